@@ -1,0 +1,1 @@
+//! Splits primitives against the view frustum.

@@ -1,0 +1,95 @@
+//! What goes into one frame, and what comes out. The caller has checked every value.
+
+use std::time::Duration;
+
+use zscale_geometry::{Projection, Transform, Viewport};
+use zscale_raster::DepthFormat;
+
+/// A camera with nothing left to fit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    /// From eye space to the world: a rotation and a translation.
+    pub pose: Transform,
+    /// The view volume.
+    pub projection: Projection,
+    /// Where the view volume lands in the picture. Pixels outside show the background.
+    pub viewport: Viewport,
+    /// How depth is stored.
+    pub depth: DepthFormat,
+}
+
+/// How unbounded light is brought into the display's range.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tonemap {
+    /// Khronos PBR Neutral, which keeps base colours as they are.
+    #[default]
+    Neutral,
+    /// Stephen Hill's fit of the ACES film curve.
+    Aces,
+    /// Clamp.
+    None,
+}
+
+/// The light that surrounds a scene, beside the scene's own lights.
+#[derive(Clone, Debug, Default)]
+pub enum Lighting {
+    /// The built-in studio.
+    #[default]
+    Studio,
+    /// Darkness.
+    None,
+}
+
+/// Everything about a frame but the scene and the camera.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// Width and height in pixels, each from 1 to 16384.
+    pub size: [u32; 2],
+    /// Whether each pixel has four samples.
+    pub msaa: bool,
+    /// sRGB with straight alpha.
+    pub background: [u8; 4],
+    /// The surrounding light.
+    pub lighting: Lighting,
+    /// The tone curve.
+    pub tonemap: Tonemap,
+    /// Multiplies linear light before the tone curve.
+    pub exposure: f32,
+}
+
+/// The buffers that a frame is written to. Every pixel of each one given is written.
+#[derive(Debug, Default)]
+pub struct Output<'a> {
+    /// 8-bit sRGB with straight alpha, four bytes a pixel. The last row needs no padding.
+    pub color: Option<&'a mut [u8]>,
+    /// Bytes from one row of `color` to the next.
+    pub stride: usize,
+    /// Whether `color` has blue first.
+    pub bgra: bool,
+    /// The depth of the nearest opaque or masked surface at each pixel's centre, rows packed.
+    pub depth: Option<&'a mut [u32]>,
+}
+
+/// What a frame drew, and where its time went.
+#[derive(Clone, Debug, Default)]
+pub struct Stats {
+    /// Clusters that were in view and not wholly facing away.
+    pub clusters: usize,
+    /// Whether any surface covered any sample.
+    pub drew: bool,
+    /// Elapsed time of the work that is done once: clusters and mipmaps.
+    pub prepare: Duration,
+    /// Elapsed time of placing and culling meshes and clusters.
+    pub cull: Duration,
+    /// Elapsed time of sorting clusters into tiles.
+    pub bin: Duration,
+    /// The share of the tiles' elapsed time for vertex transform, clipping, setup and depth.
+    pub raster: Duration,
+    /// The share of the tiles' elapsed time for shading and blending.
+    pub shade: Duration,
+    /// The share of the tiles' elapsed time for the resolve, sRGB encoding and copying out.
+    pub resolve: Duration,
+    /// The part of the above, `prepare` aside, that ran on one thread only.
+    pub serial: Duration,
+}

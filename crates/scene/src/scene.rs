@@ -1,0 +1,156 @@
+//! The container, and the handles to what it holds.
+
+use zscale_geometry::{Bounds, Mesh, Topology, Transform};
+
+use crate::{Material, Node};
+
+macro_rules! collection {
+    ($id:ident, $item:ty, $noun:literal, $all:ident, $get:ident, $get_mut:ident) => {
+        #[doc = concat!("A handle to a ", $noun, " of one [`Scene`].")]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $id(u32);
+
+        impl $id {
+            #[doc = concat!("The handle of the ", $noun, " that was added after `index` others.")]
+            #[inline]
+            pub fn from_index(index: usize) -> Self {
+                Self(u32::try_from(index).unwrap_or(u32::MAX))
+            }
+
+            /// The number of others that were added before this one.
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl Scene {
+            #[doc = concat!("Every ", $noun, ", in the order of their handles.")]
+            #[inline]
+            pub fn $all(&self) -> &[$item] {
+                &self.$all
+            }
+
+            #[doc = concat!("A ", $noun, ", or `None` if this scene has none with that handle.")]
+            #[inline]
+            pub fn $get(&self, id: $id) -> Option<&$item> {
+                self.$all.get(id.index())
+            }
+
+            #[doc = concat!("A ", $noun, " to change, or `None` if this scene has none with that handle.")]
+            pub fn $get_mut(&mut self, id: $id) -> Option<&mut $item> {
+                self.$all.get_mut(id.index())
+            }
+        }
+    };
+}
+
+collection!(NodeId, Node, "node", nodes, node, node_mut);
+collection!(MeshId, Mesh, "mesh", meshes, mesh, mesh_mut);
+collection!(MaterialId, Material, "material", materials, material, material_mut);
+
+/// Meshes, materials, and a tree of nodes that places them with lights and cameras.
+///
+/// Clones share their meshes' and images' data.
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    nodes: Vec<Node>,
+    /// A parent always precedes its children, so there is no cycle.
+    parents: Vec<Option<NodeId>>,
+    meshes: Vec<Mesh>,
+    materials: Vec<Material>,
+}
+
+impl Scene {
+    /// A scene with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stores a mesh. It is drawn wherever a node places it.
+    pub fn add_mesh(&mut self, mesh: Mesh) -> MeshId {
+        self.meshes.push(mesh);
+        MeshId::from_index(self.meshes.len() - 1)
+    }
+
+    /// Stores a material.
+    pub fn add_material(&mut self, material: Material) -> MaterialId {
+        self.materials.push(material);
+        MaterialId::from_index(self.materials.len() - 1)
+    }
+
+    /// Adds a node that has no parent.
+    pub fn add_node(&mut self, node: Node) -> NodeId {
+        self.push(None, node)
+    }
+
+    /// Adds a node that moves with `parent`. Adds nothing, and returns `None`, if this scene has no such parent.
+    pub fn add_child(&mut self, parent: NodeId, node: Node) -> Option<NodeId> {
+        self.node(parent)?;
+        Some(self.push(Some(parent), node))
+    }
+
+    fn push(&mut self, parent: Option<NodeId>, node: Node) -> NodeId {
+        self.nodes.push(node);
+        self.parents.push(parent);
+        NodeId::from_index(self.nodes.len() - 1)
+    }
+
+    /// Adds everything in `other` below one new node, and returns that node.
+    pub fn add_scene(&mut self, other: Self) -> NodeId {
+        let root = self.add_node(Node::default());
+        let (nodes, meshes, materials) = (self.nodes.len(), self.meshes.len(), self.materials.len());
+        self.meshes.extend(other.meshes);
+        self.materials.extend(other.materials);
+        for (mut node, parent) in other.nodes.into_iter().zip(other.parents) {
+            for part in &mut node.parts {
+                part.mesh = MeshId::from_index(part.mesh.index() + meshes);
+                part.material = MaterialId::from_index(part.material.index() + materials);
+            }
+            self.push(Some(parent.map_or(root, |parent| NodeId::from_index(parent.index() + nodes))), node);
+        }
+        root
+    }
+
+    /// The first node with this name.
+    pub fn find_node(&self, name: &str) -> Option<NodeId> {
+        self.nodes.iter().position(|node| node.name == name).map(NodeId::from_index)
+    }
+
+    /// A node's parent, if it has one.
+    #[inline]
+    pub fn parent(&self, node: NodeId) -> Option<NodeId> {
+        *self.parents.get(node.index())?
+    }
+
+    /// From a node's space to the world, or `None` if this scene has no such node.
+    #[inline]
+    pub fn world_transform(&self, mut node: NodeId) -> Option<Transform> {
+        let mut transform = self.node(node)?.transform;
+        while let Some(parent) = self.parent(node) {
+            (transform, node) = (self.nodes[parent.index()].transform * transform, parent);
+        }
+        Some(transform)
+    }
+
+    /// Every placement of a mesh, with its transform to the world.
+    pub fn placements(&self) -> impl Iterator<Item = (&Mesh, Transform)> {
+        let drawn = self.nodes.iter().enumerate().filter(|(_, node)| !node.parts.is_empty());
+        drawn.flat_map(move |(index, node)| {
+            let world = self.world_transform(NodeId::from_index(index)).unwrap_or_default();
+            node.parts.iter().filter_map(move |part| Some((self.mesh(part.mesh)?, world)))
+        })
+    }
+
+    /// A box in the world around everything that is drawn, or `None` if nothing is.
+    pub fn bounds(&self) -> Option<Bounds> {
+        let boxes = self.placements().filter_map(|(mesh, world)| Some(mesh.bounds()?.transformed(&world)));
+        Bounds::of(boxes.flat_map(|bounds| [bounds.min, bounds.max]))
+    }
+
+    /// The number of triangles drawn, counting each placement of a mesh.
+    pub fn triangle_count(&self) -> u64 {
+        let meshes = self.nodes.iter().flat_map(|node| &node.parts).filter_map(|part| self.mesh(part.mesh));
+        meshes.filter(|mesh| mesh.topology() == Topology::Triangles).map(|mesh| mesh.primitive_count() as u64).sum()
+    }
+}
