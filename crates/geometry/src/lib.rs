@@ -2,6 +2,7 @@
 
 mod bounds;
 mod mesh;
+pub mod primitives;
 mod projection;
 mod transform;
 mod viewport;
