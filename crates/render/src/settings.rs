@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use zscale_geometry::{Projection, Transform, Viewport};
 use zscale_raster::DepthFormat;
+pub use zscale_scene::Tonemap;
 
 /// A camera with nothing left to fit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,19 +17,6 @@ pub struct View {
     pub viewport: Viewport,
     /// How depth is stored.
     pub depth: DepthFormat,
-}
-
-/// How unbounded light is brought into the display's range.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Tonemap {
-    /// Khronos PBR Neutral, which keeps base colours as they are.
-    #[default]
-    Neutral,
-    /// Stephen Hill's fit of the ACES film curve.
-    Aces,
-    /// Clamp.
-    None,
 }
 
 /// The light that surrounds a scene, beside the scene's own lights.

@@ -3,9 +3,14 @@
 mod light;
 mod material;
 mod node;
+mod options;
 mod scene;
 
 pub use light::{Light, LightKind};
 pub use material::{AlphaMode, Material, TextureMap};
 pub use node::{Lens, LensKind, Node, Part};
+pub use options::{
+    Antialiasing, Background, CameraChoice, Environment, OptionError, OptionInfo, OptionValues, Options, Tonemap,
+    hex_color, nearest_name, option_values,
+};
 pub use scene::{MaterialId, MeshId, NodeId, Scene};

@@ -1,0 +1,90 @@
+//! The values of options that are not numbers.
+
+use crate::NodeId;
+
+/// Which of a scene's cameras to look through. Made from a name, an index or a node by `into`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CameraChoice {
+    /// The first camera that has this name, or whose node has. If there is none, a number counts as an index.
+    Name(String),
+    /// The camera that this many others precede among the scene's nodes.
+    Index(usize),
+    /// The camera of this node.
+    Node(NodeId),
+}
+
+impl From<&str> for CameraChoice {
+    fn from(name: &str) -> Self {
+        Self::Name(name.to_owned())
+    }
+}
+
+impl From<String> for CameraChoice {
+    fn from(name: String) -> Self {
+        Self::Name(name)
+    }
+}
+
+impl From<usize> for CameraChoice {
+    fn from(index: usize) -> Self {
+        Self::Index(index)
+    }
+}
+
+impl From<NodeId> for CameraChoice {
+    fn from(node: NodeId) -> Self {
+        Self::Node(node)
+    }
+}
+
+/// How edges are smoothed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Antialiasing {
+    /// One sample at each pixel's centre.
+    None,
+    /// Four samples at Vulkan's standard positions; each triangle is shaded once in a pixel.
+    #[default]
+    Msaa4,
+}
+
+/// What shows where nothing is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Background {
+    /// An opaque sRGB colour.
+    Color([u8; 3]),
+    /// Nothing: alpha is zero.
+    Transparent,
+}
+
+impl Default for Background {
+    fn default() -> Self {
+        Self::Color([0x30, 0x34, 0x3b])
+    }
+}
+
+/// The light that surrounds a scene, beside the scene's own lights.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Environment {
+    /// The built-in studio.
+    #[default]
+    Studio,
+    /// Darkness.
+    None,
+}
+
+/// How unbounded light is brought into the display's range.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tonemap {
+    /// Khronos PBR Neutral, which keeps base colours as they are.
+    #[default]
+    Neutral,
+    /// Stephen Hill's fit of the ACES film curve.
+    Aces,
+    /// Clamp.
+    None,
+}

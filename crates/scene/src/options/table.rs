@@ -1,0 +1,171 @@
+//! The options. A row here gives an option its builder method, its flag and its key in scene files.
+
+use zscale_raster::DepthBits;
+
+use super::text::{self, list, word};
+use super::{Antialiasing, Background, CameraChoice, Environment, OptionInfo, Options, Role, Tonemap};
+
+const MAX_SIDE: u32 = 16384;
+
+macro_rules! options {
+    ($(
+        $(#[doc = $help:literal])+
+        $field:ident($argument:ty) -> $value:ty, $name:literal $form:literal, $role:ident,
+        $parse:expr, $valid:expr, $expected:literal;
+    )+) => {
+        /// The value of each option that is set.
+        #[derive(Clone, Debug, Default)]
+        pub struct OptionValues {
+            $($(#[doc = $help])+ pub $field: Option<$value>,)+
+        }
+
+        impl Options {$(
+            $(#[doc = $help])+
+            #[must_use]
+            pub fn $field(mut self, $field: $argument) -> Self {
+                self.clear(Role::$role);
+                self.0.$field = Some($field.into());
+                self
+            }
+        )+}
+
+        pub(super) static TABLE: &[OptionInfo] = &[$(OptionInfo {
+            name: $name,
+            form: $form,
+            help: concat!($($help),+),
+            expected: $expected,
+            role: Role::$role,
+            parse: |values, text| {
+                const PARSE: fn(&str) -> Option<$value> = $parse;
+                values.$field = PARSE(text);
+                values.$field.is_some()
+            },
+            fault: |values| {
+                const VALID: fn(&$value) -> bool = $valid;
+                values.$field.as_ref().filter(|value| !VALID(value)).map(|value| format!("{value:?}"))
+            },
+            is_set: |values| values.$field.is_some(),
+            copy: |to, from| to.$field.clone_from(&from.$field),
+        }),+];
+    };
+}
+
+options! {
+    /// Width and height of the picture in pixels. Default: 1024x1024.
+    size([u32; 2]) -> [u32; 2], "size" "WxH", Window,
+    |text| text::separated(text, &['x', 'X', ',']), |size| size.iter().all(|side| (1..=MAX_SIDE).contains(side)),
+    "a width and a height from 1 to 16384, such as 800x600";
+
+    /// A camera in the scene, by its name, its node's name or its index. Default: frame the scene.
+    camera(impl Into<CameraChoice>) -> CameraChoice, "camera" "NAME|INDEX", Place,
+    |text| (!text.is_empty()).then(|| text.into()), any,
+    "a camera's name or index";
+
+    /// Where the camera stands. Default: as near as shows the whole scene.
+    eye([f64; 3]) -> [f64; 3], "eye" "X,Y,Z", Place,
+    list, |eye| moderate(eye),
+    "three finite numbers, such as 2,1,-3";
+
+    /// The point that the camera looks at. Default: the middle of the scene.
+    target([f64; 3]) -> [f64; 3], "target" "X,Y,Z", Aim,
+    list, |target| moderate(target),
+    "three finite numbers, such as 0,1,0";
+
+    /// The direction that is up in the picture, and the axis of an orbit. Default: 0,1,0.
+    up([f64; 3]) -> [f64; 3], "up" "X,Y,Z", Aim,
+    list, |up| moderate(up) && *up != [0.0; 3],
+    "three finite numbers, not all zero, such as 0,0,1";
+
+    /// The side to frame the scene from, in degrees: 0,0 is +Z, 90,0 is +X and 0,90 is above. Default: 35,25.
+    orbit([f64; 2]) -> [f64; 2], "orbit" "AZIMUTH,ELEVATION", Place,
+    list, |orbit| moderate(orbit),
+    "two angles in degrees, such as 35,25";
+
+    /// Vertical field of view in degrees. Default: 35.
+    fov(f64) -> f64, "fov" "DEG", Lens,
+    text::number, field_of_view,
+    "an angle above 0 and below 180 degrees";
+
+    /// Horizontal field of view in degrees.
+    hfov(f64) -> f64, "hfov" "DEG", Lens,
+    text::number, field_of_view,
+    "an angle above 0 and below 180 degrees";
+
+    /// Left, right, bottom and top of the view on the near plane, or at distance 1 if that plane is fitted.
+    frustum([f64; 4]) -> [f64; 4], "frustum" "L,R,B,T", Lens,
+    list, |sides| moderate(sides) && sides[0] < sides[1] && sides[2] < sides[3],
+    "four finite numbers with left below right and bottom below top, such as -1,1,-1,1";
+
+    /// Orthographic projection that shows this height of the world.
+    ortho(f64) -> f64, "ortho" "HEIGHT", Lens,
+    text::number, |&height| moderate(&[height]) && height > 0.0,
+    "a height above 0";
+
+    /// Distance to the near plane. Default: fitted to the scene.
+    near(f64) -> f64, "near" "N", Aim,
+    text::number, |&near| moderate(&[near]),
+    "a finite distance";
+
+    /// Distance to the far plane, which may be infinite in perspective. Default: fitted to the scene.
+    far(f64) -> f64, "far" "F|inf", Aim,
+    text::number, |&far| moderate(&[far]) || far == f64::INFINITY,
+    "a distance, or inf";
+
+    /// The physical shape of the whole picture, for pixels that are not square. Default: square pixels.
+    display_aspect([f64; 2]) -> [f64; 2], "display-aspect" "W:H", Window,
+    text::ratio, |&[width, height]| width > 0.0 && (1e-6..=1e6).contains(&(width / height)),
+    "a ratio of positive numbers, such as 4:3";
+
+    /// The rectangle that the view fills, in pixels from the top left corner. Default: the whole picture.
+    viewport([f64; 4]) -> [f64; 4], "viewport" "X,Y,W,H", Window,
+    list, |sides| sides.iter().all(|side| side.abs() <= MAX_SIDE.into()) && sides[2] >= 1.0 && sides[3] >= 1.0,
+    "a corner within 16384 pixels and a size from 1 to 16384, such as 0,0,400,300";
+
+    /// Window depth at the near and at the far plane. Default: 0,1.
+    depth_range([f64; 2]) -> [f64; 2], "depth-range" "A,B", Window,
+    list, |&[near, far]| 0.0 <= near && near < far && far <= 1.0,
+    "two numbers A,B with 0 <= A < B <= 1";
+
+    /// The number of bits of depth that are kept. Default: 32.
+    depth_bits(DepthBits) -> DepthBits, "depth-bits" "16|24|32", Window,
+    |text| word(text, [("16", DepthBits::D16), ("24", DepthBits::D24), ("32", DepthBits::D32)]), any,
+    "16, 24 or 32";
+
+    /// Antialiasing. Default: msaa4.
+    aa(Antialiasing) -> Antialiasing, "aa" "none|msaa4", Look,
+    |text| word(text, [("none", Antialiasing::None), ("msaa4", Antialiasing::Msaa4)]), any,
+    "none or msaa4";
+
+    /// What shows where nothing is drawn, untouched by tone mapping. Default: #30343b.
+    background(Background) -> Background, "background" "#RRGGBB|transparent", Look,
+    text::background, any,
+    "a colour such as '#336699', or transparent";
+
+    /// The surrounding light. The scene's own lights always shine as well. Default: studio.
+    env(Environment) -> Environment, "env" "studio|none", Look,
+    |text| word(text, [("studio", Environment::Studio), ("none", Environment::None)]), any,
+    "studio or none";
+
+    /// How bright light is brought into the display's range. Default: neutral.
+    tonemap(Tonemap) -> Tonemap, "tonemap" "neutral|aces|none", Look,
+    |text| word(text, [("neutral", Tonemap::Neutral), ("aces", Tonemap::Aces), ("none", Tonemap::None)]), any,
+    "neutral, aces or none";
+
+    /// Multiplies linear light before tone mapping. Default: 1.
+    exposure(f32) -> f32, "exposure" "FACTOR", Look,
+    text::number, |&factor| factor.is_finite() && factor >= 0.0,
+    "a finite factor, 0 or more";
+}
+
+fn any<T>(_: &T) -> bool {
+    true
+}
+
+/// Finite, with room to be squared.
+fn moderate(values: &[f64]) -> bool {
+    values.iter().all(|value| value.abs() <= 1e100)
+}
+
+fn field_of_view(&degrees: &f64) -> bool {
+    degrees > 0.0 && degrees < 180.0
+}

@@ -1,0 +1,37 @@
+//! Options' values as people type them.
+
+use std::str::FromStr;
+
+use super::Background;
+
+pub(super) fn number<T: FromStr>(text: &str) -> Option<T> {
+    text.trim().parse().ok()
+}
+
+pub(super) fn separated<T: FromStr, const N: usize>(text: &str, separators: &[char]) -> Option<[T; N]> {
+    text.split(separators).map(number).collect::<Option<Vec<T>>>()?.try_into().ok()
+}
+
+pub(super) fn list<const N: usize>(text: &str) -> Option<[f64; N]> {
+    separated(text, &[','])
+}
+
+pub(super) fn ratio(text: &str) -> Option<[f64; 2]> {
+    separated(text, &[':', ',']).or_else(|| Some([number(text)?, 1.0]))
+}
+
+pub(super) fn word<T, const N: usize>(text: &str, words: [(&str, T); N]) -> Option<T> {
+    words.into_iter().find(|(word, _)| word.eq_ignore_ascii_case(text)).map(|(_, value)| value)
+}
+
+/// The `#` may be left out, since shells take it for the start of a comment.
+pub(super) fn background(text: &str) -> Option<Background> {
+    let color = || hex_color(text.strip_prefix('#').unwrap_or(text)).map(Background::Color);
+    word(text, [("transparent", Background::Transparent)]).or_else(color)
+}
+
+/// The bytes that `2 * N` hexadecimal digits spell.
+pub fn hex_color<const N: usize>(digits: &str) -> Option<[u8; N]> {
+    let digits: Vec<u32> = digits.chars().map(|digit| digit.to_digit(16)).collect::<Option<_>>()?;
+    (digits.len() == 2 * N).then(|| std::array::from_fn(|at| (digits[2 * at] * 16 + digits[2 * at + 1]) as u8))
+}
