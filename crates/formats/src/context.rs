@@ -1,0 +1,81 @@
+//! What every reader is handed: the options, the folder, the warnings so far and the memory spent.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use crate::error::Result;
+use crate::options::within;
+use crate::{LoadError, LoadErrorKind, LoadOptions, Warning, WarningKind, files};
+
+/// More warnings than this help nobody; the last one says that the list was cut.
+const MOST_WARNINGS: usize = 100;
+
+pub(crate) struct Context<'a> {
+    pub options: &'a LoadOptions,
+    file: Option<&'a Path>,
+    warnings: Mutex<Vec<Warning>>,
+    geometry_bytes: AtomicU64,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(file: Option<&'a Path>, options: &'a LoadOptions) -> Self {
+        Self { options, file, warnings: Mutex::default(), geometry_bytes: AtomicU64::new(0) }
+    }
+
+    /// The model's path, unless it came as bytes.
+    pub fn file(&self) -> Option<&Path> {
+        self.file
+    }
+
+    /// Finds a file that the model names.
+    pub fn locate(&self, name: &[u8]) -> Result<PathBuf> {
+        let folder = self.file.map_or(self.options.base_folder.as_deref(), Path::parent);
+        let refusal = "a model given as bytes reads no file unless it is given a base folder";
+        files::locate(folder.ok_or_else(|| LoadError::new(LoadErrorKind::Forbidden, refusal))?, name, self.options)
+    }
+
+    /// Counts memory that geometry is about to take.
+    pub fn spend_on_geometry(&self, bytes: u64) -> Result<()> {
+        let add = |spent: u64| Some(spent.saturating_add(bytes));
+        let before = self.geometry_bytes.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).unwrap_or(u64::MAX);
+        within(before.saturating_add(bytes), "bytes of geometry", self.options.limits.geometry_bytes, "geometry_bytes")
+    }
+
+    /// Records trouble that the load can survive, or returns it if the load must not.
+    ///
+    /// Call it from one thread at a time, so that the warnings' order does not depend on timing.
+    pub fn warn(&self, kind: WarningKind, cause: LoadError) -> Result<()> {
+        if cause.kind() == LoadErrorKind::LimitExceeded || self.options.strict && kind != WarningKind::Ignored {
+            return Err(cause);
+        }
+        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        let cause = match warnings.len() {
+            ..MOST_WARNINGS => cause,
+            MOST_WARNINGS => LoadError::malformed("further warnings are not listed"),
+            _ => return Ok(()),
+        };
+        let warning = Warning::new(kind, self.blame(cause));
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+        Ok(())
+    }
+
+    /// Warns of something optional that is not drawn.
+    pub fn ignore(&self, message: impl AsRef<str>) -> Result<()> {
+        self.warn(WarningKind::Ignored, LoadError::unsupported(message))
+    }
+
+    /// Names the model's file in an error that names no other.
+    pub fn blame(&self, error: LoadError) -> LoadError {
+        match self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
+    }
+
+    pub fn into_warnings(self) -> Vec<Warning> {
+        self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+}

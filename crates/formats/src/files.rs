@@ -1,0 +1,135 @@
+//! The only door to the file system: regular files only, inside the root if there is one.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use crate::error::Result;
+use crate::options::within;
+use crate::source::Source;
+use crate::{LoadError, LoadErrorKind, LoadOptions, text};
+
+/// Opens a file that the caller names, or that [`locate`] found.
+pub(crate) fn open(path: &Path, options: &LoadOptions) -> Result<Source<'static>> {
+    let path = match root(options)? {
+        Some(root) => confine(path, &root)?,
+        None => path.to_owned(),
+    };
+    // Checked before opening, because opening a pipe waits for a writer.
+    let metadata = fs::metadata(&path).map_err(LoadError::from_io)?;
+    if !metadata.is_file() {
+        return Err(forbidden(if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }));
+    }
+    within(metadata.len(), "bytes in one file", options.limits.file_bytes, "file_bytes")?;
+    let file = File::open(&path).map_err(LoadError::from_io)?;
+    Ok(Source::File { file: Mutex::new(file), length: metadata.len() })
+}
+
+/// The whole of a file, under the rules of [`open`].
+pub(crate) fn read(path: &Path, options: &LoadOptions) -> Result<Vec<u8>> {
+    Ok(open(path, options)?.read_all()?.into_owned())
+}
+
+/// Like [`read`], for files that are held in memory together: each takes its length from `allowance`.
+pub(crate) fn read_within(path: &Path, allowance: &mut u64, options: &LoadOptions) -> Result<Vec<u8>> {
+    let (source, limit) = (open(path, options)?, options.limits.file_bytes);
+    within((limit - *allowance).saturating_add(source.len()), "bytes in the files it names", limit, "file_bytes")?;
+    *allowance -= source.len();
+    Ok(source.read_all()?.into_owned())
+}
+
+/// Finds the file that a model in `folder` means by `name`, which was written on any system and in any code page.
+///
+/// An absolute path is never followed. Its tails are tried in `folder`, as are those of a relative path that leads
+/// nowhere, since models travel without the folders they were made in.
+pub(crate) fn locate(folder: &Path, name: &[u8], options: &LoadOptions) -> Result<PathBuf> {
+    // Longer than any system's paths; it bounds the search.
+    const LONGEST: usize = 4096;
+    const MOST_TAILS: usize = 4;
+    if name.len() > LONGEST {
+        return Err(LoadError::not_found());
+    }
+    let root = root(options)?;
+    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    let mut failure = None;
+    for spelling in text::spellings(name) {
+        let scheme = spelling.split_once("://").map(|(scheme, _)| scheme);
+        let remote = scheme.is_some_and(|scheme| scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file"));
+        if remote {
+            return Err(forbidden("nothing is fetched from a network"));
+        }
+        let steps: Vec<&str> = spelling.split(['/', '\\']).filter(|step| !matches!(*step, "" | ".")).collect();
+        let absolute = spelling.starts_with(['/', '\\']) || steps.first().is_some_and(|step| step.ends_with(':'));
+        if absolute {
+            let message = "no such file beside the model (absolute paths are not followed)";
+            failure.get_or_insert(LoadError::new(LoadErrorKind::NotFound, message));
+        }
+        let whole = (!absolute).then_some(&steps[..]);
+        let tails = (steps.len().saturating_sub(MOST_TAILS)..steps.len()).map(|start| &steps[start..]);
+        let tails = tails.filter(|tail| !tail.contains(&"..")).map(<[_]>::to_vec);
+        let in_textures = steps.last().map(|last| vec!["textures", last]);
+        for candidate in whole.map(<[_]>::to_vec).into_iter().chain(tails).chain(in_textures) {
+            match walk(folder, &candidate, root.as_deref()) {
+                Ok(path) => return Ok(path),
+                Err(error) => _ = failure.get_or_insert(error),
+            }
+        }
+    }
+    Err(failure.unwrap_or_else(LoadError::not_found))
+}
+
+/// Follows `steps` from `folder`. It stops on leaving the root, so that no message tells what exists outside.
+fn walk(folder: &Path, steps: &[&str], root: Option<&Path>) -> Result<PathBuf> {
+    let mut path = folder.to_owned();
+    for &step in steps {
+        // On Windows, pushing `C:name` would replace the whole path.
+        if cfg!(windows) && step.contains(':') {
+            return Err(LoadError::not_found());
+        }
+        let exact = path.join(step);
+        path = match fs::symlink_metadata(&exact) {
+            Ok(_) => exact,
+            Err(_) => path.join(similar_entry(&path, step).ok_or_else(LoadError::not_found)?),
+        };
+        if let Some(root) = root {
+            confine(&path, root)?;
+        }
+    }
+    Ok(path)
+}
+
+/// The entry of `folder` that differs from `name` only in letter case or encoding; the least, if there are several.
+fn similar_entry(folder: &Path, name: &str) -> Option<OsString> {
+    let name = name.to_lowercase();
+    let matches = |entry: &OsStr| text::to_string(entry.as_encoded_bytes()).to_lowercase() == name;
+    fs::read_dir(folder).ok()?.flatten().map(|entry| entry.file_name()).filter(|entry| matches(entry)).min()
+}
+
+fn root(options: &LoadOptions) -> Result<Option<PathBuf>> {
+    let resolve = |root: &Path| {
+        let unusable = |error| format!("the root folder {} cannot be used: {error}", root.display());
+        root.canonicalize().map_err(|error| LoadError::new(LoadErrorKind::InvalidOption, unusable(error)))
+    };
+    options.root.as_deref().map(resolve).transpose()
+}
+
+/// `path` without symbolic links, if that lies in `root`.
+fn confine(path: &Path, root: &Path) -> Result<PathBuf> {
+    let outside = || forbidden("it lies outside the root folder");
+    let path = std::path::absolute(path).map_err(LoadError::from_io)?;
+    match path.canonicalize() {
+        Ok(real) if real.starts_with(root) => Ok(real),
+        Ok(_) => Err(outside()),
+        Err(error) => {
+            // A link that dangles may point anywhere, so it counts as outside.
+            let existing = path.ancestors().find(|ancestor| fs::symlink_metadata(ancestor).is_ok());
+            let inside = existing.and_then(|path| path.canonicalize().ok()).is_some_and(|real| real.starts_with(root));
+            Err(if inside { LoadError::from_io(error) } else { outside() })
+        }
+    }
+}
+
+fn forbidden(message: &str) -> LoadError {
+    LoadError::new(LoadErrorKind::Forbidden, message)
+}

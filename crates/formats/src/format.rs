@@ -1,0 +1,141 @@
+//! Which format a file is in. The content decides; the extension only says whose complaint to give.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::error::Result;
+use crate::source::Source;
+use crate::{LoadError, text};
+
+/// How much of a file is looked at.
+const HEAD: u64 = 16 << 10;
+
+/// A model format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// glTF 2.0, as JSON or as binary GLB.
+    Gltf,
+    /// Wavefront OBJ, with its MTL files.
+    Obj,
+    /// STL, text or binary.
+    Stl,
+    /// Stanford PLY, text or binary.
+    Ply,
+    /// The 3D Manufacturing Format, 3MF.
+    ThreeMf,
+}
+
+impl Format {
+    /// The format that a path's extension suggests, in any letter case.
+    pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
+        match path.as_ref().extension()?.to_ascii_lowercase().to_str()? {
+            "gltf" | "glb" => Some(Self::Gltf),
+            "obj" => Some(Self::Obj),
+            "stl" => Some(Self::Stl),
+            "ply" => Some(Self::Ply),
+            "3mf" => Some(Self::ThreeMf),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Gltf => "glTF",
+            Self::Obj => "OBJ",
+            Self::Stl => "STL",
+            Self::Ply => "PLY",
+            Self::ThreeMf => "3MF",
+        })
+    }
+}
+
+pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format> {
+    let head = source.read(0, HEAD)?;
+    if head.is_empty() {
+        return Err(LoadError::malformed("the file is empty"));
+    }
+    // A binary STL may begin with anything, so its length is asked first.
+    let stl_length = stl_facets(&head).map(|facets| 84 + 50 * facets);
+    if stl_length == Some(source.len()) && !head.starts_with(b"glTF\x02\0") {
+        return Ok(Format::Stl);
+    }
+    let named = path.and_then(Format::from_path);
+    if let Some(format) = by_signature(&head, named) {
+        return Ok(format);
+    }
+    if let Some(what) = foreign(&head) {
+        return Err(LoadError::unsupported(format!("it is {what}, not a glTF, OBJ, STL, PLY or 3MF model")));
+    }
+    let padded_stl = stl_length.is_some_and(|length| length > 84 && (length..length + 4096).contains(&source.len()));
+    match named {
+        _ if padded_stl => Ok(Format::Stl),
+        Some(format) => Ok(format),
+        // Comments may fill the whole head.
+        None if source.len() > HEAD && text::to_utf8(&head).starts_with(b"#") => Ok(Format::Obj),
+        None => Err(LoadError::unsupported("it is not a glTF, OBJ, STL, PLY or 3MF model")),
+    }
+}
+
+/// The number of facets that a binary STL with this beginning claims.
+pub(crate) fn stl_facets(head: &[u8]) -> Option<u64> {
+    Some(u32::from_le_bytes(*head.get(80..)?.first_chunk()?).into())
+}
+
+/// Whether the bytes hold no control characters but those of text. DOS ends files with 0x1a.
+pub(crate) fn is_text(bytes: &[u8]) -> bool {
+    let end = bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+    end > bytes.len() / 2 && bytes[..end].iter().all(|byte| matches!(byte, 9..=13 | 0x1a | 0x1b | 32..))
+}
+
+fn by_signature(head: &[u8], named: Option<Format>) -> Option<Format> {
+    match head {
+        [b'g', b'l', b'T', b'F', _, 0, ..] => return Some(Format::Gltf),
+        [b'P', b'K', 3, 4, ..] => return Some(Format::ThreeMf),
+        _ => {}
+    }
+    let text = text::to_utf8(head).to_ascii_lowercase();
+    let lines = text.split(|byte| matches!(byte, b'\n' | b'\r'));
+    let mut statements = lines.filter_map(|line| {
+        let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+        Some((words.next()?, words.next()))
+    });
+    match statements.clone().next()? {
+        (b"ply", None | Some(b"format")) => Some(Format::Ply),
+        _ if !is_text(&text) => (named.is_none() && text.starts_with(b"solid")).then_some(Format::Stl),
+        ([b'{', ..], _) => Some(Format::Gltf),
+        (b"solid", _) => Some(Format::Stl),
+        _ => statements.find_map(|statement| match statement {
+            (b"v" | b"vn" | b"vt", Some([b'0'..=b'9' | b'-' | b'+' | b'.', ..])) | (b"mtllib", _) => Some(Format::Obj),
+            (b"facet", Some(b"normal")) => Some(Format::Stl),
+            _ => None,
+        }),
+    }
+}
+
+/// Names what people hand over by mistake.
+pub(crate) fn foreign(head: &[u8]) -> Option<&'static str> {
+    const SIGNATURES: [(&[u8], &str); 15] = [
+        (b"version https://git-lfs", "a Git LFS pointer (`git lfs pull` fetches the real file)"),
+        (b"<!doctype html", "a web page"),
+        (b"<html", "a web page"),
+        (b"<?xml", "an XML document"),
+        (b"kaydara fbx", "an FBX file"),
+        (b"; fbx", "an FBX file"),
+        (b"blender-v", "a Blender file"),
+        (b"iso-10303-21", "a STEP file"),
+        (b"pxr-usdc", "a USD file"),
+        (b"#usda", "a USD file"),
+        (b"\x1f\x8b\x08", "a gzip archive"),
+        (b"\x89png", "a PNG picture"),
+        (b"\xff\xd8\xff", "a JPEG picture"),
+        (b"\xabktx", "a KTX texture"),
+        (b"\0\x05\x16\x07", "a macOS resource fork"),
+    ];
+    let head = head.trim_ascii_start();
+    let begins =
+        |signature: &[u8]| head.get(..signature.len()).is_some_and(|start| start.eq_ignore_ascii_case(signature));
+    SIGNATURES.iter().find(|(signature, _)| begins(signature)).map(|(_, what)| *what)
+}

@@ -1,0 +1,126 @@
+//! Buffers, views into them, and the URIs that bring their bytes.
+
+use std::borrow::Cow;
+
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+
+use super::schema::{Buffer, Document, Whole};
+use crate::context::Context;
+use crate::error::Result;
+use crate::{LoadError, LoadErrorKind, files};
+
+pub struct Buffers<'a> {
+    document: &'a Document,
+    /// A buffer that cannot be had is an error only for what needs it.
+    contents: Vec<Result<Cow<'a, [u8]>>>,
+}
+
+impl<'a> Buffers<'a> {
+    pub fn load(document: &'a Document, binary: Option<&'a [u8]>, context: &Context<'_>) -> Result<Self> {
+        let mut contents = Vec::new();
+        let mut allowance = context.options.limits.file_bytes;
+        for (index, buffer) in document.buffers.iter().enumerate() {
+            let content = content(buffer, binary.filter(|_| index == 0), &mut allowance, context);
+            match content.map_err(|error| error.at_item("buffers", index)) {
+                Err(error) if error.kind() == LoadErrorKind::LimitExceeded => return Err(error),
+                content => contents.push(content),
+            }
+        }
+        Ok(Self { document, contents })
+    }
+
+    /// A view's bytes, and its stride if it has one.
+    pub fn view(&self, index: Whole) -> Result<(&[u8], Option<usize>)> {
+        let view = index.of(&self.document.buffer_views, "bufferViews")?;
+        let here = |error: LoadError| error.at_item("bufferViews", index.0);
+        let buffer = view.buffer.of(&self.contents, "buffers").map_err(here)?.as_ref().map_err(LoadError::clone)?;
+        let (offset, length) = (view.byte_offset.0, view.byte_length.0);
+        let bytes = buffer.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
+            let (buffer, held) = (view.buffer.0, buffer.len());
+            here(LoadError::malformed(format!(
+                "it claims {length} bytes from {offset}, but buffers[{buffer}] holds {held}"
+            )))
+        })?;
+        Ok((bytes, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0)))
+    }
+
+    /// The bytes in all buffers.
+    pub fn total_bytes(&self) -> usize {
+        self.contents.iter().flatten().map(|content| content.len()).sum()
+    }
+}
+
+fn content<'a>(
+    buffer: &Buffer,
+    binary: Option<&'a [u8]>,
+    allowance: &mut u64,
+    context: &Context<'_>,
+) -> Result<Cow<'a, [u8]>> {
+    let bytes = match (&buffer.uri, binary) {
+        (Some(uri), _) => Cow::Owned(fetch(uri, allowance, context).map_err(|error| error.while_reading(&label(uri)))?),
+        (None, Some(binary)) => Cow::Borrowed(binary),
+        (None, None) => return Err(LoadError::malformed("it has no URI, and the file has no binary chunk for it")),
+    };
+    // Some writers count padding that they do not write.
+    if bytes.len().next_multiple_of(4) < buffer.byte_length.0 {
+        let (claimed, held) = (buffer.byte_length.0, bytes.len());
+        return Err(LoadError::malformed(format!(
+            "the buffer is truncated: it claims {claimed} bytes, but holds {held}"
+        )));
+    }
+    Ok(bytes)
+}
+
+/// A URI as messages show it.
+pub fn label(uri: &str) -> String {
+    if data(uri).is_some() { "data URI".into() } else { format!("\"{uri}\"") }
+}
+
+fn data(uri: &str) -> Option<&str> {
+    uri.split_at_checked(5).filter(|(scheme, _)| scheme.eq_ignore_ascii_case("data:")).map(|(_, rest)| rest)
+}
+
+/// The bytes of a data URI or of a file. Files draw on `allowance`, since a model may name one many times.
+pub fn fetch(uri: &str, allowance: &mut u64, context: &Context<'_>) -> Result<Vec<u8>> {
+    let Some(data) = data(uri) else {
+        // Some writers do not escape, so a name with a percent sign may be meant as it stands.
+        let path = context.locate(&unescape(uri)).or_else(|error| context.locate(uri.as_bytes()).map_err(|_| error))?;
+        return files::read_within(&path, allowance, context.options);
+    };
+    let (kind, payload) = data.split_once(',').ok_or_else(|| LoadError::malformed("it has no comma"))?;
+    if !kind.to_ascii_lowercase().ends_with("base64") {
+        return Ok(unescape(payload));
+    }
+    let lenient = GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
+    let engine = GeneralPurpose::new(&base64::alphabet::STANDARD, lenient.with_decode_allow_trailing_bits(true));
+    let tidied = || {
+        let symbols = unescape(payload).into_iter().filter(|byte| !byte.is_ascii_whitespace());
+        let standard = |byte| match byte {
+            b'-' => b'+',
+            b'_' => b'/',
+            _ => byte,
+        };
+        symbols.map(standard).collect::<Vec<u8>>()
+    };
+    let decoded = engine.decode(payload).or_else(|_| engine.decode(tidied()));
+    decoded.map_err(|error| LoadError::malformed(format!("it is not valid base64: {error}")))
+}
+
+fn unescape(uri: &str) -> Vec<u8> {
+    let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
+    let mut bytes = Vec::with_capacity(uri.len());
+    let mut rest = uri.as_bytes();
+    while let Some((&first, tail)) = rest.split_first() {
+        if let [b'%', high, low, tail @ ..] = rest
+            && let (Some(high), Some(low)) = (digit(*high), digit(*low))
+        {
+            bytes.push(high << 4 | low);
+            rest = tail;
+        } else {
+            bytes.push(first);
+            rest = tail;
+        }
+    }
+    bytes
+}

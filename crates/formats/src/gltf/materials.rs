@@ -1,0 +1,195 @@
+//! Materials, textures and the images behind them.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+
+use zscale_scene::{AlphaMode, Material, TextureMap};
+use zscale_texture::{Filter, Image, Sampler, Wrap};
+
+use super::buffers::{self, Buffers};
+use super::schema::{self, Document, TextureTransform, TextureUse, Whole};
+use crate::context::Context;
+use crate::error::Result;
+use crate::{LoadError, WarningKind, images};
+
+/// The material of a primitive that names none: white, fully metallic and fully rough, by the specification.
+pub fn default() -> Material {
+    let mut material = Material::default();
+    (material.metallic, material.roughness) = (1.0, 1.0);
+    material
+}
+
+/// Which of a primitive's `TEXCOORD_n` become a mesh's two sets.
+#[derive(Clone, Copy)]
+pub struct UvSets(pub [usize; 2]);
+
+impl Default for UvSets {
+    fn default() -> Self {
+        Self([0, 1])
+    }
+}
+
+impl UvSets {
+    /// Sets 0 and 1, unless the material uses a later one; then the first two that it uses.
+    pub fn of(material: &schema::Material) -> Self {
+        let mut sets = texture_uses(material).map(uv_set);
+        match sets.next() {
+            Some(first) if texture_uses(material).any(|texture| uv_set(texture) > 1) => {
+                Self([first, sets.find(|&set| set != first).unwrap_or(usize::from(first == 0))])
+            }
+            _ => Self::default(),
+        }
+    }
+
+    pub fn slot(self, texture: &TextureUse) -> usize {
+        usize::from(uv_set(texture) == self.0[1])
+    }
+}
+
+/// The most visible first.
+fn texture_uses(material: &schema::Material) -> impl Iterator<Item = &TextureUse> {
+    let pbr = &material.pbr_metallic_roughness;
+    let uses = [
+        &pbr.base_color_texture,
+        &material.normal_texture,
+        &pbr.metallic_roughness_texture,
+        &material.emissive_texture,
+        &material.occlusion_texture,
+    ];
+    uses.into_iter().flatten()
+}
+
+fn transform(texture: &TextureUse) -> Option<&TextureTransform> {
+    texture.extensions.as_ref()?.transform.as_ref()
+}
+
+fn uv_set(texture: &TextureUse) -> usize {
+    transform(texture).and_then(|transform| transform.tex_coord).unwrap_or(texture.tex_coord).0
+}
+
+/// Every material of the file, in its order.
+pub fn read(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -> Result<Vec<Material>> {
+    let images = read_images(document, buffers, context)?;
+    let convert = |(index, json): (usize, &schema::Material)| {
+        let sets = UvSets::of(json);
+        if texture_uses(json).any(|texture| !sets.0.contains(&uv_set(texture))) {
+            let cause = LoadError::unsupported("it uses more than two sets of UVs; maps on the others are left out");
+            context.warn(WarningKind::Ignored, cause.at_item("materials", index))?;
+        }
+        let map = |texture: &Option<TextureUse>| match texture {
+            Some(texture) if sets.0.contains(&uv_set(texture)) => texture_map(document, texture, sets, &images),
+            _ => Ok(None),
+        };
+        material(json, map).map_err(|error| error.at_item("materials", index))
+    };
+    document.materials.iter().enumerate().map(convert).collect()
+}
+
+/// The images that materials use, by index, without those that cannot be had.
+fn read_images(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -> Result<BTreeMap<usize, Image>> {
+    let uses = document.materials.iter().flat_map(texture_uses);
+    let sources = uses.filter_map(|texture| Some(document.textures.get(texture.index.0)?.source?.0));
+    let wanted: BTreeSet<usize> = sources.filter(|&index| index < document.images.len()).collect();
+
+    // Exporters often list one file once for each material that uses it.
+    let origin =
+        |index: usize| (document.images[index].buffer_view.map(|view| view.0), document.images[index].uri.as_deref());
+    let origins: BTreeSet<_> = wanted.iter().map(|&index| origin(index)).collect();
+    let mut allowance = context.options.limits.file_bytes;
+    let files = origins.iter().map(|origin| match *origin {
+        (Some(view), _) => buffers.view(Whole(view)).map(|(bytes, _)| Cow::Borrowed(bytes)),
+        (None, Some(uri)) => buffers::fetch(uri, &mut allowance, context).map(Cow::Owned),
+        (None, None) => Err(LoadError::malformed("it has neither a URI nor a bufferView")),
+    });
+    let decoded = images::decode_all(files.collect(), &context.options.limits)?;
+    let decoded: BTreeMap<_, _> = origins.into_iter().zip(decoded).collect();
+
+    let mut images = BTreeMap::new();
+    for index in wanted {
+        match &decoded[&origin(index)] {
+            Ok(image) => _ = images.insert(index, image.clone()),
+            Err(error) => {
+                let what = origin(index).1.map_or("texture".into(), |uri| format!("texture {}", buffers::label(uri)));
+                context.warn(WarningKind::Missing, error.clone().while_reading(&what).at_item("images", index))?;
+            }
+        }
+    }
+    Ok(images)
+}
+
+fn material(
+    json: &schema::Material,
+    map: impl Fn(&Option<TextureUse>) -> Result<Option<TextureMap>>,
+) -> Result<Material> {
+    let pbr = &json.pbr_metallic_roughness;
+    let fraction = |value: Option<f32>| value.unwrap_or(1.0).clamp(0.0, 1.0);
+    let mut material = Material::default();
+    material.name = json.name.clone().unwrap_or_default();
+    material.base_color = pbr.base_color_factor.unwrap_or([1.0; 4]);
+    material.base_color_map = map(&pbr.base_color_texture)?;
+    material.metallic = fraction(pbr.metallic_factor);
+    material.roughness = fraction(pbr.roughness_factor);
+    material.metallic_roughness_map = map(&pbr.metallic_roughness_texture)?;
+    material.normal_map = map(&json.normal_texture)?;
+    material.normal_scale = json.normal_texture.as_ref().and_then(|texture| texture.scale).unwrap_or(1.0);
+    material.occlusion_map = map(&json.occlusion_texture)?;
+    material.occlusion_strength = fraction(json.occlusion_texture.as_ref().and_then(|texture| texture.strength));
+    material.emissive_map = map(&json.emissive_texture)?;
+    // Without its map, the factor would make the whole surface glow.
+    if json.emissive_texture.is_some() == material.emissive_map.is_some() {
+        material.emissive = json.emissive_factor;
+    }
+    material.alpha_mode = match json.alpha_mode.as_deref().map(str::to_ascii_uppercase).as_deref() {
+        None | Some("OPAQUE") => AlphaMode::Opaque,
+        Some("MASK") => AlphaMode::Mask(json.alpha_cutoff.unwrap_or(0.5)),
+        Some("BLEND") => AlphaMode::Blend,
+        Some(other) => return Err(LoadError::malformed(format!("\"{other}\" is not an alphaMode"))),
+    };
+    material.double_sided = json.double_sided;
+    material.unlit = json.extensions.as_ref().is_some_and(|extensions| extensions.unlit.is_some());
+    Ok(material)
+}
+
+fn texture_map(
+    document: &Document,
+    json: &TextureUse,
+    sets: UvSets,
+    images: &BTreeMap<usize, Image>,
+) -> Result<Option<TextureMap>> {
+    let texture = json.index.of(&document.textures, "textures")?;
+    let Some(source) = texture.source else { return Ok(None) };
+    source.of(&document.images, "images")?;
+    let Some(image) = images.get(&source.0) else { return Ok(None) };
+    let mut map = TextureMap::from(image.clone());
+    map.second_uvs = sets.slot(json) == 1;
+    if let Some(index) = texture.sampler {
+        map.sampler = sampler(index.of(&document.samplers, "samplers")?);
+    }
+    if let Some(transform) = transform(json) {
+        let ([x, y], (sin, cos)) = (transform.scale.unwrap_or([1.0; 2]), libm::sincosf(transform.rotation));
+        map.transform = [[cos * x, sin * y, transform.offset[0]], [-sin * x, cos * y, transform.offset[1]]];
+    }
+    Ok(Some(map))
+}
+
+/// The codes are OpenGL's. An unknown one is read as absent.
+fn sampler(json: &schema::Sampler) -> Sampler {
+    use Filter::{Linear, Nearest};
+    let code = |code: Option<Whole>| code.unwrap_or_default().0;
+    let mut sampler = Sampler::default();
+    sampler.magnify = if code(json.mag_filter) == 9728 { Nearest } else { Linear };
+    (sampler.minify, sampler.mipmap) = match code(json.min_filter) {
+        9728 => (Nearest, None),
+        9729 => (Linear, None),
+        9984 => (Nearest, Some(Nearest)),
+        9985 => (Linear, Some(Nearest)),
+        9986 => (Nearest, Some(Linear)),
+        _ => (Linear, Some(Linear)),
+    };
+    sampler.wrap = [json.wrap_s, json.wrap_t].map(|wrap| match code(wrap) {
+        33071 => Wrap::Clamp,
+        33648 => Wrap::Mirror,
+        _ => Wrap::Repeat,
+    });
+    sampler
+}

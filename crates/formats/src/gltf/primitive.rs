@@ -1,0 +1,154 @@
+//! One primitive to one mesh, in two steps: check and count, then decode.
+
+use zscale_geometry::{Mesh, Topology};
+
+use super::accessor::Accessor;
+use super::buffers::Buffers;
+use super::materials::UvSets;
+use super::schema::Document;
+use crate::error::Result;
+use crate::mesh::{MeshData, compact, unstrip};
+use crate::{LoadError, LoadOptions};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Points,
+    Lines,
+    LineLoop,
+    LineStrip,
+    Triangles,
+    TriangleStrip,
+    TriangleFan,
+}
+
+impl Mode {
+    const BY_CODE: [Self; 7] = [
+        Self::Points,
+        Self::Lines,
+        Self::LineLoop,
+        Self::LineStrip,
+        Self::Triangles,
+        Self::TriangleStrip,
+        Self::TriangleFan,
+    ];
+
+    fn topology(self) -> Topology {
+        match self {
+            Self::Points => Topology::Points,
+            Self::Lines | Self::LineLoop | Self::LineStrip => Topology::Lines,
+            Self::Triangles | Self::TriangleStrip | Self::TriangleFan => Topology::Triangles,
+        }
+    }
+
+    /// The indices as a list of separate primitives.
+    fn list(self, mut indices: Vec<u32>) -> Vec<u32> {
+        match self {
+            Self::Points | Self::Lines | Self::Triangles => indices,
+            Self::LineLoop | Self::LineStrip => {
+                if self == Self::LineLoop && indices.len() > 2 {
+                    indices.push(indices[0]);
+                }
+                indices.array_windows::<2>().flatten().copied().collect()
+            }
+            Self::TriangleStrip => {
+                let mut triangles = Vec::with_capacity(indices.len() * 3);
+                unstrip(&indices, &mut triangles);
+                triangles
+            }
+            Self::TriangleFan => indices.array_windows().skip(1).flat_map(|&[b, c]| [b, c, indices[0]]).collect(),
+        }
+    }
+}
+
+/// A primitive whose accessors are checked, and not yet read.
+pub struct Plan<'a> {
+    pub mesh: usize,
+    pub primitive: usize,
+    pub material: Option<usize>,
+    mode: Mode,
+    indices: Option<Accessor<'a>>,
+    positions: Accessor<'a>,
+    normals: Option<Accessor<'a>>,
+    tangents: Option<Accessor<'a>>,
+    uvs: [Option<Accessor<'a>>; 2],
+    colors: Option<Accessor<'a>>,
+    /// Which of `uvs` the material's normal map is laid by.
+    normal_mapped: Option<usize>,
+}
+
+impl<'a> Plan<'a> {
+    /// `None` for a primitive without positions, which the specification says to skip.
+    pub fn new(document: &Document, buffers: &'a Buffers<'_>, mesh: usize, primitive: usize) -> Result<Option<Self>> {
+        let json = &document.meshes[mesh].primitives[primitive];
+        let accessor = |name: &str, types: &[&str]| {
+            json.attributes.get(name).map(|&index| Accessor::new(document, buffers, index, name, types)).transpose()
+        };
+        let Some(positions) = accessor("POSITION", &["VEC3"])? else { return Ok(None) };
+        let vertices = positions.count;
+        let attribute = |name: &str, types: &[&str]| match accessor(name, types)? {
+            Some(Accessor { count, .. }) if count != vertices => {
+                Err(LoadError::malformed(format!("{name} has {count} elements, but POSITION has {vertices}")))
+            }
+            accessor => Ok(accessor),
+        };
+        let code = json.mode.map_or(4, |mode| mode.0);
+        let mode =
+            Mode::BY_CODE.get(code).ok_or_else(|| LoadError::malformed(format!("{code} is not a primitive mode")))?;
+        let material = json.material.map(|index| index.of(&document.materials, "materials")).transpose()?;
+        let sets = material.map(UvSets::of).unwrap_or_default();
+        let [uvs, second_uvs] = sets.0.map(|set| attribute(&format!("TEXCOORD_{set}"), &["VEC2"]));
+        let indices = json.indices.map(|index| Accessor::new(document, buffers, index, "indices", &["SCALAR"]));
+        Ok(Some(Self {
+            mesh,
+            primitive,
+            material: json.material.map(|index| index.0),
+            mode: *mode,
+            indices: indices.transpose()?,
+            positions,
+            normals: attribute("NORMAL", &["VEC3"])?,
+            tangents: attribute("TANGENT", &["VEC4", "VEC3"])?,
+            uvs: [uvs?, second_uvs?],
+            colors: attribute("COLOR_0", &["VEC3", "VEC4"])?,
+            normal_mapped: material.and_then(|material| Some(sets.slot(material.normal_texture.as_ref()?))),
+        }))
+    }
+
+    /// The memory that the decoded mesh will take.
+    pub fn bytes(&self) -> u64 {
+        let corners = self.indices.as_ref().unwrap_or(&self.positions).count as u64;
+        let optional =
+            [(&self.normals, 12), (&self.tangents, 16), (&self.uvs[0], 8), (&self.uvs[1], 8), (&self.colors, 16)];
+        let vertex: u64 =
+            12 + optional.iter().filter(|(accessor, _)| accessor.is_some()).map(|(_, size)| size).sum::<u64>();
+        let listed = matches!(self.mode, Mode::Points | Mode::Lines | Mode::Triangles);
+        let index = if listed { 4 } else { 4 * self.mode.topology().corners() as u64 };
+        let vertices = if self.mode == Mode::Points { corners } else { corners.min(self.positions.count as u64) };
+        corners * index + vertices * vertex
+    }
+
+    pub fn decode(&self, options: &LoadOptions) -> Result<Mesh> {
+        fn read<const N: usize>(accessor: &Option<Accessor<'_>>, chosen: Option<&[u32]>) -> Result<Vec<[f32; N]>> {
+            accessor.as_ref().map_or(Ok(Vec::new()), |accessor| accessor.floats(chosen))
+        }
+        let vertices = self.positions.count;
+        let mut indices =
+            self.indices.as_ref().map_or_else(|| Ok((0..vertices as u32).collect()), Accessor::indices)?;
+        if let Some(index) = indices.iter().copied().max().filter(|&index| index as usize >= vertices) {
+            return Err(LoadError::malformed(format!(
+                "it uses vertex {index}, but there are only {vertices} vertices"
+            )));
+        }
+        // Many primitives may share one long list of vertices; each keeps only its own.
+        let chosen = (indices.len() < vertices).then(|| compact(&mut indices));
+        let chosen = chosen.as_deref();
+        let data = MeshData {
+            indices: self.mode.list(indices),
+            positions: self.positions.floats(chosen)?,
+            normals: read(&self.normals, chosen)?,
+            tangents: read(&self.tangents, chosen)?,
+            uvs: [read(&self.uvs[0], chosen)?, read(&self.uvs[1], chosen)?],
+            colors: read(&self.colors, chosen)?,
+        };
+        data.finish(self.mode.topology(), self.normal_mapped, options)
+    }
+}

@@ -1,0 +1,171 @@
+//! The parts of glTF 2.0's JSON that are read. Whatever is not named here is skipped.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Deserialize;
+use serde::de::{self, IgnoredAny, Unexpected, Visitor};
+
+use crate::LoadError;
+use crate::error::Result;
+
+/// A count, offset or index. Some exporters write these as `3.0`.
+#[derive(Clone, Copy, Default)]
+pub struct Whole(pub usize);
+
+impl Whole {
+    /// The entry of a top-level list that this index names.
+    pub fn of<'a, T>(self, list: &'a [T], name: &str) -> Result<&'a T> {
+        let absent = || format!("{name}[{}] does not exist: the file has {}", self.0, list.len());
+        list.get(self.0).ok_or_else(|| LoadError::malformed(absent()))
+    }
+}
+
+impl<'de> Deserialize<'de> for Whole {
+    fn deserialize<D: de::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Self(0))
+    }
+}
+
+impl Visitor<'_> for Whole {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a whole number that is not negative")
+    }
+
+    fn visit_u64<E: de::Error>(self, value: u64) -> Result<Self, E> {
+        usize::try_from(value).map(Self).map_err(|_| E::invalid_value(Unexpected::Unsigned(value), &self))
+    }
+
+    fn visit_f64<E: de::Error>(self, value: f64) -> Result<Self, E> {
+        let whole = value as usize;
+        if whole as f64 == value { Ok(Self(whole)) } else { Err(E::invalid_value(Unexpected::Float(value), &self)) }
+    }
+}
+
+/// Declares JSON objects with camelCase keys.
+macro_rules! objects {
+    ($($(#[$outer:meta])* $name:ident { $($(#[$inner:meta])* $field:ident: $type:ty),* $(,)? })*) => {$(
+        #[derive(Default, Deserialize)]
+        #[serde(rename_all = "camelCase", expecting = "an object")]
+        $(#[$outer])*
+        pub struct $name { $($(#[$inner])* pub $field: $type),* }
+    )*};
+}
+
+objects! {
+    // Read alone when the whole fails, to tell a file of another version from a broken one.
+    Preamble { asset: Asset }
+    Asset { version: Option<serde_json::Value>, min_version: Option<String> }
+
+    #[serde(default)]
+    Document {
+        asset: Option<Asset>,
+        extensions_used: Vec<String>,
+        extensions_required: Vec<String>,
+        scene: Option<Whole>,
+        scenes: Vec<Scene>,
+        nodes: Vec<Node>,
+        meshes: Vec<Mesh>,
+        accessors: Vec<Accessor>,
+        buffer_views: Vec<BufferView>,
+        buffers: Vec<Buffer>,
+        materials: Vec<Material>,
+        textures: Vec<Texture>,
+        images: Vec<Image>,
+        samplers: Vec<Sampler>,
+        cameras: Vec<Camera>,
+        animations: Vec<Animation>,
+        extensions: DocumentExtensions,
+    }
+    DocumentExtensions { #[serde(rename = "KHR_lights_punctual")] lights: Option<Lights> }
+    Animation { name: Option<String> }
+
+    Scene { nodes: Option<Vec<Whole>> }
+    #[serde(default)]
+    Node {
+        name: Option<String>,
+        children: Vec<Whole>,
+        matrix: Option<[f64; 16]>,
+        translation: Option<[f64; 3]>,
+        rotation: Option<[f64; 4]>,
+        scale: Option<[f64; 3]>,
+        mesh: Option<Whole>,
+        camera: Option<Whole>,
+        skin: Option<Whole>,
+        weights: Option<Vec<f32>>,
+        extensions: Option<NodeExtensions>,
+    }
+    NodeExtensions { #[serde(rename = "KHR_lights_punctual")] light: Option<NodeLight> }
+    NodeLight { light: Whole }
+
+    #[serde(default)]
+    Mesh { name: Option<String>, primitives: Vec<Primitive>, weights: Vec<f32> }
+    #[serde(default)]
+    Primitive {
+        attributes: BTreeMap<String, Whole>,
+        indices: Option<Whole>,
+        material: Option<Whole>,
+        mode: Option<Whole>,
+    }
+
+    Accessor {
+        buffer_view: Option<Whole>,
+        #[serde(default)] byte_offset: Whole,
+        component_type: Whole,
+        #[serde(default)] normalized: bool,
+        count: Whole,
+        r#type: String,
+        sparse: Option<Sparse>,
+    }
+    Sparse { count: Whole, indices: SparseIndices, values: SparseValues }
+    SparseIndices { buffer_view: Whole, #[serde(default)] byte_offset: Whole, component_type: Whole }
+    SparseValues { buffer_view: Whole, #[serde(default)] byte_offset: Whole }
+    BufferView { buffer: Whole, #[serde(default)] byte_offset: Whole, byte_length: Whole, byte_stride: Option<Whole> }
+    Buffer { uri: Option<String>, byte_length: Whole }
+
+    #[serde(default)]
+    Material {
+        name: Option<String>,
+        pbr_metallic_roughness: MetallicRoughness,
+        normal_texture: Option<TextureUse>,
+        occlusion_texture: Option<TextureUse>,
+        emissive_texture: Option<TextureUse>,
+        emissive_factor: [f32; 3],
+        alpha_mode: Option<String>,
+        alpha_cutoff: Option<f32>,
+        double_sided: bool,
+        extensions: Option<MaterialExtensions>,
+    }
+    MetallicRoughness {
+        base_color_factor: Option<[f32; 4]>,
+        base_color_texture: Option<TextureUse>,
+        metallic_factor: Option<f32>,
+        roughness_factor: Option<f32>,
+        metallic_roughness_texture: Option<TextureUse>,
+    }
+    MaterialExtensions { #[serde(rename = "KHR_materials_unlit")] unlit: Option<IgnoredAny> }
+    TextureUse {
+        index: Whole,
+        #[serde(default)] tex_coord: Whole,
+        scale: Option<f32>,
+        strength: Option<f32>,
+        extensions: Option<TextureUseExtensions>,
+    }
+    TextureUseExtensions { #[serde(rename = "KHR_texture_transform")] transform: Option<TextureTransform> }
+    #[serde(default)]
+    TextureTransform { offset: [f32; 2], rotation: f32, scale: Option<[f32; 2]>, tex_coord: Option<Whole> }
+    Texture { source: Option<Whole>, sampler: Option<Whole> }
+    Image { uri: Option<String>, buffer_view: Option<Whole> }
+    Sampler { mag_filter: Option<Whole>, min_filter: Option<Whole>, wrap_s: Option<Whole>, wrap_t: Option<Whole> }
+
+    Camera { name: Option<String>, perspective: Option<Perspective>, orthographic: Option<Orthographic> }
+    Perspective { yfov: f64, znear: Option<f64>, zfar: Option<f64> }
+    Orthographic { ymag: f64, znear: Option<f64>, zfar: Option<f64> }
+
+    #[serde(default)]
+    Lights { lights: Vec<Light> }
+    Light { r#type: String, color: Option<[f32; 3]>, intensity: Option<f32>, range: Option<f32>, spot: Option<Spot> }
+    Spot { inner_cone_angle: Option<f32>, outer_cone_angle: Option<f32> }
+}

@@ -1,0 +1,118 @@
+//! Texture files to [`Image`]s. The content decides the codec, and every size is checked before any pixel is decoded.
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::io::Cursor;
+
+use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+use rayon::prelude::*;
+use zscale_texture::Image;
+
+use crate::error::Result;
+use crate::options::within;
+use crate::source::zeroed;
+use crate::{Limits, LoadError, LoadErrorKind, format};
+
+/// Deflate packs at most 1032 bytes into one, at eight pixels a byte. No other codec here packs tighter.
+const MOST_PIXELS_PER_BYTE: u64 = 1032 * 8;
+
+/// Decodes one picture.
+pub(crate) fn decode(bytes: &[u8], limits: &Limits) -> Result<Image> {
+    let decoder = open(bytes, limits)?;
+    let (width, height) = decoder.dimensions();
+    let rgba = match decoder.color_type() {
+        ColorType::L8 => widened(decoder, |[grey]| [grey, grey, grey, 255])?,
+        ColorType::La8 => widened(decoder, |[grey, alpha]| [grey, grey, grey, alpha])?,
+        ColorType::Rgb8 => widened(decoder, |[red, green, blue]| [red, green, blue, 255])?,
+        ColorType::Rgba8 => widened(decoder, |rgba: [u8; 4]| rgba)?,
+        _ => DynamicImage::from_decoder(decoder).map_err(refusal)?.into_rgba8().into_raw(),
+    };
+    Image::from_rgba8(width, height, rgba).map_err(|error| LoadError::malformed(error.to_string()))
+}
+
+/// Decodes pictures in parallel. The outer error is for their total size; each inner one is for one picture.
+pub(crate) fn decode_all(files: Vec<Result<Cow<'_, [u8]>>>, limits: &Limits) -> Result<Vec<Result<Image>>> {
+    let size = |file: &Result<Cow<'_, [u8]>>| Some(rgba_bytes(&open(file.as_ref().ok()?, limits).ok()?));
+    let total = files.iter().filter_map(size).sum();
+    within(total, "bytes of textures", limits.texture_bytes, "texture_bytes")?;
+
+    // Longest first, and handed out one by one, so that no core is left with a big one at the end.
+    let mut queue: Vec<_> = files.into_iter().enumerate().collect();
+    queue.sort_by_key(|(_, file)| Reverse(file.as_ref().map_or(0, |bytes| bytes.len())));
+    let work = |(index, file): (usize, Result<Cow<'_, [u8]>>)| (index, file.and_then(|bytes| decode(&bytes, limits)));
+    let mut images: Vec<_> = if queue.len() > 1 {
+        queue.into_iter().par_bridge().map(work).collect()
+    } else {
+        queue.into_iter().map(work).collect()
+    };
+    images.sort_by_key(|(index, _)| *index);
+    Ok(images.into_iter().map(|(_, image)| image).collect())
+}
+
+fn rgba_bytes(decoder: &impl ImageDecoder) -> u64 {
+    let (width, height) = decoder.dimensions();
+    u64::from(width) * u64::from(height) * 4
+}
+
+/// Reads the header, and holds it against the limits and the file's length.
+fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<impl ImageDecoder + 'a> {
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), codec(bytes)?);
+    let mut allowance = image::Limits::no_limits();
+    // Bounds what a decoder spends on metadata and rows; the pixels go to a buffer of ours.
+    allowance.max_alloc = Some(256 << 20);
+    reader.limits(allowance);
+    let decoder = reader.into_decoder().map_err(refusal)?;
+    let (width, height) = decoder.dimensions();
+    let side = limits.texture_side.min(Limits::default().texture_side);
+    within(width.max(height).into(), "pixels on a texture's side", side.into(), "texture_side")?;
+    within(rgba_bytes(&decoder), "bytes of textures", limits.texture_bytes, "texture_bytes")?;
+    if rgba_bytes(&decoder) / 4 > bytes.len() as u64 * MOST_PIXELS_PER_BYTE {
+        return Err(LoadError::malformed(format!("{} bytes cannot hold {width}x{height} pixels", bytes.len())));
+    }
+    Ok(decoder)
+}
+
+fn codec(bytes: &[u8]) -> Result<ImageFormat> {
+    let codec = match (image::guess_format(bytes), bytes) {
+        // TGA has no signature: these are its colour map flag and its image types.
+        (_, [_, 0 | 1, 1..=3 | 9..=11, ..]) => ImageFormat::Tga,
+        (Ok(codec), _) => codec,
+        (Err(_), _) => {
+            let what = format::foreign(bytes).unwrap_or("not a PNG, JPEG, BMP or TGA picture");
+            return Err(LoadError::unsupported(format!("it is {what}")));
+        }
+    };
+    if !codec.reading_enabled() {
+        let name = format!("{codec:?}").to_uppercase();
+        return Err(LoadError::unsupported(format!("this build does not read {name} pictures")));
+    }
+    Ok(codec)
+}
+
+/// Decodes into the front of the final buffer and spreads the pixels from the back, so that there is no second copy.
+fn widened<const N: usize>(decoder: impl ImageDecoder, widen: impl Fn([u8; N]) -> [u8; 4]) -> Result<Vec<u8>> {
+    const RUN: usize = 1024;
+    let mut rgba: Vec<u8> = zeroed(rgba_bytes(&decoder))?;
+    let pixels = rgba.len() / 4;
+    decoder.read_image(&mut rgba[..pixels * N]).map_err(refusal)?;
+    if N < 4 {
+        let mut narrow = [[0; N]; RUN];
+        for start in (0..pixels).step_by(RUN).rev() {
+            let narrow = &mut narrow[..RUN.min(pixels - start)];
+            narrow.copy_from_slice(&rgba.as_chunks().0[start..start + narrow.len()]);
+            for (wide, narrow) in rgba.as_chunks_mut().0[start..].iter_mut().zip(narrow) {
+                *wide = widen(*narrow);
+            }
+        }
+    }
+    Ok(rgba)
+}
+
+fn refusal(error: ImageError) -> LoadError {
+    let kind = match error {
+        ImageError::Limits(_) => LoadErrorKind::LimitExceeded,
+        ImageError::Unsupported(_) => LoadErrorKind::Unsupported,
+        _ => LoadErrorKind::Malformed,
+    };
+    LoadError::new(kind, format!("the picture cannot be decoded: {}", error.to_string().trim()))
+}

@@ -1,0 +1,27 @@
+//! Model and scene files in, pictures and arrays out. Knows nothing of drawing.
+
+// What the readers share is not gated piece by piece: the linker drops what a smaller set of formats leaves unused.
+#![cfg_attr(
+    not(all(feature = "gltf", feature = "obj", feature = "stl", feature = "ply", feature = "threemf")),
+    allow(unused)
+)]
+#![allow(dead_code)]
+
+mod context;
+mod error;
+mod files;
+mod format;
+#[cfg(feature = "gltf")]
+mod gltf;
+mod hierarchy;
+mod images;
+mod load;
+mod mesh;
+mod options;
+mod source;
+mod text;
+
+pub use error::{LoadError, LoadErrorKind, Place, Warning, WarningKind};
+pub use format::Format;
+pub use load::{Loaded, load, load_bytes};
+pub use options::{Limits, LoadOptions, UpAxis};

@@ -1,0 +1,92 @@
+//! The way in: find the format, run its reader, and apply what holds for every format.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use zscale_geometry::Transform;
+use zscale_scene::{NodeId, Scene};
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::options::within;
+use crate::source::Source;
+use crate::{Format, Limits, LoadError, LoadOptions, UpAxis, Warning, files, format};
+
+/// A model, and what was learnt while reading it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// What is to be drawn.
+    pub scene: Scene,
+    /// What may make the picture differ from the author's.
+    pub warnings: Vec<Warning>,
+    /// The glTF extensions that the file says it uses, whether or not they are drawn.
+    pub extensions: Vec<String>,
+    /// The name of each animation in the file; a name may be empty.
+    pub animations: Vec<String>,
+    /// The format that the content turned out to be in.
+    pub format: Format,
+}
+
+impl Loaded {
+    pub(crate) fn new(format: Format, scene: Scene) -> Self {
+        Self { scene, warnings: Vec::new(), extensions: Vec::new(), animations: Vec::new(), format }
+    }
+}
+
+/// Loads a glTF, GLB, OBJ, STL, PLY or 3MF file, with the materials and textures that it names.
+///
+/// The content decides the format. The work is spread over the current rayon pool.
+pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
+    let path = path.as_ref();
+    options.validate()?;
+    let source = files::open(path, options).map_err(|error| error.in_file(path))?;
+    finish(&source, Context::new(Some(path), options))
+}
+
+/// Loads a model from memory. It reads no file, unless [`LoadOptions::base_folder`] allows it.
+pub fn load_bytes(bytes: &[u8], options: &LoadOptions) -> Result<Loaded, LoadError> {
+    options.validate()?;
+    within(bytes.len() as u64, "bytes in one file", options.limits.file_bytes, "file_bytes")?;
+    finish(&Source::Memory(Cow::Borrowed(bytes)), Context::new(None, options))
+}
+
+fn finish(source: &Source<'_>, context: Context<'_>) -> Result<Loaded> {
+    let mut loaded = read(source, &context).map_err(|error| context.blame(error))?;
+    check_placements(&loaded.scene, &context.options.limits).map_err(|error| context.blame(error))?;
+    let usual_axis = if loaded.format == Format::ThreeMf { UpAxis::Z } else { UpAxis::Y };
+    if context.options.up_axis.unwrap_or(usual_axis) == UpAxis::Z {
+        stand_up(&mut loaded.scene);
+    }
+    loaded.warnings = context.into_warnings();
+    Ok(loaded)
+}
+
+fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded> {
+    match format::detect(source, context.file())? {
+        #[cfg(feature = "gltf")]
+        Format::Gltf => crate::gltf::read(source, context),
+        #[allow(unreachable_patterns, reason = "reachable when a format's feature is off")]
+        format => Err(LoadError::unsupported(format!("this build does not read {format} files"))),
+    }
+}
+
+/// Holds a finished scene against the limits on what is drawn.
+pub(crate) fn check_placements(scene: &Scene, limits: &Limits) -> Result<()> {
+    let parts = || scene.nodes().iter().flat_map(|node| &node.parts);
+    within(parts().count().max(scene.nodes().len()) as u64, "instances", limits.instances, "instances")?;
+    let primitives = parts().filter_map(|part| scene.mesh(part.mesh)).map(|mesh| mesh.primitive_count() as u64).sum();
+    within(primitives, "placed triangles, lines and points", limits.placed_primitives, "placed_primitives")
+}
+
+/// Turns +Z to +Y. The matrix is written out because a sine and cosine of 90 degrees would not be exact.
+fn stand_up(scene: &mut Scene) {
+    let rows = [[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, -1.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+    for id in (0..scene.nodes().len()).map(NodeId::from_index) {
+        if scene.parent(id).is_none()
+            && let Some(node) = scene.node_mut(id)
+        {
+            node.transform = Transform::from_rows(rows) * node.transform;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! What a caller decides about a load.
+
+use std::path::PathBuf;
+
+use crate::error::Result;
+use crate::{LoadError, LoadErrorKind};
+
+/// The axis that points up in a file. The loaded scene always has +Y up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UpAxis {
+    /// As in glTF.
+    Y,
+    /// As in CAD and 3D printing. The file's -Y becomes the front, +Z.
+    Z,
+}
+
+/// The most that one model may ask for. The defaults lie above real models; a service should lower them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The size in bytes of any one file, unpacked if it is in an archive. Default 16 GiB.
+    pub file_bytes: u64,
+    /// The bytes of all decoded vertices and indices. Default 4 GiB.
+    pub geometry_bytes: u64,
+    /// The longest side of a texture, in pixels. Default 16384, which is also the most that can be drawn.
+    pub texture_side: u32,
+    /// The bytes of all decoded textures, at four a pixel. Default 4 GiB.
+    pub texture_bytes: u64,
+    /// The number of nodes, and the number of placements of meshes. Default 4 million.
+    pub instances: u64,
+    /// The number of triangles, lines and points, counting each placement. Default 10 billion.
+    pub placed_primitives: u64,
+    /// The length of the longest chain of nodes. Default 1024.
+    pub node_depth: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            file_bytes: 16 << 30,
+            geometry_bytes: 4 << 30,
+            texture_side: 16384,
+            texture_bytes: 4 << 30,
+            instances: 4_000_000,
+            placed_primitives: 10_000_000_000,
+            node_depth: 1024,
+        }
+    }
+}
+
+/// Refuses an `amount` above the limit that [`Limits`] calls `name`.
+pub(crate) fn within(amount: u64, unit: &str, limit: u64, name: &str) -> Result<()> {
+    if amount <= limit {
+        return Ok(());
+    }
+    let message = format!("{amount} {unit} exceed the limit of {limit} ({name})");
+    Err(LoadError::new(LoadErrorKind::LimitExceeded, message))
+}
+
+/// How to load a model.
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions {
+    pub(crate) strict: bool,
+    pub(crate) root: Option<PathBuf>,
+    pub(crate) limits: Limits,
+    pub(crate) base_folder: Option<PathBuf>,
+    pub(crate) crease_angle: Option<f64>,
+    pub(crate) up_axis: Option<UpAxis>,
+}
+
+impl LoadOptions {
+    /// The defaults: not strict, no root, and the default [`Limits`].
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes a missing texture or material, or a damaged part of the file, an error in place of a warning.
+    #[must_use]
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// Confines every read, the model's own included, to this folder. Symbolic links may not lead out of it.
+    #[must_use]
+    pub fn root(self, folder: impl Into<PathBuf>) -> Self {
+        Self { root: Some(folder.into()), ..self }
+    }
+
+    /// Replaces the default limits.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Lets a model given as bytes read the files it names, as if it lay in this folder. Otherwise it reads none.
+    #[must_use]
+    pub fn base_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { base_folder: Some(folder.into()), ..self }
+    }
+
+    /// Shades meshes that have no normals smoothly, except where faces meet at more than this many degrees (0 to 180).
+    #[must_use]
+    pub fn crease_angle(self, degrees: f64) -> Self {
+        Self { crease_angle: Some(degrees), ..self }
+    }
+
+    /// Says which axis is up in the file. The default is Z for 3MF and Y for every other format.
+    #[must_use]
+    pub fn up_axis(self, axis: UpAxis) -> Self {
+        Self { up_axis: Some(axis), ..self }
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        match self.crease_angle {
+            Some(degrees) if !(0.0..=180.0).contains(&degrees) => {
+                let message = format!("the crease angle must be from 0 to 180 degrees, not {degrees}");
+                Err(LoadError::new(LoadErrorKind::InvalidOption, message))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Byte-order marks, UTF-16, UTF-32 and legacy code pages.
+
+use std::borrow::Cow;
+
+use encoding_rs::{BIG5, EUC_KR, GBK, MACINTOSH, SHIFT_JIS, UTF_16BE, UTF_16LE};
+use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253, WINDOWS_1254};
+
+pub(super) const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+
+/// A whole text file as a string with no byte-order mark, whose lines end in `\n`.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let text = match to_utf8(bytes) {
+        Cow::Borrowed(bytes) => to_string(bytes),
+        Cow::Owned(bytes) => Cow::Owned(to_string(&bytes).into_owned()),
+    };
+    if text.contains('\r') { Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")) } else { text }
+}
+
+/// Text in which ASCII is ASCII: wide encodings become UTF-8, a mark is dropped, and other bytes stay.
+pub(crate) fn to_utf8(bytes: &[u8]) -> Cow<'_, [u8]> {
+    let text = match wide_encoding(bytes) {
+        None => return Cow::Borrowed(bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes)),
+        Some(Wide::Utf16(encoding)) => encoding.decode_with_bom_removal(bytes).0.into_owned(),
+        Some(Wide::Utf32(unit)) => {
+            let characters = bytes.as_chunks().0.iter().map(|bytes| char::from_u32(unit(*bytes)).unwrap_or('\u{fffd}'));
+            characters.skip_while(|&character| character == '\u{feff}').collect()
+        }
+    };
+    Cow::Owned(text.into_bytes())
+}
+
+pub(super) enum Wide {
+    Utf16(&'static encoding_rs::Encoding),
+    Utf32(fn([u8; 4]) -> u32),
+}
+
+/// Without a mark, UTF-16 shows in the zero halves of its first ASCII characters.
+pub(super) fn wide_encoding(bytes: &[u8]) -> Option<Wide> {
+    match bytes {
+        [0xff, 0xfe, 0, 0, ..] => Some(Wide::Utf32(u32::from_le_bytes)),
+        [0, 0, 0xfe, 0xff, ..] => Some(Wide::Utf32(u32::from_be_bytes)),
+        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(Wide::Utf16(UTF_16LE)),
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(Wide::Utf16(UTF_16BE)),
+        _ => None,
+    }
+}
+
+/// UTF-8 where the bytes are that, and Windows-1252 where they are not, so that no two names become one.
+pub(crate) fn to_string(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    Cow::Owned(text)
+}
+
+/// What a file name may say, likeliest first. The files that exist settle which code page it was in.
+pub(crate) fn spellings(name: &[u8]) -> impl Iterator<Item = Cow<'_, str>> {
+    let pages = [WINDOWS_1251, WINDOWS_1250, SHIFT_JIS, GBK, EUC_KR, BIG5, WINDOWS_1253, WINDOWS_1254, MACINTOSH];
+    let legacy = std::str::from_utf8(name).is_err().then_some(pages).into_iter().flatten();
+    let others = legacy.filter_map(|page| page.decode_without_bom_handling_and_without_replacement(name));
+    std::iter::once(to_string(name)).chain(others)
+}
