@@ -24,6 +24,8 @@ pub enum Format {
     Ply,
     /// The 3D Manufacturing Format, 3MF.
     ThreeMf,
+    /// Zscale's own scene file, in TOML.
+    Scene,
 }
 
 impl Format {
@@ -35,6 +37,7 @@ impl Format {
             "stl" => Some(Self::Stl),
             "ply" => Some(Self::Ply),
             "3mf" => Some(Self::ThreeMf),
+            "toml" => Some(Self::Scene),
             _ => None,
         }
     }
@@ -48,6 +51,7 @@ impl fmt::Display for Format {
             Self::Stl => "STL",
             Self::Ply => "PLY",
             Self::ThreeMf => "3MF",
+            Self::Scene => "scene",
         })
     }
 }
@@ -110,6 +114,7 @@ fn by_signature(head: &[u8], named: Option<Format>) -> Option<Format> {
         _ => statements.find_map(|statement| match statement {
             (b"v" | b"vn" | b"vt", Some([b'0'..=b'9' | b'-' | b'+' | b'.', ..])) | (b"mtllib", _) => Some(Format::Obj),
             (b"facet", Some(b"normal")) => Some(Format::Stl),
+            (b"version", Some([b'=', ..])) | (b"version=1" | b"[[model]]" | b"[[primitive]]", _) => Some(Format::Scene),
             _ => None,
         }),
     }

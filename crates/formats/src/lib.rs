@@ -2,7 +2,14 @@
 
 // What the readers share is not gated piece by piece: the linker drops what a smaller set of formats leaves unused.
 #![cfg_attr(
-    not(all(feature = "gltf", feature = "obj", feature = "stl", feature = "ply", feature = "threemf")),
+    not(all(
+        feature = "gltf",
+        feature = "obj",
+        feature = "stl",
+        feature = "ply",
+        feature = "threemf",
+        feature = "png"
+    )),
     allow(unused)
 )]
 #![allow(dead_code)]
@@ -18,6 +25,9 @@ mod images;
 mod load;
 mod mesh;
 mod options;
+mod output;
+#[cfg(feature = "scene-file")]
+mod scene_file;
 mod source;
 mod text;
 
@@ -25,3 +35,6 @@ pub use error::{LoadError, LoadErrorKind, Place, Warning, WarningKind};
 pub use format::Format;
 pub use load::{Loaded, load, load_bytes};
 pub use options::{Limits, LoadOptions, UpAxis};
+pub use output::SaveError;
+#[cfg(feature = "png")]
+pub use output::{save_picture, write_png};

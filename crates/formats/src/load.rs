@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use zscale_geometry::Transform;
-use zscale_scene::{NodeId, Scene};
+use zscale_scene::{NodeId, Options, Scene};
 
 use crate::context::Context;
 use crate::error::Result;
@@ -18,6 +18,8 @@ use crate::{Format, Limits, LoadError, LoadOptions, UpAxis, Warning, files, form
 pub struct Loaded {
     /// What is to be drawn.
     pub scene: Scene,
+    /// The options that a scene file sets; none for a model.
+    pub options: Options,
     /// What may make the picture differ from the author's.
     pub warnings: Vec<Warning>,
     /// The glTF extensions that the file says it uses, whether or not they are drawn.
@@ -30,7 +32,14 @@ pub struct Loaded {
 
 impl Loaded {
     pub(crate) fn new(format: Format, scene: Scene) -> Self {
-        Self { scene, warnings: Vec::new(), extensions: Vec::new(), animations: Vec::new(), format }
+        Self {
+            scene,
+            options: Options::new(),
+            warnings: Vec::new(),
+            extensions: Vec::new(),
+            animations: Vec::new(),
+            format,
+        }
     }
 }
 
@@ -66,6 +75,8 @@ fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded> {
     match format::detect(source, context.file())? {
         #[cfg(feature = "gltf")]
         Format::Gltf => crate::gltf::read(source, context),
+        #[cfg(feature = "scene-file")]
+        Format::Scene => crate::scene_file::read(source, context),
         #[allow(unreachable_patterns, reason = "reachable when a format's feature is off")]
         format => Err(LoadError::unsupported(format!("this build does not read {format} files"))),
     }

@@ -1,0 +1,85 @@
+//! Writes a file whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+/// Why a file could not be written. Whatever was at its path is as it was.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {path:?}: {cause}")]
+pub struct SaveError {
+    path: PathBuf,
+    cause: io::Error,
+}
+
+impl SaveError {
+    /// The file that was to be written.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The system's reason, or [`ErrorKind::InvalidInput`] if the name or the content was refused.
+    pub fn kind(&self) -> ErrorKind {
+        self.cause.kind()
+    }
+
+    pub(super) fn refused(path: &Path, cause: &str) -> Self {
+        Self { path: path.to_owned(), cause: io::Error::new(ErrorKind::InvalidInput, cause) }
+    }
+}
+
+/// Has `fill` write a temporary file beside `path`, then renames it. A symbolic link is written through.
+pub(super) fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), SaveError> {
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let existing = fs::metadata(&target).ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        return Err(SaveError::refused(path, "it is not a regular file"));
+    }
+    let failed = |cause| SaveError { path: path.to_owned(), cause };
+    let (temporary, file) = create_beside(&target).map_err(failed)?;
+    let finish = || {
+        let mut writer = BufWriter::new(file);
+        fill(&mut writer)?;
+        // Closed before the rename, which Windows needs.
+        drop(writer.into_inner()?);
+        if let Some(existing) = existing {
+            // Some file systems have no permissions to keep.
+            let _ = fs::set_permissions(&temporary, existing.permissions());
+        }
+        fs::rename(&temporary, &target)
+    };
+    finish().inspect_err(|_| _ = fs::remove_file(&temporary)).map_err(failed)
+}
+
+fn create_beside(target: &Path) -> io::Result<(PathBuf, File)> {
+    let mut attempt = 0;
+    loop {
+        let path = target.with_file_name(format!(".zscale-{}-{attempt}.tmp", std::process::id()));
+        match File::create_new(&path) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists && attempt < 10_000 => attempt += 1,
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                return Err(io::Error::new(ErrorKind::NotFound, "its folder does not exist"));
+            }
+            result => return Ok((path, result?)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_write_that_fails_midway_leaves_no_trace() {
+        let folder = std::env::temp_dir().join(format!("zscale-atomic-{}", std::process::id()));
+        fs::create_dir_all(&folder).unwrap();
+        let path = folder.join("picture.png");
+        write(&path, |file| file.write_all(b"old")).unwrap();
+
+        let full = write(&path, |file| file.write_all(&[0; 100_000]).and(Err(ErrorKind::StorageFull.into())));
+        assert_eq!(full.unwrap_err().kind(), ErrorKind::StorageFull);
+        assert_eq!(fs::read(&path).unwrap(), b"old");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+        fs::remove_dir_all(folder).unwrap();
+    }
+}

@@ -1,0 +1,107 @@
+//! `[[model]]`.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::path::{Path, PathBuf};
+
+use zscale_scene::{NodeId, Scene};
+
+use super::materials::Materials;
+use super::table::{Table, Value};
+use super::{PLACEMENT, locate, transform};
+use crate::context::Context;
+use crate::error::Result;
+use crate::options::within;
+use crate::{Format, LoadError, LoadOptions, Loaded, UpAxis, files, format};
+
+/// The models read so far, by their path and the options that they were read with. Placements share their data.
+#[derive(Default)]
+pub(super) struct Models(BTreeMap<(PathBuf, Option<bool>, Option<u64>), Scene>);
+
+impl Models {
+    pub fn place(
+        &mut self,
+        table: &Table<'_>,
+        loaded: &mut Loaded,
+        materials: &mut Materials,
+        context: &Context<'_>,
+    ) -> Result<()> {
+        table.allow(&[&["path", "up-axis", "crease-angle"], &PLACEMENT])?;
+        let (placement, name) = (transform(table)?, table.name()?);
+        let material = table.read("material", |value| materials.choose(value, &mut loaded.scene, context))?;
+        let up_axis = table.read("up-axis", |value| value.choice(&[("y", UpAxis::Y), ("z", UpAxis::Z)]))?;
+        let crease_angle = table.read("crease-angle", |value| value.number(0.0..=180.0))?;
+        let options = LoadOptions {
+            up_axis,
+            crease_angle: crease_angle.or(context.options.crease_angle),
+            ..context.options.clone()
+        };
+
+        let value = table.require("path")?;
+        let path = locate(value.string()?, context).map_err(|error| blame(value, &error))?;
+        let model = match self.0.entry((path, up_axis.map(|axis| axis == UpAxis::Z), crease_angle.map(f64::to_bits))) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let model = read(&new.key().0, &options, materials, context).map_err(|error| blame(value, &error))?;
+                new.insert(adopt(model, loaded, context)?)
+            }
+        };
+
+        let (scene, limit) = (&mut loaded.scene, context.options.limits.instances);
+        let items = |scene: &Scene| scene.nodes().len().max(scene.meshes().len()).max(scene.materials().len()) as u64;
+        within(items(scene) + items(model), "instances", limit, "instances")
+            .map_err(|error| error.at(value.place()))?;
+        let root = scene.add_scene(model.clone());
+        if let Some(node) = scene.node_mut(root) {
+            (node.transform, node.name) = (placement, name);
+        }
+        if let Some(material) = material {
+            for index in root.index()..scene.nodes().len() {
+                let parts = scene.node_mut(NodeId::from_index(index)).into_iter().flat_map(|node| &mut node.parts);
+                parts.for_each(|part| part.material = material);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// An error at the line that names the model, which keeps the place within the model too.
+fn blame(path: Value<'_>, error: &LoadError) -> LoadError {
+    let name = path.as_string().unwrap_or_default();
+    let message = if error.file().is_some() { error.to_string() } else { format!("{name}: {error}") };
+    LoadError::new(error.kind(), message).at(path.place())
+}
+
+/// Reads a model, and counts it against the limits that the whole scene shares.
+fn read(path: &Path, options: &LoadOptions, materials: &mut Materials, context: &Context<'_>) -> Result<Loaded> {
+    if format::detect(&files::open(path, options)?, Some(path))? == Format::Scene {
+        return Err(LoadError::unsupported("a scene file cannot place another scene file"));
+    }
+    let model = crate::load(path, options)?;
+    for mesh in model.scene.meshes() {
+        context.spend_on_geometry((size_of_val(mesh.positions()) + size_of_val(mesh.indices())) as u64)?;
+    }
+    materials.count_images(model.scene.materials(), context)?;
+    Ok(model)
+}
+
+/// Passes on what was learnt about a model.
+fn adopt(model: Loaded, loaded: &mut Loaded, context: &Context<'_>) -> Result<Scene> {
+    for warning in &model.warnings {
+        let mut cause = LoadError::malformed(warning.message());
+        if let Some(place) = warning.place() {
+            cause = cause.at(place.clone());
+        }
+        if let Some(file) = warning.file() {
+            cause = cause.in_file(file);
+        }
+        context.warn(warning.kind(), cause)?;
+    }
+    for extension in model.extensions {
+        if !loaded.extensions.contains(&extension) {
+            loaded.extensions.push(extension);
+        }
+    }
+    loaded.animations.extend(model.animations);
+    Ok(model.scene)
+}
