@@ -12,7 +12,6 @@
     )),
     allow(unused)
 )]
-#![allow(dead_code)]
 
 mod context;
 mod error;
@@ -24,12 +23,21 @@ mod hierarchy;
 mod images;
 mod load;
 mod mesh;
+#[cfg(feature = "obj")]
+mod obj;
 mod options;
 mod output;
+#[cfg(feature = "ply")]
+mod ply;
 #[cfg(feature = "scene-file")]
 mod scene_file;
 mod source;
+#[cfg(feature = "stl")]
+mod stl;
+mod surface;
 mod text;
+#[cfg(feature = "threemf")]
+mod threemf;
 
 pub use error::{LoadError, LoadErrorKind, Place, Warning, WarningKind};
 pub use format::Format;

@@ -72,13 +72,22 @@ fn finish(source: &Source<'_>, context: Context<'_>) -> Result<Loaded> {
 }
 
 fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded> {
-    match format::detect(source, context.file())? {
+    let format = format::detect(source, context.file())?;
+    match format {
         #[cfg(feature = "gltf")]
         Format::Gltf => crate::gltf::read(source, context),
         #[cfg(feature = "scene-file")]
         Format::Scene => crate::scene_file::read(source, context),
+        #[cfg(feature = "obj")]
+        Format::Obj => Ok(Loaded::new(format, crate::obj::read(source, context)?)),
+        #[cfg(feature = "stl")]
+        Format::Stl => Ok(Loaded::new(format, crate::stl::read(source, context)?)),
+        #[cfg(feature = "ply")]
+        Format::Ply => Ok(Loaded::new(format, crate::ply::read(source, context)?)),
+        #[cfg(feature = "threemf")]
+        Format::ThreeMf => Ok(Loaded::new(format, crate::threemf::read(source, context)?)),
         #[allow(unreachable_patterns, reason = "reachable when a format's feature is off")]
-        format => Err(LoadError::unsupported(format!("this build does not read {format} files"))),
+        _ => Err(LoadError::unsupported(format!("this build does not read {format} files"))),
     }
 }
 

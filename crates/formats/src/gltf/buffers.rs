@@ -8,6 +8,7 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use super::schema::{Buffer, Document, Whole};
 use crate::context::Context;
 use crate::error::Result;
+use crate::text::unescape;
 use crate::{LoadError, LoadErrorKind, files};
 
 pub struct Buffers<'a> {
@@ -105,22 +106,4 @@ pub fn fetch(uri: &str, allowance: &mut u64, context: &Context<'_>) -> Result<Ve
     };
     let decoded = engine.decode(payload).or_else(|_| engine.decode(tidied()));
     decoded.map_err(|error| LoadError::malformed(format!("it is not valid base64: {error}")))
-}
-
-fn unescape(uri: &str) -> Vec<u8> {
-    let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
-    let mut bytes = Vec::with_capacity(uri.len());
-    let mut rest = uri.as_bytes();
-    while let Some((&first, tail)) = rest.split_first() {
-        if let [b'%', high, low, tail @ ..] = rest
-            && let (Some(high), Some(low)) = (digit(*high), digit(*low))
-        {
-            bytes.push(high << 4 | low);
-            rest = tail;
-        } else {
-            bytes.push(first);
-            rest = tail;
-        }
-    }
-    bytes
 }

@@ -1,6 +1,9 @@
 //! A mesh while it is being read, and the work on it that several formats share.
 
 mod normals;
+mod origin;
+#[cfg(any(feature = "obj", feature = "ply"))]
+mod polygons;
 #[cfg(any(feature = "gltf", feature = "obj"))]
 mod tangents;
 mod weld;
@@ -9,6 +12,10 @@ use zscale_geometry::{Mesh, MeshError, Topology};
 
 use crate::error::Result;
 use crate::{LoadError, LoadErrorKind, LoadOptions};
+pub(crate) use origin::recenter;
+#[cfg(any(feature = "obj", feature = "ply"))]
+pub(crate) use polygons::{area_vector, triangulate};
+pub(crate) use weld::{Welder, position_key};
 
 /// Each attribute is empty, or has one value for each position. Readers check that indices are in range.
 #[derive(Clone, Default)]
@@ -40,18 +47,21 @@ impl MeshData {
         let vertices = self.positions.len();
         let mut values = vec![[0.0; N]; vertices];
         let mut seen = vec![false; vertices];
-        let mut copies = std::collections::HashMap::new();
+        let mut copies = Welder::<5>::new(0);
         let mut sources = Vec::new();
         for (corner, index) in self.indices.iter_mut().enumerate() {
             let (vertex, value) = (*index as usize, value(corner));
             if !std::mem::replace(&mut seen[vertex], true) {
                 values[vertex] = value;
             } else if values[vertex] != value {
-                *index = *copies.entry((*index, value.map(f32::to_bits))).or_insert_with(|| {
+                const { assert!(N < 5) };
+                let mut key = [*index; 5];
+                key[..N].copy_from_slice(&value.map(f32::to_bits));
+                *index = vertices as u32 + copies.number(key);
+                if *index as usize == values.len() {
                     sources.push(vertex as u32);
                     values.push(value);
-                    values.len() as u32 - 1
-                });
+                }
             }
         }
         let copies = self.gathered(&sources, Vec::new());

@@ -15,14 +15,14 @@ pub(super) fn is_direction(normal: &[f32; 3]) -> bool {
 }
 
 /// A triangle's unit normal, or zero if it has no area. In f64, so that no scale overflows.
-pub(crate) fn face_normal(corners: [[f32; 3]; 3]) -> Vec3 {
+pub(super) fn face_normal(corners: [[f32; 3]; 3]) -> Vec3 {
     let [a, b, c] = corners.map(|corner| Vec3::from(corner).as_dvec3());
     (b - a).cross(c - a).normalize_or_zero().as_vec3()
 }
 
 /// The normal at one corner, weighted by the angle there, so that the way a face is cut up does not show (Thürmer and
 /// Wüthrich, 1998).
-pub(crate) fn corner_normal(corners: [[f32; 3]; 3], corner: usize) -> Vec3 {
+fn corner_normal(corners: [[f32; 3]; 3], corner: usize) -> Vec3 {
     let [a, b, c]: [DVec3; 3] = [0, 1, 2].map(|step| Vec3::from(corners[(corner + step) % 3]).as_dvec3());
     let cross = (b - a).cross(c - a);
     let normal = cross * (libm::atan2(cross.length(), (b - a).dot(c - a)) / cross.length());
@@ -32,6 +32,27 @@ pub(crate) fn corner_normal(corners: [[f32; 3]; 3], corner: usize) -> Vec3 {
 impl MeshData {
     pub(super) fn triangle(&self, triangle: usize) -> [[f32; 3]; 3] {
         [0, 1, 2].map(|corner| self.positions[self.indices[triangle * 3 + corner] as usize])
+    }
+
+    /// Turns over the triangles whose normals all point to their back. A back face is shaded with its normals
+    /// reversed, so such a triangle would be lit from the wrong side.
+    pub fn wind_by_normals(&mut self) {
+        const INDICES_PER_TASK: usize = 3 << 15;
+        let (positions, normals) = (&self.positions, &self.normals);
+        let wind = |indices: &mut [u32]| {
+            for triangle in indices.as_chunks_mut::<3>().0 {
+                let [a, b, c] = triangle.map(|index| Vec3::from(positions[index as usize]).as_dvec3());
+                let front = (b - a).cross(c - a);
+                if triangle.iter().all(|&index| Vec3::from(normals[index as usize]).as_dvec3().dot(front) < 0.0) {
+                    triangle.swap(1, 2);
+                }
+            }
+        };
+        match self.indices.len() {
+            _ if normals.is_empty() => {}
+            ..=INDICES_PER_TASK => wind(&mut self.indices),
+            _ => self.indices.par_chunks_mut(INDICES_PER_TASK).for_each(wind),
+        }
     }
 
     /// Drops normals of which none has a direction. Where only some lack one, the face's own takes their place.

@@ -65,3 +65,22 @@ pub(crate) fn spellings(name: &[u8]) -> impl Iterator<Item = Cow<'_, str>> {
     let others = legacy.filter_map(|page| page.decode_without_bom_handling_and_without_replacement(name));
     std::iter::once(to_string(name)).chain(others)
 }
+
+/// The bytes that a URI spells with percent signs.
+pub(crate) fn unescape(uri: &str) -> Vec<u8> {
+    let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
+    let mut bytes = Vec::with_capacity(uri.len());
+    let mut rest = uri.as_bytes();
+    while let Some((&first, tail)) = rest.split_first() {
+        if let [b'%', high, low, tail @ ..] = rest
+            && let (Some(high), Some(low)) = (digit(*high), digit(*low))
+        {
+            bytes.push(high << 4 | low);
+            rest = tail;
+        } else {
+            bytes.push(first);
+            rest = tail;
+        }
+    }
+    bytes
+}

@@ -1,5 +1,11 @@
 //! Text as people's tools save it: any encoding, any line end, any spelling of numbers.
 
+mod blocks;
 mod encoding;
+mod numbers;
+mod words;
 
-pub(crate) use encoding::{decode, spellings, to_string, to_utf8};
+pub(crate) use blocks::{Blocks, after_last_line, narrowed};
+pub(crate) use encoding::{decode, spellings, to_string, to_utf8, unescape};
+pub(crate) use numbers::number;
+pub(crate) use words::{Words, is_line_end, quoted};

@@ -1,0 +1,154 @@
+//! The ZIP archive around a 3MF model, and the XML in it as a stream of tags.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::io::{BufReader, Cursor, Read};
+
+use quick_xml::events::{BytesStart, Event};
+use zip::ZipArchive;
+
+use crate::error::Result;
+use crate::options::within;
+use crate::text::{self, quoted};
+use crate::{Limits, LoadError, Place};
+
+/// Bounds on the parser's own memory, far above what a model needs.
+const LONGEST_TAG: u64 = 64 << 20;
+const DEEPEST_TAG: usize = 256;
+
+pub struct Package<'a> {
+    archive: ZipArchive<Cursor<&'a [u8]>>,
+    /// By [`key`].
+    entries: HashMap<String, usize>,
+    unpacked: u64,
+    limit: u64,
+}
+
+/// Parts are named without regard to case, escapes or a leading slash.
+pub fn key(name: &str) -> String {
+    text::to_string(&text::unescape(name)).replace('\\', "/").trim_start_matches('/').to_lowercase()
+}
+
+fn broken(error: impl std::fmt::Display) -> LoadError {
+    LoadError::malformed(format!("the archive is truncated or damaged: {error}"))
+}
+
+impl<'a> Package<'a> {
+    pub fn open(bytes: &'a [u8], limits: &Limits) -> Result<Self> {
+        let archive = ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
+        let entries =
+            (0..archive.len()).filter_map(|index| Some((key(archive.name_for_index(index)?), index))).collect();
+        Ok(Self { archive, entries, unpacked: 0, limit: limits.file_bytes })
+    }
+
+    /// The key of the part that holds the build.
+    pub fn root_model(&mut self) -> Result<String> {
+        const USUAL: &str = "3d/3dmodel.model";
+        let mut target = None;
+        if self.entries.contains_key("_rels/.rels") {
+            self.tags("_rels/.rels", |tag| {
+                if tag.text("Type").is_some_and(|kind| kind.ends_with("/3dmodel")) {
+                    target = tag.text("Target").map(|target| key(&target));
+                }
+                Ok(())
+            })?;
+        }
+        let found = target.into_iter().chain([USUAL.to_owned()]).find(|key| self.entries.contains_key(key));
+        found.ok_or_else(|| LoadError::unsupported("it is a ZIP archive with no 3MF model in it; unpack it first"))
+    }
+
+    /// A part's content, no longer than the archive says it is.
+    fn part(&mut self, key: &str) -> Result<impl Read> {
+        let absent = || LoadError::not_found().while_reading(&format!("{} in the archive", quoted(key.as_bytes())));
+        let entry = self.archive.by_index(*self.entries.get(key).ok_or_else(absent)?).map_err(broken)?;
+        let size = entry.size();
+        self.unpacked = self.unpacked.saturating_add(size);
+        within(self.unpacked, "unpacked bytes", self.limit, "file_bytes")?;
+        // One byte more lets the reader reach the end, where it compares the checksum.
+        Ok(entry.take(size.saturating_add(1)))
+    }
+
+    pub fn bytes(&mut self, key: &str) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.part(key)?.read_to_end(&mut bytes).map_err(broken)?;
+        Ok(bytes)
+    }
+
+    /// Hands each opening tag of an XML part to `visit`. Entities that a document declares are never expanded.
+    pub fn tags(&mut self, key: &str, mut visit: impl FnMut(&Tag<'_>) -> Result<()>) -> Result<()> {
+        let mut reader = quick_xml::Reader::from_reader(BufReader::with_capacity(64 << 10, self.part(key)?).take(0));
+        let (mut buffer, mut depth) = (Vec::new(), 0);
+        loop {
+            buffer.clear();
+            reader.get_mut().set_limit(LONGEST_TAG);
+            let start = reader.buffer_position();
+            let step = match reader.read_event_into(&mut buffer) {
+                Ok(Event::Start(_)) if depth == DEEPEST_TAG => {
+                    Err(LoadError::malformed("the XML is nested too deeply"))
+                }
+                Ok(Event::Start(tag)) => {
+                    depth += 1;
+                    visit(&Tag(tag))
+                }
+                Ok(Event::Empty(tag)) => visit(&Tag(tag)),
+                Ok(Event::End(_)) => {
+                    depth = depth.saturating_sub(1);
+                    Ok(())
+                }
+                Ok(Event::Eof) if depth == 0 => return Ok(()),
+                Ok(Event::Eof) => Err(LoadError::malformed("the XML is truncated")),
+                Ok(_) => Ok(()),
+                Err(error) => Err(LoadError::malformed(format!("the XML cannot be read: {error}"))),
+            };
+            step.map_err(|error| error.at(Place::Item(format!("{key}, byte {start}"))))?;
+        }
+    }
+}
+
+/// Names are matched without their prefixes, which each writer chooses for itself.
+pub struct Tag<'a>(BytesStart<'a>);
+
+impl Tag<'_> {
+    pub fn name(&self) -> &[u8] {
+        self.0.local_name().into_inner()
+    }
+
+    /// The values of some attributes, in one pass.
+    pub fn values<const N: usize>(&self, names: [&str; N]) -> [Option<Cow<'_, [u8]>>; N] {
+        let mut values = [const { None }; N];
+        for attribute in self.0.attributes().with_checks(false).map_while(Result::ok) {
+            let name = attribute.key.local_name().into_inner();
+            if let Some(at) = names.iter().position(|wanted| wanted.as_bytes() == name) {
+                values[at] = Some(attribute.value);
+            }
+        }
+        values
+    }
+
+    pub fn text(&self, name: &str) -> Option<String> {
+        let [value] = self.values([name]);
+        let raw = text::to_string(value.as_ref()?);
+        Some(quick_xml::escape::unescape(&raw).map_or_else(|_| raw.to_string(), Cow::into_owned))
+    }
+
+    /// Attributes that are numbers where they are present.
+    pub fn optional<const N: usize>(&self, names: [&str; N]) -> Result<[Option<f64>; N]> {
+        let mut numbers = [None; N];
+        for ((number, value), name) in numbers.iter_mut().zip(self.values(names)).zip(names) {
+            if let Some(value) = value.filter(|value| !value.is_empty()) {
+                let wrong = || LoadError::malformed(format!("{name}={} is not a number", quoted(&value)));
+                *number = Some(text::number(value.trim_ascii()).ok_or_else(wrong)?);
+            }
+        }
+        Ok(numbers)
+    }
+
+    /// Attributes that must be numbers.
+    pub fn numbers<const N: usize>(&self, names: [&str; N]) -> Result<[f64; N]> {
+        let numbers = self.optional(names)?;
+        match numbers.iter().position(Option::is_none) {
+            Some(at) => Err(LoadError::malformed(format!("<{}> has no {}", text::to_string(self.name()), names[at]))),
+            None => Ok(numbers.map(Option::unwrap_or_default)),
+        }
+    }
+}
