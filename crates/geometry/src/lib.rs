@@ -1,14 +1,21 @@
 //! Meshes, clusters, cameras and the vertex transform. Knows nothing of pixels' contents.
 
 mod bounds;
+mod clusters;
 mod mesh;
+mod partition;
 pub mod primitives;
 mod projection;
 mod transform;
+mod vertices;
 mod viewport;
+mod volumes;
 
 pub use bounds::Bounds;
+pub use clusters::{CLUSTER_PRIMITIVES, CLUSTER_VERTICES, Cluster, ClusterId, Clusters, corner};
 pub use mesh::{Mesh, MeshError, Topology};
 pub use projection::Projection;
 pub use transform::{Transform, affine, from_affine};
+pub use vertices::{ClipMatrix, Vertices};
 pub use viewport::Viewport;
+pub use volumes::Volumes;

@@ -7,6 +7,7 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use crate::Bounds;
+use crate::clusters::Prepared;
 
 /// What a mesh's indices describe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +66,7 @@ pub enum MeshError {
 const MAX_VERTICES: usize = 500_000_000;
 const MAX_INDICES: usize = 2_000_000_000;
 
-/// One value for each vertex, then a spare one, so that a 16-byte load at any vertex stays inside.
+/// One value for each vertex, then two spare ones, so that a 16-byte load at any vertex stays inside.
 #[derive(Clone)]
 pub(crate) struct Attribute<const N: usize>(Arc<Vec<[f32; N]>>);
 
@@ -74,13 +75,19 @@ where
     [f32; N]: Pod,
 {
     fn new(mut values: Vec<[f32; N]>) -> Self {
-        values.reserve_exact(1);
-        values.push([0.0; N]);
+        values.reserve_exact(2);
+        values.extend([[0.0; N]; 2]);
         Self(Arc::new(values))
     }
 
+    /// The bits of all values, the spare ones included.
+    #[inline(always)]
+    pub(crate) fn words(&self) -> &[u32] {
+        bytemuck::cast_slice(&self.0)
+    }
+
     fn values(&self) -> &[[f32; N]] {
-        &self.0[..self.0.len() - 1]
+        &self.0[..self.0.len() - 2]
     }
 }
 
@@ -98,6 +105,7 @@ pub struct Mesh {
     pub(crate) uvs: [Option<Attribute<2>>; 2],
     pub(crate) colors: Option<Attribute<4>>,
     bounds: Arc<OnceLock<Option<Bounds>>>,
+    pub(crate) prepared: Prepared,
 }
 
 impl Mesh {
@@ -144,6 +152,7 @@ impl Mesh {
             uvs: [None, None],
             colors: None,
             bounds: Arc::default(),
+            prepared: Prepared::default(),
         })
     }
 
@@ -162,6 +171,7 @@ impl Mesh {
     pub fn set_positions(&mut self, positions: impl Into<Vec<[f32; 3]>>) -> Result<&mut Self, MeshError> {
         self.positions = self.attribute("positions", positions.into())?;
         self.bounds = Arc::default();
+        self.prepared.forget_volumes();
         Ok(self)
     }
 

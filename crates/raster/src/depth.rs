@@ -4,6 +4,8 @@
 //! where f32 keeps its precision. So the complement is interpolated, scaled and rounded, and the subtraction is done
 //! on integers.
 
+use zscale_simd::{F32, Lanes, U32};
+
 /// The depth of window z = 1: the largest f32 below 2^32.
 pub const ZSCALE: u32 = 4_294_967_040;
 
@@ -76,5 +78,33 @@ impl DepthFormat {
     #[inline]
     pub fn complement(&self, depth: u32) -> f64 {
         (f64::from(self.far()) - f64::from(depth)) / f64::from(self.steps())
+    }
+}
+
+/// A [`DepthFormat`] as the constants that lanes use.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DepthScale {
+    far: u32,
+    pub(crate) steps: f32,
+    mask: u32,
+}
+
+impl From<DepthFormat> for DepthScale {
+    fn from(format: DepthFormat) -> Self {
+        Self { far: format.far(), steps: format.steps(), mask: format.mask() }
+    }
+}
+
+impl DepthScale {
+    /// The depth that lies a number of steps, from 0 to all, in front of the far plane.
+    #[inline(always)]
+    pub(crate) fn depth<L: Lanes>(&self, steps: F32<L>) -> U32<L> {
+        (self.far - steps.round().to_u32()) & self.mask
+    }
+
+    /// [`DepthFormat::encode`] for lanes.
+    #[inline(always)]
+    pub fn encode<L: Lanes>(&self, complement: F32<L>) -> U32<L> {
+        self.depth(complement.saturate() * self.steps)
     }
 }

@@ -1,5 +1,24 @@
 //! Turns a scene into a frame: culling, passes, physically based shading and tone mapping. Knows nothing of files.
+//!
+//! `renderer` runs the stages: `prepare` once, then `placement` and `cull` to fill the bins, and then the rasterizer's
+//! tiles, which call back into `source` for vertices and into `surface` for colours.
 
+mod brdf;
+mod camera;
+mod cull;
+mod lights;
+mod maps;
+mod placement;
+mod prepare;
+mod program;
+mod renderer;
 mod settings;
+mod source;
+mod surface;
+mod tonemap;
+mod trace;
 
+pub use placement::DrawError;
+pub use renderer::Renderer;
 pub use settings::{Lighting, Output, Settings, Stats, Tonemap, View};
+pub use trace::{Trace, trace};

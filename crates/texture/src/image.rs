@@ -1,7 +1,9 @@
 //! Pictures as users hand them in.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use crate::Texture;
 
 /// The longest side whose mipmaps can be addressed with 32-bit offsets.
 const MAX_SIDE: u32 = 16384;
@@ -34,6 +36,8 @@ struct Pixels {
     width: u32,
     height: u32,
     rgba: Vec<u8>,
+    /// The mipmaps for each [`Encoding`](crate::Encoding).
+    textures: [OnceLock<Texture>; 2],
 }
 
 impl Image {
@@ -46,7 +50,7 @@ impl Image {
         if rgba.len() != expected {
             return Err(ImageError::WrongLength { expected, found: rgba.len() });
         }
-        Ok(Self(Arc::new(Pixels { width, height, rgba })))
+        Ok(Self(Arc::new(Pixels { width, height, rgba, textures: Default::default() })))
     }
 
     /// The width in pixels.
@@ -62,6 +66,10 @@ impl Image {
     /// The pixels, four bytes each.
     pub fn rgba8(&self) -> &[u8] {
         &self.0.rgba
+    }
+
+    pub(crate) fn texture_slot(&self, encoding: crate::Encoding) -> &OnceLock<Texture> {
+        &self.0.textures[encoding as usize]
     }
 }
 

@@ -218,7 +218,10 @@ fn color(tag: &Tag<'_>) -> Result<[f32; 4]> {
         (6, Ok(rgb)) => (rgb << 8 | 255).to_be_bytes(),
         (8, Ok(rgba)) => rgba.to_be_bytes(),
         _ => {
-            return Err(LoadError::malformed(format!("{} is not a colour such as #RRGGBB", quoted(written.as_bytes()))));
+            return Err(LoadError::malformed(format!(
+                "{} is not a colour such as #RRGGBB",
+                quoted(written.as_bytes())
+            )));
         }
     };
     // Writers that have no use for alpha leave it zero, and no printed part is meant to be invisible.

@@ -1,0 +1,116 @@
+//! A mesh as small clusters of neighbouring primitives, which are culled, binned and transformed whole.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+use zscale_simd::{Lanes, Simd, U32, WIDTH};
+
+use crate::Mesh;
+use crate::partition::{Group, partition};
+use crate::volumes::{Volumes, measure};
+
+/// The most vertices in a cluster: four registers, where a permute does a gather's work.
+pub const CLUSTER_VERTICES: usize = 64;
+
+/// The most primitives in a cluster.
+pub const CLUSTER_PRIMITIVES: usize = 128;
+
+/// The vertex, within its cluster, at one corner of each packed primitive.
+#[inline(always)]
+pub fn corner<L: Lanes>(primitives: U32<L>, corner: usize) -> U32<L> {
+    primitives >> (6 * corner as u32) & 63
+}
+
+/// What a mesh keeps between frames. Moving the vertices keeps the partition.
+#[derive(Clone, Default)]
+pub(crate) struct Prepared {
+    groups: Arc<OnceLock<Vec<Group>>>,
+    volumes: Arc<OnceLock<Vec<Vec<Volumes>>>>,
+}
+
+impl Prepared {
+    pub(crate) fn forget_volumes(&mut self) {
+        self.volumes = Arc::default();
+    }
+}
+
+/// Names one cluster of a mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ClusterId(pub u32);
+
+impl ClusterId {
+    /// The cluster at `index` in a group.
+    #[inline(always)]
+    pub fn new(group: usize, index: usize) -> Self {
+        Self((group << 15 | index) as u32)
+    }
+}
+
+/// One cluster. Both slices run on for at least [`WIDTH`] values past their count.
+#[derive(Clone, Copy)]
+pub struct Cluster<'a> {
+    /// The mesh's index of each vertex.
+    pub vertices: &'a [u32],
+    /// The number of vertices.
+    pub vertex_count: usize,
+    /// Each primitive's indices into `vertices`, six bits each, from the low bits up.
+    pub primitives: &'a [u32],
+    /// The number of primitives.
+    pub primitive_count: usize,
+}
+
+impl Cluster<'_> {
+    /// The number of rows of [`WIDTH`] that hold the vertices.
+    #[inline(always)]
+    pub fn vertex_rows(&self) -> usize {
+        self.vertex_count.div_ceil(WIDTH).min(CLUSTER_VERTICES / WIDTH)
+    }
+}
+
+/// The clusters of a mesh, in groups of some hundreds.
+#[derive(Clone, Copy)]
+pub struct Clusters<'a> {
+    groups: &'a [Group],
+    volumes: &'a [Vec<Volumes>],
+}
+
+impl<'a> Clusters<'a> {
+    /// A mesh's clusters, if [`prepare`](Self::prepare) has made them.
+    #[inline]
+    pub fn of(mesh: &'a Mesh) -> Option<Self> {
+        Some(Self { groups: mesh.prepared.groups.get()?, volumes: mesh.prepared.volumes.get()? })
+    }
+
+    /// Makes what a mesh still lacks, in parallel. The result depends on neither the level nor the threads.
+    pub fn prepare(simd: Simd, mesh: &'a Mesh) -> Self {
+        // Nothing is computed inside `get_or_init`: a rayon thread may re-enter here while it waits.
+        let Prepared { groups, volumes } = &mesh.prepared;
+        let groups = groups.get().unwrap_or_else(|| {
+            let made = partition(mesh);
+            groups.get_or_init(|| made)
+        });
+        let volumes = volumes.get().unwrap_or_else(|| {
+            let made = groups.par_iter().map(|group| measure(simd, mesh, group)).collect();
+            volumes.get_or_init(|| made)
+        });
+        Self { groups, volumes }
+    }
+
+    /// The number of groups.
+    #[inline]
+    pub fn group_count(&self) -> usize {
+        self.groups.len()
+    }
+
+    /// The bounding volumes of a group's clusters, [`WIDTH`] at a time.
+    #[inline]
+    pub fn volumes(&self, group: usize) -> &'a [Volumes] {
+        &self.volumes[group]
+    }
+
+    /// One cluster.
+    #[inline(always)]
+    pub fn get(&self, id: ClusterId) -> Cluster<'a> {
+        self.groups[id.0 as usize >> 15].cluster(id.0 as usize & 0x7FFF)
+    }
+}

@@ -1,0 +1,86 @@
+//! Sorts clusters into the tiles that they may touch.
+//!
+//! Each thread fills bins of its own. A tile merges its bins into one total order, so timing decides nothing.
+
+use crate::{Grid, Rect};
+
+/// How a surface combines with what lies behind it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Opacity {
+    /// It hides what lies behind.
+    Opaque,
+    /// It hides what lies behind wherever its shader says that it is present.
+    Masked,
+    /// It is blended over what lies behind, in depth order at each sample.
+    Blended,
+}
+
+/// One placement of a cluster.
+#[derive(Clone, Copy, Debug)]
+pub struct Item {
+    /// The source's name for it, unique in the frame. Of two items equally near, the lesser name is drawn first.
+    pub name: [u32; 3],
+    /// Where the source keeps what it knows of it. Unlike the name, this may depend on timing.
+    pub handle: [u32; 2],
+    /// No part of it has a lesser depth.
+    pub nearest: u32,
+    /// No part of it lies outside. Not empty, and within the grid's scissor.
+    pub rect: Rect,
+    /// How it combines with what lies behind.
+    pub opacity: Opacity,
+}
+
+impl Item {
+    /// Solid items from front to back, so that they hide most; then blended ones from back to front.
+    pub(crate) fn order(&self) -> u64 {
+        if self.opacity == Opacity::Blended { 1 << 32 | u64::from(!self.nearest) } else { self.nearest.into() }
+    }
+}
+
+/// One thread's items, and for each tile the ones that touch it.
+#[derive(Default)]
+#[repr(align(128))]
+pub struct Bins {
+    pub(crate) items: Vec<Item>,
+    pub(crate) tiles: Vec<Vec<u32>>,
+}
+
+impl Bins {
+    /// Empties the bins, and keeps their memory.
+    pub fn reset(&mut self, grid: &Grid) {
+        self.items.clear();
+        self.tiles.resize_with(grid.tile_count(), Vec::new);
+        self.tiles.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Adds an item to every tile that its rectangle touches.
+    #[inline(always)]
+    pub fn push(&mut self, grid: &Grid, item: Item) {
+        let span = |axis: usize| {
+            usize::from(item.rect.min[axis] >> grid.shift[axis])
+                ..usize::from((item.rect.max[axis] - 1) >> grid.shift[axis]) + 1
+        };
+        for y in span(1) {
+            for bin in &mut self.tiles[y * grid.tiles[0]..][span(0)] {
+                bin.push(self.items.len() as u32);
+            }
+        }
+        self.items.push(item);
+    }
+
+    /// The number of items.
+    pub fn item_count(&self) -> usize {
+        self.items.len()
+    }
+}
+
+/// Lists the tiles so that the last ones to finish are short: by the doubling of their item count, then in order.
+pub fn busiest_first(grid: &Grid, bins: &[Bins], order: &mut Vec<u32>) {
+    order.clear();
+    order.extend((0..grid.tile_count()).map(|tile| {
+        let items: usize = bins.iter().map(|bins| bins.tiles[tile].len()).sum();
+        items.leading_zeros() << 24 | tile as u32
+    }));
+    order.sort_unstable();
+    order.iter_mut().for_each(|key| *key &= 0xFF_FFFF);
+}

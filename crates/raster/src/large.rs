@@ -1,0 +1,110 @@
+//! Setup for the few triangles that are large or need clipping: one at a time, in 64 bits.
+
+use zscale_clip::{Frustum, MAX_VERTICES, Vertex};
+
+use crate::grid::{BLOCK, GUARD_BAND, SUBPIXEL_BITS, SUBPIXELS, Window, sample_positions};
+use crate::project::{CLOCKWISE, LARGE, sample_margin};
+use crate::setup::Setup;
+use crate::{Cull, Patch};
+
+pub(crate) const FRUSTUM: Frustum = Frustum { extent: GUARD_BAND as f64 };
+
+/// Clips a triangle, and sets up the pieces that may touch the tile. Returns a bit for each lane filled.
+///
+/// The pieces keep the whole triangle's id and depth plane, so depth and varyings show no seam.
+#[inline(never)]
+pub(crate) fn set_up<const S: usize>(window: &Window, patch: &Patch, cull: Cull, id: u32, setup: &mut Setup) -> u16 {
+    let corners = [0, 6, 12].map(|shift| patch.vertex(id >> shift));
+    let polygon = FRUSTUM.triangle(corners.map(|position| Vertex { position, attributes: [] }));
+    let (mut points, mut range) = ([[0; 2]; MAX_VERTICES], [f32::MAX, 0.0]);
+    for (point, vertex) in points.iter_mut().zip(polygon.vertices()) {
+        // As in `project::subpixels`. A vertex that was not moved converts back exactly.
+        let [x, y, c, w] = vertex.position.map(|value| value as f32);
+        let (scale, limit) = (SUBPIXELS as f32 / w, GUARD_BAND * SUBPIXELS as f32);
+        if !(scale > 0.0 && scale.is_finite()) {
+            return 0;
+        }
+        *point = [0, 1].map(|axis| {
+            let snapped = ([x, y][axis] * scale).clamp(-limit, limit).round_ties_even() as i64;
+            snapped - (i64::from(window.corner[axis]) << SUBPIXEL_BITS)
+        });
+        let steps = (c / w).clamp(0.0, 1.0) * window.grid.depth.steps;
+        range = [range[0].min(steps), range[1].max(steps)];
+    }
+
+    let points = &points[..polygon.vertices().len()];
+    let fan = || (2..points.len()).map(|last| [points[0], points[last - 1], points[last]]);
+    let winding = fan().map(area).sum::<i64>().signum();
+    if winding == 0 || cull == if winding > 0 { Cull::Clockwise } else { Cull::CounterClockwise } {
+        return 0;
+    }
+    let mut lanes = 0;
+    // Snapping can turn a sliver of the fan over, and its neighbours already cover it.
+    for [a, b, c] in fan().filter(|&piece| area(piece).signum() == winding) {
+        let Some(first) = edges::<S>(window, if winding > 0 { [a, b, c] } else { [a, c, b] }, setup, lanes) else {
+            continue;
+        };
+        let [x, y, constant] = depth_plane(corners).map(|term| term * f64::from(window.grid.depth.steps));
+        let [column, row] = [0, 1].map(|axis| f64::from(first[axis] + window.corner[axis]));
+        setup.depth.0[lanes] = ((x * column + y * row + constant) as f32).to_bits();
+        for at in 0..2 {
+            setup.depth_steps[at].0[lanes] = ([x, y][at] as f32).to_bits();
+            setup.depth_range[at].0[lanes] = range[at].to_bits();
+        }
+        setup.id.0[lanes] = id & !LARGE | if winding > 0 { CLOCKWISE } else { 0 };
+        lanes += 1;
+    }
+    (1 << lanes) - 1
+}
+
+/// Twice the area; positive if clockwise.
+fn area([a, b, c]: [[i64; 2]; 3]) -> i64 {
+    (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
+}
+
+/// Fills a lane's box and edges for a clockwise triangle. Returns its first pixel, or `None` if it misses the tile.
+fn edges<const S: usize>(window: &Window, points: [[i64; 2]; 3], setup: &mut Setup, lane: usize) -> Option<[i32; 2]> {
+    let (mut first, mut span) = ([0; 2], [0; 2]);
+    for axis in 0..2 {
+        let [a, b, c] = points.map(|point| point[axis] as i32);
+        let low = ((a.min(b).min(c) + sample_margin(S) - 1) >> SUBPIXEL_BITS).max(window.first[axis]);
+        let high = ((a.max(b).max(c) - sample_margin(S)) >> SUBPIXEL_BITS).min(window.last[axis]);
+        if low > high {
+            return None;
+        }
+        first[axis] = low & -BLOCK;
+        span[axis] = i64::from((high | (BLOCK - 1)) - first[axis]);
+        (setup.first[axis].0[lane], setup.last[axis].0[lane]) = (first[axis] as u32, high as u32);
+    }
+    for edge in 0..3 {
+        let (from, to) = (points[edge], points[(edge + 1) % 3]);
+        let mut steps = [from[1] - to[1], to[0] - from[0]];
+        let top_left = steps[0] > 0 || steps[0] == 0 && steps[1] > 0;
+        let mut values = sample_positions::<S>().map(|sample| {
+            let term =
+                |axis: usize| steps[axis] * (i64::from((first[axis] << SUBPIXEL_BITS) + sample[axis]) - from[axis]);
+            (term(0) + term(1) - i64::from(!top_left)) >> SUBPIXEL_BITS
+        });
+        let across = [0, 1].map(|axis| steps[axis] * span[axis]);
+        if values.iter().all(|value| value + across[0].max(0) + across[1].max(0) < 0) {
+            return None;
+        }
+        // An edge with all the blocks inside it is dropped. Any other is zero somewhere among them, so fits 32 bits.
+        if values.iter().all(|value| value + across[0].min(0) + across[1].min(0) >= 0) {
+            (values, steps) = ([0; S], [0; 2]);
+        }
+        setup.edges.iter_mut().zip(values).for_each(|(edges, value)| edges[edge].0[lane] = value as u32);
+        setup.edge_steps.iter_mut().zip(steps).for_each(|(edges, step)| edges[edge].0[lane] = step as u32);
+    }
+    Some(first)
+}
+
+/// The terms of c / w as a linear function of the pixel's x and y, by Cramer's rule. Holds for any sign of w.
+fn depth_plane(corners: [[f64; 4]; 3]) -> [f64; 3] {
+    let [x, y, c, w] = [0, 1, 2, 3].map(|at| corners.map(|corner| corner[at]));
+    let determinant = |p: [f64; 3], q: [f64; 3], r: [f64; 3]| {
+        p[0] * (q[1] * r[2] - q[2] * r[1]) + p[1] * (q[2] * r[0] - q[0] * r[2]) + p[2] * (q[0] * r[1] - q[1] * r[0])
+    };
+    let whole = determinant(x, y, w);
+    [determinant(c, y, w) / whole, determinant(x, c, w) / whole, determinant(x, y, c) / whole]
+}

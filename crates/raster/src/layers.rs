@@ -1,0 +1,124 @@
+//! Blended surfaces, sorted by depth at each sample, so that they come out right however they intersect or nest.
+
+use zscale_simd::{Lanes, Mask, Row, U32, kernel};
+
+use crate::grid::Window;
+use crate::visibility::{NO_ID, Visibility, with_samples};
+use crate::walk::{Scan, Sink};
+
+/// When a sample has this many layers, all are blended before the next patch. Patches come from back to front, so
+/// the order beyond is still nearly right, and the sort's time stays linear.
+pub(crate) const MAX_LAYERS: usize = 32;
+
+/// A stack of [`Visibility`] buffers, the farthest first. Their depths are one more than true, and 0 where empty.
+#[derive(Default)]
+pub(crate) struct Layers {
+    pub buffers: Vec<Visibility>,
+    /// For each block, the number of layers in use. The rest hold stale values.
+    pub counts: Vec<u8>,
+    /// The greatest count.
+    pub deepest: usize,
+}
+
+impl Layers {
+    pub fn clear(&mut self, window: &Window) {
+        self.counts.clear();
+        self.counts.resize(window.blocks, 0);
+        self.deepest = 0;
+    }
+
+    #[cold]
+    fn deepen(&mut self, rows: usize) {
+        if self.buffers.len() == self.deepest {
+            self.buffers.push(Visibility::default());
+        }
+        let Visibility { depth, ids } = &mut self.buffers[self.deepest];
+        if depth.len() < rows {
+            depth.resize(rows, Row::ZERO);
+            ids.resize(rows, Row::ZERO);
+        }
+        self.deepest += 1;
+    }
+}
+
+struct Insert<'a, const S: usize> {
+    solid: &'a [[Row; S]],
+    layers: &'a mut Layers,
+    wrote: bool,
+}
+
+impl<L: Lanes, const S: usize> Sink<L, S> for Insert<'_, S> {
+    #[inline(always)]
+    fn block(&mut self, block: usize, covered: [Mask<L>; S], mut depth: [U32<L>; S], id: u32) {
+        let (mut ids, mut carried) = ([U32::splat(NO_ID); S], U32::<L>::splat(0));
+        for sample in 0..S {
+            let solid = self.solid[block][sample].u32();
+            let seen = covered[sample] & depth[sample].le(solid) & solid.gt(0);
+            depth[sample] = seen.select(depth[sample] + 1, U32::splat(0));
+            ids[sample] = seen.select(U32::splat(id), ids[sample]);
+            carried |= depth[sample];
+        }
+        if !carried.gt(0).any() {
+            return;
+        }
+        self.wrote = true;
+
+        // Insertion sort: from the place where the new sample belongs, each layer hands its own on to the next.
+        let (count, rows) = (usize::from(self.layers.counts[block]), block * S..(block + 1) * S);
+        let mut placed = [Mask::splat(false); S];
+        for layer in &mut self.layers.buffers[..count] {
+            let (held_depth, mut any_placed) = (&mut layer.depth[rows.clone()], Mask::splat(false));
+            for sample in 0..S {
+                placed[sample] |= depth[sample].gt(held_depth[sample].u32());
+                any_placed |= placed[sample];
+            }
+            if any_placed.any() {
+                for (sample, held_id) in layer.ids[rows.clone()].iter_mut().enumerate() {
+                    exchange(placed[sample], &mut depth[sample], &mut held_depth[sample]);
+                    exchange(placed[sample], &mut ids[sample], held_id);
+                }
+            }
+        }
+        let mut left = U32::<L>::splat(0);
+        for depth in depth {
+            left |= depth;
+        }
+        // A patch's triangles add at most 128 layers, but rounding in the clipper could add more.
+        if left.gt(0).any() && count < usize::from(u8::MAX) {
+            if count == self.layers.deepest {
+                self.layers.deepen(self.solid.len() * S);
+            }
+            let layer = &mut self.layers.buffers[count];
+            for sample in 0..S {
+                (layer.depth[rows.start + sample], layer.ids[rows.start + sample]) =
+                    (depth[sample].into(), ids[sample].into());
+            }
+            self.layers.counts[block] += 1;
+        }
+    }
+}
+
+#[inline(always)]
+fn exchange<L: Lanes>(chosen: Mask<L>, carried: &mut U32<L>, held: &mut Row) {
+    let before = held.u32();
+    *held = chosen.select(*carried, before).into();
+    *carried = chosen.select(before, *carried);
+}
+
+kernel! {
+    /// Adds a blended patch to the layers. Returns whether any of it is in sight.
+    pub(crate) fn draw_blended<'a, L>(
+        simd,
+        window: &'a Window,
+        scan: &'a mut Scan,
+        solid: &'a Visibility,
+        layers: &'a mut Layers,
+    ) -> bool {
+        let window = &{ *window };
+        with_samples!(L, window, S => {
+            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, false);
+            let sink = Insert::<S> { solid: solid.depth.as_chunks().0, layers, wrote: false };
+            scan.draw_blocks::<L, S, _>(window, sink).wrote
+        })
+    }
+}

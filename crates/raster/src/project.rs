@@ -1,0 +1,167 @@
+//! Divides a patch's vertices by w, and sorts its triangles by the way that they will be drawn.
+
+use zscale_geometry::{CLUSTER_PRIMITIVES, corner};
+use zscale_simd::{F32, I32, Lanes, Mask, Table, U32, WIDTH, each};
+
+use crate::grid::{GUARD_BAND, SUBPIXEL_BITS, SUBPIXELS, Window};
+use crate::{Cull, Patch};
+
+/// In a packed triangle or an id: the triangle is clockwise in the picture.
+pub(crate) const CLOCKWISE: u32 = 1 << 30;
+/// In a packed triangle: it needs clipping or 64-bit setup.
+pub(crate) const LARGE: u32 = 1 << 31;
+
+/// The longest side, in subpixels, of a box whose triangle's edge functions fit 32 bits a block beyond it.
+const SMALL_SIDE: i32 = 96 * SUBPIXELS;
+
+/// The longest side, in pixels, of a box whose triangle is drawn quicker in a lane of its own than in blocks.
+const fn tiny_side(samples: usize) -> i32 {
+    if samples == 1 { 4 } else { 3 }
+}
+
+/// In a vertex's code: it lies outside the guard band or the depth range. The lower bits name planes.
+const OUTSIDE: u32 = 1 << 6;
+
+/// Packed triangles, with room for a whole row after the last.
+pub(crate) struct TriangleList {
+    pub packed: [u32; CLUSTER_PRIMITIVES + WIDTH],
+    pub len: usize,
+}
+
+impl Default for TriangleList {
+    fn default() -> Self {
+        Self { packed: [0; _], len: 0 }
+    }
+}
+
+impl TriangleList {
+    #[inline(always)]
+    fn push<L: Lanes>(&mut self, triangles: U32<L>, chosen: Mask<L>) {
+        triangles.compress(chosen).store(&mut self.packed[self.len..]);
+        self.len += chosen.bits().count_ones() as usize;
+    }
+}
+
+/// A patch as it falls on one tile.
+#[derive(Default)]
+pub(crate) struct Projected {
+    /// x and y in subpixels from the grid's origin, not yet snapped; depth steps from the far plane; and a code.
+    pub vertices: Table,
+    pub tiny: TriangleList,
+    pub others: TriangleList,
+}
+
+/// Whether vertices need no clipping.
+#[inline(always)]
+pub(crate) fn inside<L: Lanes>([x, y, c, w]: [F32<L>; 4]) -> Mask<L> {
+    let reach = w * GUARD_BAND;
+    x.abs().le(reach) & y.abs().le(reach) & c.ge(0.0) & c.le(w) & w.gt(1e-30) & w.lt(1e30)
+}
+
+/// Positions in subpixels. [`large`](crate::large) repeats these operations, so that shared vertices snap alike.
+#[inline(always)]
+pub(crate) fn subpixels<L: Lanes>([x, y, _, w]: [F32<L>; 4]) -> [F32<L>; 2] {
+    let scale = SUBPIXELS as f32 / w;
+    [x * scale, y * scale]
+}
+
+/// Three vertices in each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Triangles<L: Lanes> {
+    /// Each corner's entry in [`Projected::vertices`].
+    pub corners: [[F32<L>; 4]; 3],
+    /// Each corner's x and y, snapped, in subpixels from the tile's corner.
+    pub snapped: [[I32<L>; 2]; 3],
+    /// The first and last column and row of the tile with a sample inside the bounding box.
+    pub first: [I32<L>; 2],
+    pub last: [I32<L>; 2],
+    /// The bounding box's longer side, in subpixels.
+    side: I32<L>,
+}
+
+impl<L: Lanes> Triangles<L> {
+    #[inline(always)]
+    pub fn fetch<const S: usize>(window: &Window, vertices: &Table, packed: U32<L>) -> Self {
+        let corners = each!(at in 3 => vertices.get::<L>(corner(packed, at)));
+        let snapped = each!(at in 3 => {
+            each!(axis in 2 => corners[at][axis].round().to_i32() - (window.corner[axis] << SUBPIXEL_BITS))
+        });
+        let low = each!(axis in 2 => snapped[0][axis].min(snapped[1][axis]).min(snapped[2][axis]));
+        let high = each!(axis in 2 => snapped[0][axis].max(snapped[1][axis]).max(snapped[2][axis]));
+        let margin = sample_margin(S);
+        Self {
+            corners,
+            snapped,
+            first: each!(axis in 2 => ((low[axis] + (margin - 1)) >> SUBPIXEL_BITS).max(window.first[axis])),
+            last: each!(axis in 2 => ((high[axis] - margin) >> SUBPIXEL_BITS).min(window.last[axis])),
+            side: (high[0] - low[0]).max(high[1] - low[1]),
+        }
+    }
+}
+
+/// The least distance, in subpixels, from a sample to its pixel's border.
+pub(crate) const fn sample_margin(samples: usize) -> i32 {
+    if samples == 1 { 128 } else { 32 }
+}
+
+impl Projected {
+    /// Keeps the triangles that may cover a sample of the tile. Without `allow_tiny`, they keep their order.
+    #[inline(always)]
+    pub fn fill<L: Lanes, const S: usize>(&mut self, window: &Window, patch: &Patch, cull: Cull, allow_tiny: bool) {
+        let any_outside = self.divide::<L>(window, patch);
+        (self.tiny.len, self.others.len) = (0, 0);
+        let keep_clockwise = Mask::splat(cull != Cull::Clockwise);
+        let keep_counter_clockwise = Mask::splat(cull != Cull::CounterClockwise);
+        let tiny_side = if allow_tiny { tiny_side(S) } else { 0 };
+        for at in (0..patch.primitive_count).step_by(WIDTH) {
+            let packed = U32::<L>::load(&patch.primitives[at..]);
+            let Triangles { corners, snapped: [a, b, c], first, last, side } =
+                Triangles::fetch::<S>(window, &self.vertices, packed);
+            let extent = each!(axis in 2 => last[axis] - first[axis]);
+            let (mut touches, mut large) = ((extent[0] | extent[1]).ge(0), side.gt(SMALL_SIDE));
+            if any_outside {
+                let [a, b, c] = each!(at in 3 => corners[at][3].to_bits());
+                let whole = ((a | b | c) & OUTSIDE).eq(0);
+                touches = (touches | !whole) & (a & b & c & (OUTSIDE - 1)).eq(0);
+                large |= !whole;
+            }
+            let area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1]);
+            let clockwise = area.gt(0);
+            let faces = clockwise & keep_clockwise | area.lt(0) & keep_counter_clockwise;
+            let kept = touches & (faces | large) & Mask::first(patch.primitive_count - at);
+            let tiny = extent[0].max(extent[1]).lt(tiny_side) & !large;
+            let packed = large.select(packed | LARGE, clockwise.select(packed | CLOCKWISE, packed));
+            self.tiny.push(packed, kept & tiny);
+            self.others.push(packed, kept & !tiny);
+        }
+    }
+
+    /// Fills the vertex table. Returns whether any vertex needs clipping; only then are the codes set.
+    #[inline(always)]
+    fn divide<L: Lanes>(&mut self, window: &Window, patch: &Patch) -> bool {
+        let mut all_inside = Mask::<L>::splat(true);
+        for row in 0..patch.rows {
+            all_inside &= inside(each!(at in 4 => patch.position[at][row].f32::<L>()));
+        }
+        let any_outside = !all_inside.all();
+        for row in 0..patch.rows {
+            let position @ [_, _, c, w] = each!(at in 4 => patch.position[at][row].f32::<L>());
+            let (mut xy, mut code) = (subpixels(position), U32::splat(0));
+            if any_outside {
+                let inside = inside(position);
+                let before =
+                    each!(axis in 2 => position[axis].lt(w * (window.corner[axis] + window.first[axis] - 1) as f32));
+                let after =
+                    each!(axis in 2 => position[axis].gt(w * (window.corner[axis] + window.last[axis] + 2) as f32));
+                for (bit, beyond) in
+                    [c.gt(w), c.lt(0.0), before[0], before[1], after[0], after[1], !inside].into_iter().enumerate()
+                {
+                    code = beyond.select(code | 1 << bit, code);
+                }
+                xy = each!(axis in 2 => inside.select(xy[axis], F32::splat(0.0)));
+            }
+            self.vertices.set(row, [xy[0], xy[1], c / w * window.grid.depth.steps, code.as_f32()]);
+        }
+        any_outside
+    }
+}

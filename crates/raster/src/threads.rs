@@ -1,0 +1,62 @@
+//! Sharing jobs, and one output buffer, among threads.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use crate::{Grid, Rect};
+
+/// The numbers from 0 up to a count, each handed to the first thread that asks.
+pub struct Jobs {
+    next: AtomicUsize,
+    count: usize,
+}
+
+impl Iterator for &Jobs {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        Some(self.next.fetch_add(1, Ordering::Relaxed)).filter(|&job| job < self.count)
+    }
+}
+
+/// Has workers share `count` jobs on the current rayon pool. A lone worker or job stays on this thread.
+///
+/// Returns the time taken if there were several jobs, and zero if the work was serial by nature.
+pub fn in_parallel<W: Send>(workers: &mut [W], count: usize, work: impl Fn(&mut W, &Jobs) + Sync) -> Duration {
+    let start = Instant::now();
+    let (jobs, needed) = (Jobs { next: AtomicUsize::new(0), count }, count.min(workers.len()));
+    match &mut workers[..needed] {
+        [] => {}
+        [worker] => work(worker, &jobs),
+        workers => workers.par_iter_mut().with_max_len(1).for_each(|worker| work(worker, &jobs)),
+    }
+    if count > 1 { start.elapsed() } else { Duration::ZERO }
+}
+
+/// A picture of four bytes a pixel, split into rows of tiles. A thread holds one only while it copies a tile in.
+pub struct Bands<'a> {
+    bands: Vec<Mutex<&'a mut [u8]>>,
+    stride: usize,
+    height: usize,
+}
+
+impl<'a> Bands<'a> {
+    /// `stride` is the number of bytes from one row to the next.
+    pub fn new(grid: &Grid, bytes: &'a mut [u8], stride: usize) -> Self {
+        let height = grid.band_height();
+        Self { bands: bytes.chunks_mut(stride.saturating_mul(height)).map(Mutex::new).collect(), stride, height }
+    }
+
+    /// Copies in a tile's rows.
+    pub fn write<'r>(&self, tile: Rect, rows: impl Iterator<Item = &'r [u32]>) {
+        let mut band =
+            self.bands[usize::from(tile.min[1]) / self.height].lock().unwrap_or_else(PoisonError::into_inner);
+        for (line, row) in band.chunks_mut(self.stride).zip(rows) {
+            line[usize::from(tile.min[0]) * 4..][..row.len() * 4].copy_from_slice(bytemuck::cast_slice(row));
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! One tile from start to finish. A thread keeps one [`Tile`] and draws all of its share in it, within its cache.
+
+use std::time::{Duration, Instant};
+
+use zscale_simd::{Row, Simd};
+
+use crate::arena::{self, MAX_VISITS, POSITION_VALUES, VISIT_SHIFT};
+use crate::batch::{Batch, Layer, Shading, shade_layer};
+use crate::color::{self, Colors};
+use crate::cutout::{self, Candidates};
+use crate::grid::Window;
+use crate::layers::{Layers, MAX_LAYERS, draw_blended};
+use crate::tiny::Hits;
+use crate::visibility::{self, NO_ID, Visibility};
+use crate::walk::Scan;
+use crate::widen::Widened;
+use crate::{Bins, Color, Cull, EMPTY_DEPTH, Grid, Item, Opacity, Rect, Shape, Source, Surface, VertexColumn};
+
+/// Time spent in [`Tile::draw`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TileTimes {
+    /// On vertices, clipping, setup and depth.
+    pub raster: Duration,
+    /// On interpolation, shading and blending.
+    pub shade: Duration,
+}
+
+/// The buffers that tiles are drawn in.
+pub struct Tile {
+    simd: Simd,
+    window: Window,
+    /// Each item's place in the drawing order, its thread, and its index there.
+    order: Vec<(u64, u32, u32)>,
+    scan: Scan,
+    widened: Widened,
+    hits: Hits,
+    solid: Visibility,
+    candidates: Candidates,
+    layers: Layers,
+    values: Vec<VertexColumn>,
+    batches: Vec<Batch>,
+    batches_used: usize,
+    shading: Shading,
+    colors: Colors,
+    /// The finished tile, in rows.
+    rows: Vec<[u32; 4]>,
+    /// Whether the tile's colours are wanted.
+    shaded: bool,
+    /// Whether anything covered a sample of the last tile.
+    pub drew: bool,
+    /// Grows with each tile, until the caller resets it.
+    pub times: TileTimes,
+}
+
+impl Tile {
+    /// Buffers that grow with their first use.
+    pub fn new(simd: Simd) -> Self {
+        Self {
+            simd,
+            window: Window::default(),
+            order: Vec::new(),
+            scan: Scan::default(),
+            widened: Widened::default(),
+            hits: Hits::default(),
+            solid: Visibility::default(),
+            candidates: Candidates::default(),
+            layers: Layers::default(),
+            values: Vec::new(),
+            batches: Vec::new(),
+            batches_used: 0,
+            shading: Shading::new(simd),
+            colors: Colors::default(),
+            rows: Vec::new(),
+            shaded: false,
+            drew: false,
+            times: TileTimes::default(),
+        }
+    }
+
+    /// Draws a tile's items over a background. Without one, only the depth of solid surfaces is drawn.
+    pub fn draw(
+        &mut self,
+        grid: &Grid,
+        tile: usize,
+        bins: &[Bins],
+        background: Option<Color>,
+        source: &mut dyn Source,
+    ) {
+        let (start, shade_before) = (Instant::now(), self.times.shade);
+        (self.window, self.shaded, self.drew) = (Window::new(grid, tile), background.is_some(), false);
+        self.colors.clear(&self.window, background.unwrap_or_default());
+
+        let mut order = std::mem::take(&mut self.order);
+        let item = |&(_, thread, index): &(u64, u32, u32)| &bins[thread as usize].items[index as usize];
+        order.clear();
+        for (thread, bins) in (0..).zip(bins) {
+            order.extend(bins.tiles[tile].iter().map(|&index| (bins.items[index as usize].order(), thread, index)));
+        }
+        order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| item(a).name.cmp(&item(b).name)));
+
+        if !order.is_empty() {
+            visibility::clear(self.simd, &self.window, &mut self.solid);
+        }
+        let (solid, blended) = order.split_at(order.partition_point(|entry| item(entry).opacity != Opacity::Blended));
+        for (at, entry) in solid.iter().enumerate() {
+            if let Some(next) = solid.get(at + 1) {
+                source.prefetch(item(next));
+            }
+            if self.shading.arena.batches.len() == MAX_VISITS {
+                self.shade_solid(source);
+                self.solid.ids.fill(Row([NO_ID; _]));
+            }
+            self.draw_item(item(entry), source);
+        }
+        self.shade_solid(source);
+        if self.shaded && !blended.is_empty() {
+            self.layers.clear(&self.window);
+            for entry in blended {
+                if self.shading.arena.batches.len() == MAX_VISITS || self.layers.deepest >= MAX_LAYERS {
+                    self.shade_blended(source);
+                }
+                self.draw_item(item(entry), source);
+            }
+            self.shade_blended(source);
+        }
+        self.order = order;
+        self.times.raster += start.elapsed().saturating_sub(self.times.shade - shade_before);
+    }
+
+    fn draw_item(&mut self, item: &Item, source: &mut dyn Source) {
+        let (simd, window, scan) = (self.simd, &self.window, &mut self.scan);
+        if self.drew && visibility::hides(simd, window, &self.solid, item) {
+            return;
+        }
+        let Some(surface) = source.patch(item, &mut scan.patch) else { return };
+        (scan.cull, scan.visit) = (Cull::None, (self.shading.arena.batches.len() as u32) << VISIT_SHIFT);
+        match surface.shape {
+            Shape::Triangles(cull) => scan.cull = cull,
+            Shape::Lines(width) => self.widened.lines(&mut scan.patch, width, window.grid.msaa),
+            Shape::Points(size) => self.widened.points(&mut scan.patch, size),
+        }
+        let in_sight = match item.opacity {
+            Opacity::Opaque => visibility::draw_opaque(simd, window, scan, &mut self.hits, &mut self.solid),
+            Opacity::Masked => cutout::collect(simd, window, scan, &self.solid, &mut self.candidates),
+            Opacity::Blended => draw_blended(simd, window, scan, &self.solid, &mut self.layers),
+        };
+        self.drew |= in_sight;
+        if in_sight && (self.shaded || item.opacity == Opacity::Masked) {
+            let batch = self.keep_vertices(item, &surface, source);
+            if item.opacity == Opacity::Masked {
+                let batch = &mut self.batches[batch];
+                cutout::decide(simd, &self.window, &self.candidates, batch, &mut self.shading, source, &mut self.solid);
+            }
+        }
+    }
+
+    /// Puts the patch just drawn into the arena, and returns the index of its shader's batch.
+    fn keep_vertices(&mut self, item: &Item, surface: &Surface, source: &mut dyn Source) -> usize {
+        let known = self.batches[..self.batches_used].iter().rposition(|batch| batch.shader == surface.shader);
+        let batch = known.unwrap_or(self.batches_used);
+        if known.is_none() {
+            self.batches_used += 1;
+            self.batches.resize_with(self.batches.len().max(self.batches_used), Batch::default);
+            (self.batches[batch].shader, self.batches[batch].layout) = (surface.shader, surface.layout);
+        }
+        let columns = (POSITION_VALUES + surface.layout.varyings).next_multiple_of(4);
+        self.values.resize(self.values.len().max(columns), VertexColumn::default());
+        let varyings = &mut self.values[POSITION_VALUES..][..surface.layout.varyings];
+        source.varyings(item, varyings);
+        if !matches!(surface.shape, Shape::Triangles(_)) {
+            self.widened.spread(varyings);
+        }
+        arena::keep(self.simd, &mut self.shading.arena, &self.scan.patch, &mut self.values[..columns], batch as u32);
+        batch
+    }
+
+    fn shade_solid(&mut self, source: &mut dyn Source) {
+        if self.shaded && self.batches_used > 0 {
+            let (start, layer) = (Instant::now(), Layer { ids: &self.solid.ids, blended: None });
+            let batches = &mut self.batches[..self.batches_used];
+            shade_layer(self.simd, &self.window, layer, batches, &mut self.shading, source, &mut self.colors);
+            self.times.shade += start.elapsed();
+        }
+        self.forget_patches();
+    }
+
+    fn shade_blended(&mut self, source: &mut dyn Source) {
+        let start = Instant::now();
+        for (number, buffer) in self.layers.buffers[..self.layers.deepest].iter().enumerate() {
+            let layer = Layer { ids: &buffer.ids, blended: Some((number as u8, &self.layers.counts)) };
+            let batches = &mut self.batches[..self.batches_used];
+            shade_layer(self.simd, &self.window, layer, batches, &mut self.shading, source, &mut self.colors);
+        }
+        self.layers.clear(&self.window);
+        self.forget_patches();
+        self.times.shade += start.elapsed();
+    }
+
+    fn forget_patches(&mut self) {
+        self.shading.arena.batches.clear();
+        self.batches_used = 0;
+    }
+
+    /// The last tile's pixels in the picture.
+    pub fn rect(&self) -> Rect {
+        self.window.rect
+    }
+
+    /// The last tile's rows, as the bytes of 8-bit sRGB with straight alpha.
+    pub fn srgb(&mut self, bgra: bool) -> impl Iterator<Item = &[u32]> {
+        self.rows.resize(self.window.blocks * 4, [0; 4]);
+        if self.drew {
+            color::encode(self.simd, &self.window, &self.colors, bgra, &mut self.rows);
+        }
+        self.finished_rows(u32::from_ne_bytes(self.colors.background.bytes(bgra)))
+    }
+
+    /// The last tile's rows of depth, at each pixel's first sample.
+    pub fn depth(&mut self) -> impl Iterator<Item = &[u32]> {
+        self.rows.resize(self.window.blocks * 4, [0; 4]);
+        if self.drew {
+            visibility::read_depth(self.simd, &self.window, &self.solid, &mut self.rows);
+        }
+        self.finished_rows(EMPTY_DEPTH)
+    }
+
+    /// If nothing was drawn, one row of `empty` stands for all.
+    fn finished_rows(&mut self, empty: u32) -> impl Iterator<Item = &[u32]> {
+        let [width, height] = self.window.rect.size();
+        let values = self.rows.as_flattened_mut();
+        let stride = if self.drew { 4 << self.window.stride_shift } else { 0 };
+        if !self.drew {
+            values[..width].fill(empty);
+        }
+        let values = &*values;
+        (0..height).map(move |row| &values[row * stride..][..width])
+    }
+}

@@ -1,0 +1,86 @@
+//! Turns lines and points into quads, so that one rasterizer draws everything.
+
+use zscale_clip::Vertex;
+use zscale_geometry::CLUSTER_VERTICES;
+use zscale_simd::WIDTH;
+
+use crate::large::FRUSTUM;
+use crate::{Patch, VertexColumn};
+
+/// Where each end of a quad came from: two vertices of the patch as it was, and a weight for the second.
+#[derive(Default)]
+pub(crate) struct Widened {
+    ends: Vec<(usize, usize, f32)>,
+}
+
+impl Widened {
+    /// Replaces each line by a quad. It is a rectangle if `square`; if not, its ends are level or upright, so that it
+    /// covers the same number of pixels in every column or row, as OpenGL's aliased lines do.
+    pub fn lines(&mut self, patch: &mut Patch, width: f32, square: bool) {
+        self.replace(patch, |patch, packed| {
+            let ends =
+                [0, 1].map(|end| Vertex { position: patch.vertex(packed >> (6 * end)), attributes: [end.into()] });
+            let [from, to] = FRUSTUM.line(ends)?;
+            let [x, y] = [0, 1].map(|axis| to.position[axis] / to.position[3] - from.position[axis] / from.position[3]);
+            let across = match (square, x.abs() >= y.abs()) {
+                (true, _) => [y, -x].map(|part| part / (x * x + y * y).sqrt()),
+                (false, true) => [0.0, -x.signum()],
+                (false, false) => [y.signum(), 0.0],
+            };
+            let across = across.map(|part| part * f64::from(width) / 2.0);
+            Some([from, to].map(|end| (end, [across, across.map(|part| -part)])))
+        });
+    }
+
+    /// Replaces each point by a square.
+    pub fn points(&mut self, patch: &mut Patch, size: f32) {
+        let half = f64::from(size) / 2.0;
+        self.replace(patch, |patch, packed| {
+            let center = Vertex { position: patch.vertex(packed), attributes: [0.0] };
+            FRUSTUM.contains(center.position).then(|| [-half, half].map(|x| (center, [[x, -half], [x, half]])))
+        });
+    }
+
+    /// `quad` gives both ends of a primitive, each with the offsets in pixels of its two corners.
+    fn replace(&mut self, patch: &mut Patch, quad: impl Fn(&Patch, u32) -> Option<[(Vertex<1>, [[f64; 2]; 2]); 2]>) {
+        let mut wide = Patch::default();
+        self.ends.clear();
+        for &packed in &patch.primitives[..patch.primitive_count.min(CLUSTER_VERTICES / 4)] {
+            let Some(ends) = quad(patch, packed) else { continue };
+            let first = 2 * self.ends.len() as u32;
+            for (end, offsets) in ends {
+                let [x, y, c, w] = end.position;
+                for (side, [right, down]) in offsets.into_iter().enumerate() {
+                    // An end that was cut at the near or far plane must not round to beyond it.
+                    let corner = [x + right * w, y + down * w, c.min(w).max(0.0), w];
+                    for (column, value) in wide.position.iter_mut().zip(corner) {
+                        set(column, 2 * self.ends.len() + side, value as f32);
+                    }
+                }
+                self.ends.push((packed as usize % 64, (packed >> 6) as usize % 64, end.attributes[0] as f32));
+            }
+            for [a, b, c] in [[0, 1, 2], [2, 1, 3]] {
+                wide.primitives[wide.primitive_count] = (first + a) | (first + b) << 6 | (first + c) << 12;
+                wide.primitive_count += 1;
+            }
+        }
+        wide.rows = (2 * self.ends.len()).div_ceil(WIDTH);
+        *patch = wide;
+    }
+
+    /// Moves varyings from the vertices of the patch as it was to those of the quads.
+    pub fn spread(&self, varyings: &mut [VertexColumn]) {
+        for column in varyings {
+            let before = *column;
+            for (end, &(from, to, weight)) in self.ends.iter().enumerate() {
+                let [from, to] = [from, to].map(|vertex| before[vertex / WIDTH].float(vertex));
+                let value = if weight == 0.0 { from } else { from + (to - from) * weight };
+                (0..2).for_each(|side| set(column, 2 * end + side, value));
+            }
+        }
+    }
+}
+
+fn set(column: &mut VertexColumn, vertex: usize, value: f32) {
+    column[vertex / WIDTH].0[vertex % WIDTH] = value.to_bits();
+}

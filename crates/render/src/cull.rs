@@ -1,0 +1,105 @@
+//! Culls clusters by frustum and facing, sixteen at a time, and bins the rest.
+
+use zscale_geometry::{ClipMatrix, ClusterId, Volumes};
+use zscale_raster::{Bins, Grid, Item, Rect, Shape};
+use zscale_simd::{F32, Lanes, Mask, Row, Vec3, WIDTH, each, kernel};
+
+use crate::placement::Placement;
+
+kernel! {
+    /// Bins those clusters of one group that may be seen.
+    pub(crate) fn cull_group<'a, L>(
+        simd,
+        grid: &'a Grid,
+        placement: &'a Placement,
+        handle: [u32; 2],
+        group: usize,
+        volumes: &'a [Volumes],
+        bins: &'a mut Bins,
+    ) {
+        // Covers snapping and rounding.
+        let margin = 0.0625 + match placement.shape {
+            Shape::Lines(width) | Shape::Points(width) => width / 2.0,
+            Shape::Triangles(_) => 0.0,
+        };
+        for (row, volumes) in volumes.iter().enumerate() {
+            let mut seen = Mask::<L>::from_bits(volumes.present);
+            if let Some(focus) = placement.focus {
+                seen &= !volumes.face_away(focus);
+            }
+            if !seen.any() {
+                continue;
+            }
+            let Extent { low, high, nearest, in_range } = Extent::<L>::of(&corners(&placement.clip, volumes));
+            let [min, max] = each!(side in 2 => each!(axis in 2 => {
+                let edge = [low[axis] - margin, high[axis] + (margin + 1.0)][side] + grid.origin[axis] as f32;
+                edge.clamp(f32::from(grid.scissor.min[axis]), f32::from(grid.scissor.max[axis])).to_i32()
+            }));
+            let mut left = (seen & in_range & min[0].lt(max[0]) & min[1].lt(max[1])).bits();
+            let [min, max] = each!(side in 2 => each!(axis in 2 => Row::from([min, max][side][axis])));
+            let nearest = Row::from(grid.depth.encode(nearest * 1.000_01));
+            while left != 0 {
+                let lane = left.trailing_zeros() as usize;
+                left &= left - 1;
+                let [min, max] = each!(side in 2 => each!(axis in 2 => [&min, &max][side][axis].0[lane] as u16));
+                let name = [placement.name[0], placement.name[1], ClusterId::new(group, row * WIDTH + lane).0];
+                let (nearest, opacity) = (nearest.0[lane], placement.opacity);
+                bins.push(grid, Item { name, handle, nearest, rect: Rect { min, max }, opacity });
+            }
+        }
+    }
+}
+
+/// The boxes' corners in clip space. The boxes grow by more than the rounding of any vertex's transform.
+#[inline(always)]
+fn corners<L: Lanes>(clip: &[[f32; 4]; 4], volumes: &Volumes) -> [[F32<L>; 4]; 8] {
+    let [low, high] = each!(side in 2 => each!(axis in 3 => [&volumes.low, &volumes.high][side][axis].f32::<L>()));
+    let slack = each!(axis in 3 => high[axis].max(-low[axis]) * 1e-6);
+    let mut corners = [ClipMatrix::apply(clip, Vec3::from(low) - slack); 8];
+    for axis in 0..3 {
+        let side = high[axis] - low[axis] + slack[axis] * 2.0;
+        for from in 0..1 << axis {
+            corners[from + (1 << axis)] = each!(at in 4 => corners[from][at] + side * clip[at][axis]);
+        }
+    }
+    corners
+}
+
+/// What boxes cover in the picture.
+struct Extent<L: Lanes> {
+    low: [F32<L>; 2],
+    high: [F32<L>; 2],
+    /// The greatest complement of depth.
+    nearest: F32<L>,
+    /// Whether some part lies beyond the near plane, and some part before the far plane.
+    in_range: Mask<L>,
+}
+
+impl<L: Lanes> Extent<L> {
+    #[inline(always)]
+    fn of(corners: &[[F32<L>; 4]; 8]) -> Self {
+        const HUGE: f32 = 1e9;
+        let (mut low, mut high, mut nearest) = ([F32::splat(HUGE); 2], [F32::splat(-HUGE); 2], F32::splat(0.0));
+        let [mut any_behind, mut past_near, mut before_far] = [Mask::splat(false); 3];
+        for &[x, y, c, w] in corners {
+            let (ahead, scale) = (w.gt(1e-30), 1.0 / w);
+            low = each!(axis in 2 => ahead.select(([x, y][axis] * scale).min(low[axis]), low[axis]));
+            high = each!(axis in 2 => ahead.select(([x, y][axis] * scale).max(high[axis]), high[axis]));
+            nearest = ahead.select(c * scale, F32::splat(1.0)).max(nearest);
+            any_behind |= !ahead;
+            past_near |= (c * 0.9999).le(w);
+            before_far |= c.ge(w * -1e-6);
+        }
+        // A corner behind the eye opens the side that it lies beyond: Blinn, "Calculating Screen Coverage".
+        if any_behind.any() {
+            for &[x, y, _, w] in corners {
+                let behind = !w.gt(1e-30);
+                for axis in 0..2 {
+                    low[axis] = (behind & [x, y][axis].lt(low[axis] * w)).select(F32::splat(-HUGE), low[axis]);
+                    high[axis] = (behind & [x, y][axis].gt(high[axis] * w)).select(F32::splat(HUGE), high[axis]);
+                }
+            }
+        }
+        Self { low, high, nearest, in_range: past_near & before_far }
+    }
+}

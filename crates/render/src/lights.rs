@@ -1,0 +1,98 @@
+//! A frame's lights, as seen from the eye.
+
+use glam::DVec3;
+use zscale_geometry::affine;
+use zscale_scene::{LightKind, NodeId, Scene};
+use zscale_simd::{F32, Lanes, Vec3};
+
+use crate::Lighting;
+use crate::brdf::{Point, schlick};
+use crate::camera::Camera;
+
+pub(crate) struct Lights {
+    pub punctual: Vec<Punctual>,
+    pub surround: Option<Studio>,
+}
+
+impl Lights {
+    /// From the nodes that hold lights, in their order.
+    pub fn new(scene: &Scene, camera: &Camera, nodes: &[NodeId], lighting: &Lighting) -> Self {
+        Self {
+            punctual: nodes.iter().filter_map(|&node| Punctual::new(scene, camera, node)).collect(),
+            surround: matches!(lighting, Lighting::Studio).then_some(Studio),
+        }
+    }
+
+    pub fn need_position(&self) -> bool {
+        self.punctual.iter().any(|light| light.position.is_some())
+    }
+}
+
+/// A light of `KHR_lights_punctual`, with the falloff that the extension recommends.
+pub(crate) struct Punctual {
+    color: [f32; 3],
+    /// Back along the light's axis.
+    axis: [f32; 3],
+    /// `None` for a directional light.
+    position: Option<[f32; 3]>,
+    /// One over the square of the range.
+    closeness: f32,
+    /// Scale and offset from the cosine to the axis to the cone's strength.
+    cone: [f32; 2],
+}
+
+impl Punctual {
+    fn new(scene: &Scene, camera: &Camera, node: NodeId) -> Option<Self> {
+        let (light, pose) = (scene.node(node)?.light?, camera.relative(affine(&scene.world_transform(node)?)));
+        let cone = if let LightKind::Spot { inner, outer } = light.kind {
+            let [inner, outer] = [inner, outer].map(|angle| libm::cosf(angle.to_radians()));
+            let scale = 1.0 / (inner - outer).max(0.001);
+            [scale, -outer * scale]
+        } else {
+            [0.0, 1.0]
+        };
+        Some(Self {
+            color: light.color.map(|channel| channel * light.intensity),
+            axis: pose.matrix3.z_axis.normalize_or(DVec3::Z).as_vec3().into(),
+            position: (light.kind != LightKind::Directional).then(|| pose.translation.as_vec3().into()),
+            closeness: light.range.map_or(0.0, |range| 1.0 / (range * range)),
+            cone,
+        })
+    }
+
+    /// The direction to the light from a position, and the irradiance of a surface there that faces it.
+    #[inline(always)]
+    pub fn at<L: Lanes>(&self, position: Vec3<L>) -> (Vec3<L>, Vec3<L>) {
+        let Some(place) = self.position else { return (self.axis.into(), self.color.into()) };
+        let offset = Vec3::from(place) - position;
+        let distance2 = offset.dot(offset).max(1e-30);
+        let (falloff, share) = (1.0 / distance2, distance2 * self.closeness);
+        let direction = offset * falloff.sqrt();
+        let cone = (direction.dot(self.axis) * self.cone[0] + self.cone[1]).saturate();
+        (direction, Vec3::from(self.color) * (falloff * (1.0 - share * share).saturate() * cone * cone))
+    }
+}
+
+/// Three lamps under a sky that brightens upwards.
+pub(crate) struct Studio;
+
+impl Studio {
+    const LAMPS: [([f32; 3], f32); 3] =
+        [([-0.2, 0.75, 0.63], 1.9), ([0.9, 0.3, 0.316], 0.5), ([-0.4, 0.4, -0.825], 0.9)];
+
+    #[inline(always)]
+    fn sky<L: Lanes>(up: F32<L>) -> F32<L> {
+        up * 0.2 + 0.38
+    }
+
+    #[inline(always)]
+    pub fn shade<L: Lanes>(&self, point: &Point<L>) -> Vec3<L> {
+        let mirrored = point.normal.y * point.nv * 2.0 - point.view.y;
+        let fresnel = point.f0.lerp(1.0, schlick(point.nv.saturate()) * (1.0 - point.roughness));
+        let mut light = point.diffuse * Self::sky(point.normal.y) + fresnel * Self::sky(mirrored * 1.5);
+        for (direction, irradiance) in Self::LAMPS {
+            light = light + point.reflect(direction.into()) * irradiance;
+        }
+        light
+    }
+}

@@ -1,0 +1,95 @@
+//! A material's texture maps, each read for a whole batch before any lighting, so that their loads overlap.
+
+use zscale_raster::{Column, Fragments};
+use zscale_scene::{Material, TextureMap};
+use zscale_simd::{F32, Lanes, Row, Simd, each, kernel};
+use zscale_texture::{Coordinates, Encoding, Texture, sample};
+
+use crate::program::Program;
+
+/// A use of a texture.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Map {
+    BaseColor,
+    MetallicRoughness,
+    Normal,
+    Occlusion,
+    Emissive,
+}
+
+impl Map {
+    pub const ALL: [Self; 5] =
+        [Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive];
+
+    pub fn of(self, material: &Material) -> Option<(&TextureMap, Encoding)> {
+        let (map, encoding) = match self {
+            Self::BaseColor => (&material.base_color_map, Encoding::Srgb),
+            Self::MetallicRoughness => (&material.metallic_roughness_map, Encoding::Linear),
+            Self::Normal => (&material.normal_map, Encoding::Linear),
+            Self::Occlusion => (&material.occlusion_map, Encoding::Linear),
+            Self::Emissive => (&material.emissive_map, Encoding::Srgb),
+        };
+        Some((map.as_ref()?, encoding))
+    }
+
+    pub fn bit(self) -> u32 {
+        1 << self as u32
+    }
+}
+
+/// The texels of one batch.
+#[derive(Default)]
+pub(crate) struct Texels {
+    /// A bit for each map that was read.
+    read: u32,
+    rgba: [[Column; 4]; Map::ALL.len()],
+    /// u and v after a map's transform, each with its derivatives.
+    moved: [[Column; 3]; 2],
+}
+
+impl Texels {
+    /// Reads those of a program's maps whose bits are `wanted`.
+    pub fn read(&mut self, simd: Simd, program: &Program, material: &Material, fragments: &Fragments, wanted: u32) {
+        const NO_UVS: &[[Column; 3]; 2] = &[[[Row::ZERO; _]; 3]; 2];
+        self.read = program.maps & wanted;
+        for (kind, rgba) in Map::ALL.into_iter().zip(&mut self.rgba).filter(|(kind, _)| self.read & kind.bit() != 0) {
+            let Some((map, encoding)) = kind.of(material) else { continue };
+            let slot = program.uvs[usize::from(map.second_uvs)];
+            let mut uv = slot.and_then(|slot| fragments.varyings[slot..].first_chunk()).unwrap_or(NO_UVS);
+            if map.transform != [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] {
+                transform(simd, &map.transform, uv, fragments.rows, &mut self.moved);
+                uv = &self.moved;
+            }
+            let [uv, ddx, ddy] = [0, 1, 2].map(|part| uv.each_ref().map(|axis| &axis[part][..fragments.rows]));
+            let texture = Texture::prepare(&map.image, encoding);
+            sample(simd, texture, &map.sampler, &Coordinates { uv, ddx, ddy }, rgba.each_mut().map(|c| &mut c[..]));
+        }
+    }
+
+    /// One row of a map, if it was read.
+    #[inline(always)]
+    pub fn get<L: Lanes>(&self, map: Map, row: usize) -> Option<[F32<L>; 4]> {
+        if self.read & map.bit() == 0 {
+            return None;
+        }
+        Some(each!(at in 4 => self.rgba[map as usize][at][row].f32()))
+    }
+}
+
+kernel! {
+    fn transform<'a, L>(
+        simd,
+        matrix: &'a [[f32; 3]; 2],
+        uv: &'a [[Column; 3]; 2],
+        rows: usize,
+        moved: &'a mut [[Column; 3]; 2],
+    ) {
+        for (moved, &[across, down, offset]) in moved.iter_mut().zip(matrix) {
+            for (part, offset) in [offset, 0.0, 0.0].into_iter().enumerate() {
+                for (row, moved) in moved[part][..rows].iter_mut().enumerate() {
+                    *moved = (uv[0][part][row].f32::<L>() * across + uv[1][part][row].f32() * down + offset).into();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Finds the meshes that are in view, and works out their matrices.
+
+use glam::{DAffine3, DMat3, DVec3, Vec3, Vec4};
+use zscale_geometry::{Bounds, Clusters, Mesh, Topology, affine, from_affine};
+use zscale_raster::{Cull, Opacity, Shape};
+use zscale_scene::{AlphaMode, Material, MeshId, NodeId, Scene};
+
+use crate::camera::Camera;
+use crate::program::ProgramKey;
+
+/// The width of lines and the size of points, in pixels.
+const LINE_WIDTH: f32 = 1.5;
+const POINT_SIZE: f32 = 3.0;
+
+/// A node names a mesh or material that its scene lacks.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
+#[error("node {} uses {kind} {index}, which is not in the scene", node.index())]
+pub struct DrawError {
+    node: NodeId,
+    kind: &'static str,
+    index: usize,
+}
+
+/// One part of one node, in one frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Placement {
+    /// The node and the part.
+    pub name: [u32; 2],
+    pub mesh: MeshId,
+    pub program: ProgramKey,
+    pub shape: Shape,
+    pub opacity: Opacity,
+    /// The rows from object space to clip space.
+    pub clip: [[f32; 4]; 4],
+    /// The rows from object space to the world's axes, and the object's origin as seen from the eye.
+    pub linear: [[f32; 3]; 3],
+    pub offset: [f32; 3],
+    /// The rows for normals, of no particular scale.
+    pub normal: [[f32; 3]; 3],
+    /// The camera's focus in object space, if back faces are culled.
+    pub focus: Option<[f32; 4]>,
+}
+
+/// Calls `found` for each part of a node that may be in view.
+#[inline]
+pub(crate) fn place<'a>(
+    scene: &'a Scene,
+    camera: &Camera,
+    id: NodeId,
+    mut found: impl FnMut(Placement, Clusters<'a>),
+) -> Result<(), DrawError> {
+    let Some(node) = scene.node(id).filter(|node| !node.parts.is_empty()) else { return Ok(()) };
+    let world = camera.relative(affine(&scene.world_transform(id).unwrap_or_default()));
+    let clip = camera.clip.after(&from_affine(world)).rows();
+    for (index, part) in node.parts.iter().enumerate() {
+        let missing = |kind, index| DrawError { node: id, kind, index };
+        let mesh = scene.mesh(part.mesh).ok_or_else(|| missing("mesh", part.mesh.index()))?;
+        let material = scene.material(part.material).ok_or_else(|| missing("material", part.material.index()))?;
+        let Some(clusters) = Clusters::of(mesh) else { continue };
+        if !mesh.bounds().is_some_and(|bounds| in_view(camera, &clip, &bounds)) {
+            continue;
+        }
+        let [x, y, z] = [world.matrix3.x_axis, world.matrix3.y_axis, world.matrix3.z_axis];
+        // The inverse transpose times the determinant, which exists even where the transform flattens the mesh.
+        let cofactors = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+        let determinant = x.dot(cofactors.x_axis);
+        let largest = cofactors.abs().to_cols_array().into_iter().fold(0.0, f64::max);
+        let mirrored = determinant < 0.0;
+        let shape = shape(mesh, material, mirrored);
+        let culls = matches!(shape, Shape::Triangles(Cull::Clockwise | Cull::CounterClockwise));
+        let placement = Placement {
+            name: [id.index() as u32, index as u32],
+            mesh: part.mesh,
+            program: ProgramKey::new(part.material, mesh, mirrored),
+            shape,
+            opacity: match material.alpha_mode {
+                AlphaMode::Mask(_) => Opacity::Masked,
+                AlphaMode::Blend => Opacity::Blended,
+                _ => Opacity::Opaque,
+            },
+            clip,
+            linear: rows(world.matrix3),
+            offset: world.translation.as_vec3().into(),
+            normal: rows(cofactors * (if mirrored { -1.0 } else { 1.0 } / largest)),
+            focus: culls.then(|| focus(camera, &world, cofactors.transpose() * (1.0 / determinant))).flatten(),
+        };
+        found(placement, clusters);
+    }
+    Ok(())
+}
+
+fn rows(matrix: DMat3) -> [[f32; 3]; 3] {
+    matrix.transpose().as_mat3().to_cols_array_2d()
+}
+
+fn shape(mesh: &Mesh, material: &Material, mirrored: bool) -> Shape {
+    match mesh.topology() {
+        Topology::Lines => Shape::Lines(LINE_WIDTH),
+        Topology::Points => Shape::Points(POINT_SIZE),
+        _ if material.double_sided => Shape::Triangles(Cull::None),
+        _ if mirrored => Shape::Triangles(Cull::CounterClockwise),
+        _ => Shape::Triangles(Cull::Clockwise),
+    }
+}
+
+fn focus(camera: &Camera, world: &DAffine3, inverse: DMat3) -> Option<[f32; 4]> {
+    let focus: DVec3 = inverse * (camera.focus.truncate() - world.translation * camera.focus.w);
+    Some(focus.extend(camera.focus.w).as_vec4()).filter(|focus| focus.is_finite()).map(Vec4::into)
+}
+
+/// Whether a box reaches inside all six planes, give or take rounding and the width of points.
+#[inline]
+fn in_view(camera: &Camera, clip: &[[f32; 4]; 4], bounds: &Bounds) -> bool {
+    let [x, y, c, w] = clip.map(Vec4::from);
+    let [low, high] = [bounds.min, bounds.max].map(|corner| DVec3::from(corner).as_vec3());
+    let center = (low * 0.5 + high * 0.5).extend(1.0);
+    let reach: Vec3 = high * 0.5 - low * 0.5 + center.truncate().abs() * 1e-6;
+    let [width, height] = camera.grid.picture.size().map(|side| side as f32 / 2.0 + 1.0 + POINT_SIZE);
+    let planes = [w - c * 0.9999, c + w * 1e-6, w * width + x, w * width - x, w * height + y, w * height - y];
+    planes.iter().all(|plane| plane.dot(center) + plane.truncate().abs().dot(reach) >= 0.0)
+}

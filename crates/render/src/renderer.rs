@@ -1,0 +1,216 @@
+//! Runs the stages of a frame, and keeps their buffers for the next.
+
+use std::time::{Duration, Instant};
+
+use zscale_geometry::Clusters;
+use zscale_raster::{Bands, Bins, Color, Tile, TileTimes, busiest_first, in_parallel};
+use zscale_scene::{NodeId, Scene};
+use zscale_simd::{Simd, SimdLevel};
+
+use crate::camera::Camera;
+use crate::cull::cull_group;
+use crate::lights::Lights;
+use crate::maps::Texels;
+use crate::placement::{DrawError, Placement, place};
+use crate::prepare::prepare;
+use crate::source::{Frame, SceneSource};
+use crate::{Output, Settings, Stats, View};
+
+const NODES_IN_A_JOB: usize = 128;
+
+/// What one thread found among the nodes.
+#[derive(Default)]
+#[repr(align(128))]
+struct Found {
+    placements: Vec<Placement>,
+    /// The placements whose meshes have several groups of clusters, each of which becomes a job.
+    large: Vec<u32>,
+    lights: Vec<NodeId>,
+    error: Option<DrawError>,
+}
+
+/// One thread's buffers for drawing tiles.
+struct Painter {
+    tile: Tile,
+    texels: Texels,
+    resolve: Duration,
+    drew: bool,
+}
+
+/// Draws scenes. It keeps memory between frames, and nothing else.
+pub struct Renderer {
+    simd: Simd,
+    found: Vec<Found>,
+    bins: Vec<Bins>,
+    /// Each is made by the thread that first needs it.
+    painters: Vec<Option<Box<Painter>>>,
+    tile_order: Vec<u32>,
+}
+
+impl Renderer {
+    /// `None` if this processor cannot run the level.
+    pub fn new(level: SimdLevel) -> Option<Self> {
+        let simd = Simd::new(level)?;
+        Some(Self { simd, found: Vec::new(), bins: Vec::new(), painters: Vec::new(), tile_order: Vec::new() })
+    }
+
+    /// Draws a frame on the current rayon pool.
+    pub fn draw(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        settings: &Settings,
+        output: Output,
+    ) -> Result<Stats, DrawError> {
+        let camera = Camera::new(view, settings.size, settings.msaa);
+        let parallel = camera.grid.tile_count() > 1;
+        let mut stats = Stats::default();
+        let stages = || {
+            let start = Instant::now();
+            prepare(self.simd, scene);
+            stats.prepare = start.elapsed();
+            let Output { color, stride, bgra, mut depth } = output;
+            // Multisampling has no sample at a pixel's centre, so depth then takes a pass of its own.
+            if let Some(depth) = depth.take_if(|_| settings.msaa) {
+                let output = Output { depth: Some(depth), ..Output::default() };
+                self.pass(scene, &Camera::new(view, settings.size, false), settings, output, &mut stats)?;
+            }
+            if color.is_some() || !settings.msaa {
+                self.pass(scene, &camera, settings, Output { color, stride, bgra, depth }, &mut stats)?;
+            }
+            Ok(())
+        };
+        // From inside the pool, each stage starts without waking a sleeping thread.
+        if parallel { rayon::scope(|_| stages()) } else { stages() }?;
+        Ok(stats)
+    }
+
+    fn pass(
+        &mut self,
+        scene: &Scene,
+        camera: &Camera,
+        settings: &Settings,
+        output: Output,
+        stats: &mut Stats,
+    ) -> Result<(), DrawError> {
+        let (start, threads) = (Instant::now(), rayon::current_num_threads());
+        self.found.resize_with(threads, Found::default);
+        self.bins.resize_with(threads, Bins::default);
+        self.painters.resize_with(threads, || None);
+        let mut parallel = self.cull(scene, camera)?;
+        stats.clusters = self.bins.iter().map(Bins::item_count).sum();
+        let culled = Instant::now();
+
+        busiest_first(&camera.grid, &self.bins, &mut self.tile_order);
+        let mut nodes: Vec<_> = self.found.iter().flat_map(|found| found.lights.iter().copied()).collect();
+        nodes.sort_unstable();
+        let lights = Lights::new(scene, camera, &nodes, &settings.lighting);
+        (stats.cull, stats.bin) = (stats.cull + (culled - start), stats.bin + culled.elapsed());
+
+        let placements = self.found.iter().map(|found| found.placements.as_slice()).collect();
+        let frame = Frame { simd: self.simd, scene, camera, settings, lights: &lights, placements };
+        parallel += paint(&frame, &self.bins, &self.tile_order, &mut self.painters, output, stats);
+        stats.serial += start.elapsed().saturating_sub(parallel);
+        Ok(())
+    }
+
+    /// Fills the bins. Returns the time spent in stages that had several jobs.
+    fn cull(&mut self, scene: &Scene, camera: &Camera) -> Result<Duration, DrawError> {
+        let (simd, grid) = (self.simd, &camera.grid);
+        for (found, bins) in self.found.iter_mut().zip(&mut self.bins) {
+            bins.reset(grid);
+            found.placements.clear();
+            found.large.clear();
+            found.lights.clear();
+        }
+        let mut workers: Vec<_> = (0..).zip(&mut self.found).zip(&mut self.bins).collect();
+        let jobs = scene.nodes().len().div_ceil(NODES_IN_A_JOB);
+        let mut parallel = in_parallel(&mut workers, jobs, |((thread, found), bins), jobs| {
+            for index in jobs.flat_map(|job| job * NODES_IN_A_JOB..scene.nodes().len().min((job + 1) * NODES_IN_A_JOB))
+            {
+                let node = NodeId::from_index(index);
+                found.lights.extend(scene.nodes()[index].light.map(|_| node));
+                let placed = place(scene, camera, node, |placement, clusters| {
+                    let handle = [*thread, found.placements.len() as u32];
+                    if clusters.group_count() == 1 {
+                        cull_group(simd, grid, &placement, handle, 0, clusters.volumes(0), bins);
+                    } else {
+                        found.large.push(handle[1]);
+                    }
+                    found.placements.push(placement);
+                });
+                found.error = found.error.take().or(placed.err());
+            }
+        });
+        if let Some(error) = self.found.iter_mut().filter_map(|found| found.error.take()).min() {
+            return Err(error);
+        }
+
+        let mut groups = Vec::new();
+        for (thread, found) in (0..).zip(&self.found) {
+            for &index in &found.large {
+                let placement = &found.placements[index as usize];
+                let Some(clusters) = scene.mesh(placement.mesh).and_then(Clusters::of) else { continue };
+                groups.extend(
+                    (0..clusters.group_count()).map(|at| (placement, [thread, index], at, clusters.volumes(at))),
+                );
+            }
+        }
+        parallel += in_parallel(&mut self.bins, groups.len(), |bins, jobs| {
+            for (placement, handle, group, volumes) in jobs.map(|job| groups[job]) {
+                cull_group(simd, grid, placement, handle, group, volumes, bins);
+            }
+        });
+        Ok(parallel)
+    }
+}
+
+/// Draws all tiles into the output. Returns the time that took, if it had several jobs.
+fn paint(
+    frame: &Frame,
+    bins: &[Bins],
+    order: &[u32],
+    painters: &mut [Option<Box<Painter>>],
+    output: Output,
+    stats: &mut Stats,
+) -> Duration {
+    let (start, grid) = (Instant::now(), &frame.camera.grid);
+    let background = output.color.is_some().then(|| Color::from_srgb(frame.settings.background));
+    let color = output.color.map(|bytes| Bands::new(grid, bytes, output.stride));
+    let depth =
+        output.depth.map(|values| Bands::new(grid, bytemuck::cast_slice_mut(values), grid.picture.size()[0] * 4));
+    let parallel = in_parallel(painters, order.len(), |painter, jobs| {
+        let Painter { tile, texels, resolve, drew } = &mut **painter.get_or_insert_with(|| {
+            Box::new(Painter {
+                tile: Tile::new(frame.simd),
+                texels: Texels::default(),
+                resolve: Duration::ZERO,
+                drew: false,
+            })
+        });
+        let mut source = SceneSource::new(frame, texels);
+        for job in jobs {
+            tile.draw(grid, order[job] as usize, bins, background, &mut source);
+            let (drawn, rect) = (Instant::now(), tile.rect());
+            if let Some(color) = &color {
+                color.write(rect, tile.srgb(output.bgra));
+            }
+            if let Some(depth) = &depth {
+                depth.write(rect, tile.depth());
+            }
+            (*resolve, *drew) = (*resolve + drawn.elapsed(), *drew | tile.drew);
+        }
+    });
+
+    let (elapsed, mut busy) = (start.elapsed(), [Duration::ZERO; 3]);
+    for painter in painters.iter_mut().flatten() {
+        let TileTimes { raster, shade } = std::mem::take(&mut painter.tile.times);
+        busy = [busy[0] + raster, busy[1] + shade, busy[2] + std::mem::take(&mut painter.resolve)];
+        stats.drew |= std::mem::take(&mut painter.drew);
+    }
+    let total = busy.iter().sum::<Duration>().as_secs_f64().max(1e-9);
+    for (stage, busy) in [&mut stats.raster, &mut stats.shade, &mut stats.resolve].into_iter().zip(busy) {
+        *stage += elapsed.mul_f64(busy.as_secs_f64() / total);
+    }
+    parallel
+}

@@ -1,0 +1,147 @@
+//! A scene as the rasterizer's source: the vertex stage, and the way into shading.
+
+use zscale_geometry::{ClipMatrix, Cluster, ClusterId, Clusters, Mesh, Vertices};
+use zscale_raster::{Column, Fragments, Item, Patch, Purpose, Source, Surface, VertexColumn};
+use zscale_scene::Scene;
+use zscale_simd::{F32, Lanes, Simd, Vec3, WIDTH, kernel, prefetch};
+
+use crate::camera::Camera;
+use crate::lights::Lights;
+use crate::maps::{Map, Texels};
+use crate::placement::Placement;
+use crate::program::{Program, ProgramKey};
+use crate::{Settings, surface};
+
+/// What all threads share while tiles are drawn.
+pub(crate) struct Frame<'a> {
+    pub simd: Simd,
+    pub scene: &'a Scene,
+    pub camera: &'a Camera,
+    pub settings: &'a Settings,
+    pub lights: &'a Lights,
+    /// Each thread's placements, as items' handles name them.
+    pub placements: Vec<&'a [Placement]>,
+}
+
+impl<'a> Frame<'a> {
+    #[inline]
+    fn look_up(&self, item: &Item) -> Option<(&'a Placement, &'a Mesh, Cluster<'a>)> {
+        let placement = &self.placements[item.handle[0] as usize][item.handle[1] as usize];
+        let mesh = self.scene.mesh(placement.mesh)?;
+        Some((placement, mesh, Clusters::of(mesh)?.get(ClusterId(item.name[2]))))
+    }
+}
+
+/// One thread's view of a frame.
+pub(crate) struct SceneSource<'a> {
+    frame: &'a Frame<'a>,
+    texels: &'a mut Texels,
+    /// The programs last used, by material.
+    programs: [Option<(ProgramKey, Program)>; 16],
+}
+
+impl<'a> SceneSource<'a> {
+    pub fn new(frame: &'a Frame<'a>, texels: &'a mut Texels) -> Self {
+        Self { frame, texels, programs: [None; _] }
+    }
+
+    #[inline]
+    fn program(&mut self, key: ProgramKey) -> &Program {
+        let slot = &mut self.programs[key.material() % 16];
+        slot.take_if(|(held, _)| *held != key);
+        let material = &self.frame.scene.materials()[key.material()];
+        &slot.get_or_insert_with(|| (key, Program::new(key, material, self.frame.lights))).1
+    }
+}
+
+impl Source for SceneSource<'_> {
+    fn prefetch(&self, item: &Item) {
+        if let Some((_, _, cluster)) = self.frame.look_up(item) {
+            cluster.vertices[..cluster.vertex_count].iter().step_by(WIDTH).for_each(prefetch);
+            cluster.primitives[..cluster.primitive_count].iter().step_by(WIDTH).for_each(prefetch);
+        }
+    }
+
+    fn patch(&mut self, item: &Item, patch: &mut Patch) -> Option<Surface> {
+        let (placement, mesh, cluster) = self.frame.look_up(item)?;
+        positions(self.frame.simd, placement, mesh, &cluster, patch);
+        let layout = self.program(placement.program).layout;
+        Some(Surface { shape: placement.shape, shader: placement.program.0, layout })
+    }
+
+    fn varyings(&mut self, item: &Item, columns: &mut [VertexColumn]) {
+        if let Some((placement, mesh, cluster)) = self.frame.look_up(item) {
+            varyings(self.frame.simd, self.program(placement.program), placement, mesh, &cluster, columns);
+        }
+    }
+
+    fn shade(&mut self, shader: u64, purpose: Purpose, fragments: &Fragments, rgba: &mut [Column; 4]) {
+        let (frame, program) = (self.frame, *self.program(ProgramKey(shader)));
+        let material = &frame.scene.materials()[ProgramKey(shader).material()];
+        let maps = if purpose == Purpose::Coverage { Map::BaseColor.bit() } else { u32::MAX };
+        self.texels.read(frame.simd, &program, material, fragments, maps);
+        let inputs = surface::Inputs { frame, program: &program, material, fragments, texels: self.texels };
+        match purpose {
+            Purpose::Coverage => surface::coverage(frame.simd, &inputs, &mut rgba[3]),
+            Purpose::Color => surface::color(frame.simd, &inputs, rgba),
+        }
+    }
+}
+
+kernel! {
+    pub(crate) fn positions<'a, L>(simd, placement: &'a Placement, mesh: &'a Mesh, cluster: &'a Cluster<'a>, patch: &'a mut Patch) {
+        patch.set_primitives::<L>(cluster);
+        for row in 0..cluster.vertex_rows() {
+            let position = Vertices::<L>::new(mesh, cluster, row).position();
+            store(&mut patch.position, row, ClipMatrix::apply(&placement.clip, position));
+        }
+    }
+}
+
+kernel! {
+    fn varyings<'a, L>(
+        simd,
+        program: &'a Program,
+        placement: &'a Placement,
+        mesh: &'a Mesh,
+        cluster: &'a Cluster<'a>,
+        columns: &'a mut [VertexColumn],
+    ) {
+        for row in 0..cluster.vertex_rows() {
+            let vertices = Vertices::<L>::new(mesh, cluster, row);
+            if let Some(at) = program.normal {
+                store(&mut columns[at..], row, vertices.normal().transform(&placement.normal).normalize().to_array());
+            }
+            for (set, at) in program.uvs.into_iter().enumerate() {
+                if let Some(at) = at {
+                    store(&mut columns[at..], row, vertices.uv(set));
+                }
+            }
+            if let Some(at) = program.tangent {
+                let (tangent, sign) = vertices.tangent();
+                let Vec3 { x, y, z } = tangent.transform(&placement.linear).normalize();
+                store(&mut columns[at..], row, [x, y, z, if program.mirrored { -sign } else { sign }]);
+            }
+            if program.local.or(program.position).is_some() {
+                let position = vertices.position();
+                if let Some(at) = program.local {
+                    let origin = mesh.positions()[cluster.vertices[0] as usize].map(|at| if at.is_finite() { at } else { 0.0 });
+                    store(&mut columns[at..], row, (position - origin).transform(&placement.linear).to_array());
+                }
+                if let Some(at) = program.position {
+                    store(&mut columns[at..], row, (position.transform(&placement.linear) + placement.offset).to_array());
+                }
+            }
+            if let Some(at) = program.color {
+                store(&mut columns[at..], row, vertices.color());
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn store<L: Lanes, const N: usize>(columns: &mut [VertexColumn], row: usize, values: [F32<L>; N]) {
+    for (column, value) in columns[..N].iter_mut().zip(values) {
+        column[row] = value.into();
+    }
+}
