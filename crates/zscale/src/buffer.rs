@@ -1,0 +1,96 @@
+//! The caller's own memory as the place to draw.
+
+use zscale_render::Output;
+
+/// Why a [`Buffer`] cannot hold the picture.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BufferError {
+    /// Rows would overlap.
+    #[error("a stride of {stride} bytes is less than a row of {row} bytes")]
+    #[non_exhaustive]
+    Stride {
+        /// The stride given.
+        stride: usize,
+        /// The bytes in one row of pixels.
+        row: usize,
+    },
+    /// A slice ends before the picture does.
+    #[error("the {slice} slice has {found} elements, but the picture needs {needed}")]
+    #[non_exhaustive]
+    TooShort {
+        /// Which slice, in words.
+        slice: &'static str,
+        /// Its length.
+        found: usize,
+        /// The length needed.
+        needed: usize,
+    },
+}
+
+/// Slices for [`Renderer::render_to_buffer`](crate::Renderer::render_to_buffer) to fill, top row first.
+///
+/// Colour is 8-bit sRGB with straight alpha. What lies between rows or after the last pixel is left as it is.
+#[derive(Default)]
+pub struct Buffer<'a> {
+    color: Option<&'a mut [u8]>,
+    bgra: bool,
+    stride: Option<usize>,
+    raw_depth: Option<&'a mut [u32]>,
+}
+
+impl<'a> Buffer<'a> {
+    /// No slices yet: the start for a frame without colour.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Colour as red, green, blue and alpha.
+    pub fn rgba(pixels: &'a mut [u8]) -> Self {
+        Self { color: Some(pixels), ..Self::default() }
+    }
+
+    /// Colour as blue, green, red and alpha, as most windows take it.
+    pub fn bgra(pixels: &'a mut [u8]) -> Self {
+        Self { bgra: true, ..Self::rgba(pixels) }
+    }
+
+    /// The bytes from one row of colour to the next. By default rows are packed.
+    #[must_use]
+    pub fn stride(self, bytes: usize) -> Self {
+        Self { stride: Some(bytes), ..self }
+    }
+
+    /// Also fills this slice, rows packed, with what [`Frame::raw_depth`](crate::Frame::raw_depth) would hold.
+    #[must_use]
+    pub fn raw_depth(self, depth: &'a mut [u32]) -> Self {
+        Self { raw_depth: Some(depth), ..self }
+    }
+
+    pub(crate) fn into_output(self, size: [u32; 2]) -> Result<Output<'a>, BufferError> {
+        let [width, height] = size.map(|side| side as usize);
+        let (row, stride) = (width * 4, self.stride.unwrap_or(width * 4));
+        if stride < row {
+            return Err(BufferError::Stride { stride, row });
+        }
+        let bytes = stride.saturating_mul(height - 1).saturating_add(row);
+        Ok(Output {
+            color: self.color.map(|color| prefix("colour", color, bytes)).transpose()?,
+            // One row has no use for its stride, which nothing has bounded.
+            stride: if height == 1 { row } else { stride },
+            bgra: self.bgra,
+            depth: self.raw_depth.map(|depth| prefix("depth", depth, width * height)).transpose()?,
+        })
+    }
+}
+
+impl std::fmt::Debug for Buffer<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Buffer").field("bgra", &self.bgra).field("stride", &self.stride).finish_non_exhaustive()
+    }
+}
+
+fn prefix<'a, T>(slice: &'static str, values: &'a mut [T], needed: usize) -> Result<&'a mut [T], BufferError> {
+    let found = values.len();
+    values.get_mut(..needed).ok_or(BufferError::TooShort { slice, found, needed })
+}

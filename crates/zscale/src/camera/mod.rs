@@ -1,0 +1,146 @@
+//! From options and a scene to a camera with nothing left to fit. This runs in every frame.
+
+mod framing;
+mod planes;
+mod resolve;
+mod stored;
+
+use zscale_geometry::Transform;
+use zscale_raster::{EMPTY_DEPTH, ZSCALE};
+use zscale_render::View;
+use zscale_scene::{Options, Scene, option_values};
+
+use crate::Error;
+
+/// Why options and a scene do not make a camera.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CameraError {
+    /// The scene has no such camera.
+    #[error("there is no camera {wanted}; the scene has {}", stored::list(available))]
+    #[non_exhaustive]
+    NotFound {
+        /// What was asked for, in words.
+        wanted: String,
+        /// The names of the scene's cameras, in order.
+        available: Vec<String>,
+    },
+    /// The view has no direction.
+    #[error("the eye and the target are the same point, so the view has no direction")]
+    EyeAtTarget,
+    /// The near and far planes enclose nothing.
+    #[error("near {near} and far {far} cannot be used: {rule}")]
+    #[non_exhaustive]
+    Planes {
+        /// Distance to the near plane.
+        near: f64,
+        /// Distance to the far plane.
+        far: f64,
+        /// The rule that they break, in words.
+        rule: &'static str,
+    },
+    /// The camera's position or lens is not finite, or it sees nothing.
+    #[error("the camera's position is not finite, or its field of view is empty")]
+    Degenerate,
+}
+
+/// The camera that options give for a scene, with everything automatic worked out.
+///
+/// ```
+/// use zscale::{Camera, Options, Scene, Transform};
+///
+/// let camera = Camera::new(&Scene::new(), &Options::new().size([200, 100]).fov(90.0))?;
+/// let [x, y] = camera.trace(&Transform::IDENTITY, [1.0, 0.0, -1.0]).pixel;
+/// assert!((x - 150.0).abs() < 1e-3 && (y - 50.0).abs() < 1e-3);
+/// # Ok::<(), zscale::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Camera {
+    pub(crate) view: View,
+    size: [u32; 2],
+}
+
+/// One vertex at each stage of the pipeline, in OpenGL's conventions.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trace {
+    /// As given.
+    pub object: [f64; 3],
+    /// After the model transform.
+    pub world: [f64; 3],
+    /// Relative to the camera, which looks along -Z.
+    pub eye: [f64; 3],
+    /// After the projection.
+    pub clip: [f64; 4],
+    /// After the division by w; from -1 to 1 inside the view.
+    pub ndc: [f64; 3],
+    /// Pixels from the bottom left corner, and window depth.
+    pub window: [f64; 3],
+    /// Pixels from the top left corner. The centre of the first pixel is at 0.5, 0.5.
+    pub pixel: [f64; 2],
+    /// The value in the depth buffer, or `None` outside the near and far planes.
+    pub depth: Option<u32>,
+}
+
+impl Camera {
+    /// The camera that a render of this scene with these options uses.
+    ///
+    /// With nothing in the scene to frame or fit, the eye is at the origin, near is 0.1 and far is 1000.
+    pub fn new(scene: &Scene, options: &Options) -> Result<Self, Error> {
+        options.check()?;
+        let values = option_values(options);
+        let size = values.size.unwrap_or([1024; 2]);
+        Ok(Self { view: resolve::view(scene, values, size)?, size })
+    }
+
+    /// The picture's width and height in pixels.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// From eye space, where the camera looks along -Z, to the world.
+    pub fn pose(&self) -> Transform {
+        self.view.pose
+    }
+
+    /// The rows of the OpenGL matrix from eye space to clip space.
+    pub fn projection_rows(&self) -> [[f64; 4]; 4] {
+        self.view.projection.matrix().transpose().to_cols_array_2d()
+    }
+
+    /// Distance to the near plane.
+    pub fn near(&self) -> f64 {
+        self.view.projection.near
+    }
+
+    /// Distance to the far plane, which may be infinite.
+    pub fn far(&self) -> f64 {
+        self.view.projection.far
+    }
+
+    /// Follows a vertex, placed by `model`, through the renderer's own code.
+    pub fn trace(&self, model: &Transform, vertex: [f64; 3]) -> Trace {
+        let zscale_render::Trace { object, world, eye, clip, ndc, window, pixel, depth } =
+            zscale_render::trace(&self.view, model, vertex, self.size[1]);
+        Trace { object, world, eye, clip, ndc, window, pixel, depth }
+    }
+
+    /// The distance along the view axis that a raw depth stands for, or `None` for [`EMPTY_DEPTH`].
+    #[inline]
+    pub fn distance(&self, depth: u32) -> Option<f64> {
+        // `max` turns the NaN of a depth range with no steps into the far plane.
+        let complement = self.view.depth.complement(depth).max(0.0);
+        (depth != EMPTY_DEPTH).then(|| self.view.projection.distance(complement.min(1.0)))
+    }
+
+    /// The length of one step of the depth buffer at a distance: surfaces closer together than this may fight.
+    pub fn depth_step(&self, distance: f64) -> f64 {
+        let (projection, depth) = (self.view.projection, self.view.depth);
+        let steps = f64::from(ZSCALE >> (32 - depth.bits.count())) * (depth.range[1] - depth.range[0]);
+        if projection.orthographic {
+            (projection.far - projection.near) / steps
+        } else {
+            distance * distance * (1.0 / projection.near - 1.0 / projection.far) / steps
+        }
+    }
+}

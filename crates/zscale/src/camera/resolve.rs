@@ -1,0 +1,119 @@
+//! Settles the lens, then the pose, then the near and far planes. The scene is measured only for what is left open.
+
+use glam::{DMat3, DVec3};
+use zscale_geometry::{Projection, Transform, Viewport, affine};
+use zscale_raster::DepthFormat;
+use zscale_render::View;
+use zscale_scene::{Lens, LensKind, OptionValues, Scene};
+
+use super::{CameraError, framing, planes, stored};
+
+const DEFAULT_FOV: f64 = 35.0;
+const THREE_QUARTER_VIEW: [f64; 2] = [35.0, 25.0];
+
+pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Result<View, CameraError> {
+    let stored = options.camera.as_ref().map(|choice| stored::find(scene, choice)).transpose()?;
+    let lens = stored.map(|(lens, _)| lens);
+
+    let whole = Viewport::full(size[0], size[1]);
+    let viewport = options.viewport.map_or(whole, |[x, y, width, height]| Viewport { x, y, width, height });
+    let pixel_aspect =
+        options.display_aspect.map_or(1.0, |[width, height]| width / height * whole.height / whole.width);
+
+    // A stored camera's planes give way if another projection cannot have them.
+    let orthographic = is_orthographic(options, lens);
+    let near = options.near.or(lens.and_then(|lens| lens.near).filter(|&near| orthographic || near > 0.0));
+    let far = options.far.or(lens.and_then(|lens| lens.far).filter(|far| !orthographic || far.is_finite()));
+    let sides = sides(options, lens, viewport.width / viewport.height * pixel_aspect, near)?;
+    let mut projection = Projection { sides, near: 0.0, far: 0.0, orthographic };
+
+    let pose = match stored {
+        Some((_, world)) => stored_pose(&world, options)?,
+        None => free_pose(scene, options, &projection)?,
+    };
+    if !affine(&pose).is_finite() {
+        return Err(CameraError::Degenerate);
+    }
+
+    [projection.near, projection.far] = match (near, far) {
+        (Some(near), Some(far)) => [near, far],
+        _ => planes::fit(scene, &pose, &projection, near, far),
+    };
+    check_planes(&projection)?;
+
+    let depth =
+        DepthFormat { range: options.depth_range.unwrap_or([0.0, 1.0]), bits: options.depth_bits.unwrap_or_default() };
+    Ok(View { pose, projection, viewport, depth })
+}
+
+fn is_orthographic(options: &OptionValues, lens: Option<&Lens>) -> bool {
+    let perspective = options.fov.is_some() || options.hfov.is_some() || options.frustum.is_some();
+    options.ortho.is_some() || (!perspective && lens.is_some_and(|lens| matches!(lens.kind, LensKind::Ortho(_))))
+}
+
+fn sides(options: &OptionValues, lens: Option<&Lens>, aspect: f64, near: Option<f64>) -> Result<[f64; 4], CameraError> {
+    let kind = options.fov.map(LensKind::Fov).or(options.ortho.map(LensKind::Ortho)).or(lens.map(|lens| lens.kind));
+    let projection = match (options.frustum, options.hfov, kind.unwrap_or(LensKind::Fov(DEFAULT_FOV))) {
+        (Some(sides), _, _) => Projection::frustum(sides, near.filter(|&near| near > 0.0).unwrap_or(1.0), 0.0),
+        (_, Some(degrees), _) => Projection::horizontal_fov(degrees, aspect, 0.0, 0.0),
+        (_, _, LensKind::Fov(degrees)) if degrees < 180.0 => Projection::vertical_fov(degrees, aspect, 0.0, 0.0),
+        (_, _, LensKind::Ortho(height)) => Projection::orthographic(height, aspect, 0.0, 0.0),
+        _ => return Err(CameraError::Degenerate),
+    };
+    let [left, right, bottom, top] = projection.sides;
+    let open = |width: f64| width > 0.0 && width.is_normal();
+    if open(right - left) && open(top - bottom) { Ok(projection.sides) } else { Err(CameraError::Degenerate) }
+}
+
+fn check_planes(&Projection { near, far, orthographic, .. }: &Projection) -> Result<(), CameraError> {
+    let rules = [
+        (orthographic || (near > 0.0 && far > 0.0), "in perspective both must be above 0"),
+        (near.is_finite() && near < far, "far must be greater than near"),
+        (!orthographic || far.is_finite(), "an orthographic view needs a finite far plane"),
+    ];
+    rules.into_iter().find(|(kept, _)| !kept).map_or(Ok(()), |(_, rule)| Err(CameraError::Planes { near, far, rule }))
+}
+
+/// A stored camera's place and aim, without its node's scale, shear or mirroring.
+fn stored_pose(world: &Transform, options: &OptionValues) -> Result<Transform, CameraError> {
+    let eye = DVec3::from(world.point([0.0; 3]));
+    let up = options.up.unwrap_or(world.vector([0.0, 1.0, 0.0]));
+    match options.target {
+        Some(target) => aimed(eye, target.into(), up),
+        None => Ok(facing(eye, world.vector([0.0, 0.0, -1.0]).into(), up)),
+    }
+}
+
+fn free_pose(scene: &Scene, options: &OptionValues, projection: &Projection) -> Result<Transform, CameraError> {
+    let up = options.up.unwrap_or([0.0, 1.0, 0.0]);
+    let target = options.target.map(DVec3::from);
+    if let Some(eye) = options.eye.map(DVec3::from) {
+        let middle = || scene.bounds().map_or(DVec3::ZERO, |bounds| bounds.center().into());
+        return target.map_or_else(|| Ok(facing(eye, middle() - eye, up)), |target| aimed(eye, target, up));
+    }
+
+    let axes = orbit_axes(options.orbit.unwrap_or(THREE_QUARTER_VIEW), up.into());
+    let eye = match framing::eye(scene, &axes, projection, target) {
+        Some(eye) => eye,
+        None if options.orbit.is_some() => target.unwrap_or_default() + axes.z_axis,
+        None => return Ok(facing(DVec3::ZERO, target.unwrap_or_default(), up)),
+    };
+    Ok(facing(eye, -axes.z_axis, axes.y_axis.into()))
+}
+
+fn aimed(eye: DVec3, target: DVec3, up: [f64; 3]) -> Result<Transform, CameraError> {
+    if eye == target { Err(CameraError::EyeAtTarget) } else { Ok(facing(eye, target - eye, up)) }
+}
+
+/// Takes a direction, not a point, so that it is not rounded far from the origin.
+fn facing(eye: DVec3, direction: DVec3, up: [f64; 3]) -> Transform {
+    Transform::translation(eye.into()) * Transform::look_at([0.0; 3], direction.into(), up)
+}
+
+/// The camera's right, up and back. Azimuth 0 is on the side of +Z, or of -Y where Z is up.
+fn orbit_axes([azimuth, elevation]: [f64; 2], up: DVec3) -> DMat3 {
+    let up = up.normalize_or(DVec3::Y);
+    let right = Some(up.cross(DVec3::Z)).filter(|right| right.length() > 1e-9).map_or(DVec3::X, DVec3::normalize);
+    let level = DMat3::from_cols(right, up, right.cross(up));
+    level * DMat3::from_rotation_y(azimuth.to_radians()) * DMat3::from_rotation_x(-elevation.to_radians())
+}

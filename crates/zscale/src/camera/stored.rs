@@ -1,0 +1,51 @@
+//! Finds a camera that a scene holds.
+
+use zscale_geometry::Transform;
+use zscale_scene::{CameraChoice, Lens, Node, NodeId, Scene};
+
+use super::CameraError;
+
+/// The camera, and the transform from its node to the world.
+pub(super) fn find<'a>(scene: &'a Scene, choice: &CameraChoice) -> Result<(&'a Lens, Transform), CameraError> {
+    let at = |index: usize| cameras(scene).nth(index).map(|(id, ..)| id);
+    let node = match choice {
+        CameraChoice::Name(name) => {
+            let named = cameras(scene).find(|(_, node, lens)| lens.name == *name || node.name == *name);
+            named.map(|(id, ..)| id).or_else(|| at(name.parse().ok()?))
+        }
+        CameraChoice::Index(index) => at(*index),
+        CameraChoice::Node(node) => Some(*node),
+        _ => None,
+    };
+    let found = node.and_then(|node| Some((scene.node(node)?.camera.as_ref()?, scene.world_transform(node)?)));
+    found.ok_or_else(|| CameraError::NotFound {
+        wanted: match choice {
+            CameraChoice::Name(name) => format!("{name:?}"),
+            CameraChoice::Index(index) => index.to_string(),
+            other => format!("at {other:?}"),
+        },
+        available: cameras(scene)
+            .map(|(_, node, lens)| if lens.name.is_empty() { &node.name } else { &lens.name }.clone())
+            .collect(),
+    })
+}
+
+fn cameras(scene: &Scene) -> impl Iterator<Item = (NodeId, &Node, &Lens)> {
+    let nodes = scene.nodes().iter().enumerate();
+    nodes.filter_map(|(index, node)| Some((NodeId::from_index(index), node, node.camera.as_ref()?)))
+}
+
+/// Cameras' indices and names, for a message.
+pub(super) fn list(names: &[String]) -> String {
+    const SHOWN: usize = 12;
+    let entry = |(index, name): (usize, &String)| match name.as_str() {
+        "" => index.to_string(),
+        name => format!("{index} ({name:?})"),
+    };
+    let shown = names.iter().enumerate().take(SHOWN).map(entry).collect::<Vec<_>>().join(", ");
+    match names.len() {
+        0 => "none".to_owned(),
+        1..=SHOWN => shown,
+        count => format!("{shown} and {} more", count - SHOWN),
+    }
+}

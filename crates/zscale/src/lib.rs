@@ -1,0 +1,109 @@
+//! A software rasterizer that needs no GPU, and gives the same pixels at every SIMD level and thread count.
+//!
+//! From a file to a picture, framed and lit automatically:
+//!
+//! ```no_run
+//! # #[cfg(feature = "png")] {
+//! let model = zscale::load("chair.glb")?;
+//! let options = model.options.size([800, 600]);
+//! let frame = zscale::Renderer::new().render(&model.scene, &options)?;
+//! frame.save("chair.png")?;
+//! # }
+//! # Ok::<(), zscale::Error>(())
+//! ```
+//!
+//! A scene can also be built from slices, and changed between frames. What was prepared for a mesh or an image is
+//! kept with it, and a [`Frame`] keeps its buffers.
+//!
+//! ```
+//! use zscale::{Frame, Material, Mesh, Node, Options, Renderer, Scene, Transform};
+//!
+//! let mut scene = Scene::new();
+//! let mesh = scene.add_mesh(Mesh::triangles([[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 1.0, 0.0]], [[0, 1, 2]])?);
+//! let mut red = Material::default();
+//! red.base_color = [0.8, 0.0, 0.0, 1.0];
+//! let material = scene.add_material(red);
+//! let node = scene.add_node(Node::with_mesh(mesh, material));
+//!
+//! let options = Options::new().size([64, 64]).eye([0.0, 0.0, 5.0]).target([0.0; 3]);
+//! let (mut renderer, mut frame) = (Renderer::new(), Frame::new());
+//! for degrees in [0.0, 20.0, 40.0] {
+//!     scene.node_mut(node).unwrap().transform = Transform::rotation([0.0, 1.0, 0.0], degrees);
+//!     renderer.render_into(&scene, &options, &mut frame)?;
+//!     let [red, green, ..] = frame.pixel(32, 32).unwrap();
+//!     assert!(red > green);
+//! }
+//! # Ok::<(), zscale::Error>(())
+//! ```
+//!
+//! # Conventions
+//!
+//! The world is right-handed with +Y up, and a camera looks along its -Z axis, as in glTF. Angles are in degrees.
+//! Pictures are 8-bit sRGB with straight alpha, row 0 at the top.
+//!
+//! # Features
+//!
+//! All are on by default.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | `gltf`, `obj`, `stl`, `ply`, `threemf` | A model format |
+//! | `scene-file` | TOML scene files |
+//! | `png` | PNG textures, and saving a [`Frame`] |
+//! | `jpeg`, `bmp`, `tga` | A texture format |
+//!
+//! Zscale turns on glam's `scalar-math` and `libm` features, which its results depend on. Cargo applies them to your
+//! own use of the same glam version too.
+
+mod buffer;
+mod camera;
+mod error;
+mod frame;
+mod renderer;
+mod report;
+mod warning;
+
+use std::path::Path;
+
+pub use zscale_formats::{
+    Format, Limits, LoadError, LoadErrorKind, LoadOptions, Loaded, Place, SaveError, UpAxis, Warning as LoadWarning,
+    WarningKind as LoadWarningKind,
+};
+pub use zscale_geometry::{Bounds, Mesh, MeshError, Topology, Transform, primitives};
+pub use zscale_raster::{DepthBits, EMPTY_DEPTH, ZSCALE};
+pub use zscale_scene::{
+    AlphaMode, Antialiasing, Background, CameraChoice, Environment, Lens, LensKind, Light, LightKind, Material,
+    MaterialId, MeshId, Node, NodeId, OptionError, OptionInfo, Options, Part, Scene, TextureMap, Tonemap,
+};
+pub use zscale_simd::SimdLevel;
+pub use zscale_texture::{Filter, Image, ImageError, Sampler, Wrap};
+
+pub use crate::buffer::{Buffer, BufferError};
+pub use crate::camera::{Camera, CameraError, Trace};
+pub use crate::error::Error;
+pub use crate::frame::Frame;
+pub use crate::renderer::Renderer;
+pub use crate::report::{Report, Timings};
+pub use crate::warning::RenderWarning;
+
+/// Loads a model or a scene file, with the files that it names. The content decides the format.
+///
+/// The work is spread over the rayon pool that it is called from.
+pub fn load(path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
+    load_with(path, &LoadOptions::new())
+}
+
+/// Like [`load`], with limits, a root folder or other options.
+pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
+    zscale_formats::load(path, options)
+}
+
+/// Loads a model or a scene file from memory. It reads no file.
+pub fn load_bytes(bytes: &[u8]) -> Result<Loaded, LoadError> {
+    load_bytes_with(bytes, &LoadOptions::new())
+}
+
+/// Like [`load_bytes`], with options. [`LoadOptions::base_folder`] lets it read the files that it names.
+pub fn load_bytes_with(bytes: &[u8], options: &LoadOptions) -> Result<Loaded, LoadError> {
+    zscale_formats::load_bytes(bytes, options)
+}

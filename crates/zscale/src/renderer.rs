@@ -1,0 +1,159 @@
+//! Draws scenes.
+
+use std::fmt;
+use std::time::{Duration, Instant};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use zscale_render::{Lighting, Settings};
+use zscale_scene::{Antialiasing, Background, Environment, Options, Scene, option_values};
+use zscale_simd::SimdLevel;
+
+use crate::warning::{is_dark, why_empty};
+use crate::{Buffer, Camera, Error, Frame, RenderWarning, Report, Timings};
+
+const MAX_THREADS: usize = 1024;
+
+/// Draws scenes, and keeps its working memory from one frame to the next.
+///
+/// It works on the rayon pool that it is called from, which is the global pool unless the call is inside your own
+/// pool's `install`. [`with_threads`](Self::with_threads) gives it a pool of its own. Neither threads nor the
+/// instruction set change a pixel.
+pub struct Renderer {
+    inner: zscale_render::Renderer,
+    simd: SimdLevel,
+    pool: Option<ThreadPool>,
+}
+
+impl Renderer {
+    /// A renderer that uses the fastest instruction set of this processor.
+    pub fn new() -> Self {
+        let simd = SimdLevel::best();
+        Self { inner: zscale_render::Renderer::new(simd).expect("the best level is available"), simd, pool: None }
+    }
+
+    /// The same renderer with its own pool of this many threads, from 1 to 1024.
+    pub fn with_threads(self, count: usize) -> Result<Self, Error> {
+        if !(1..=MAX_THREADS).contains(&count) {
+            return Err(Error::Threads { count, cause: format!("the number must be from 1 to {MAX_THREADS}") });
+        }
+        let pool = ThreadPoolBuilder::new().num_threads(count).thread_name(|index| format!("zscale-{index}")).build();
+        Ok(Self { pool: Some(pool.map_err(|error| Error::Threads { count, cause: error.to_string() })?), ..self })
+    }
+
+    /// The same renderer with this instruction set, if the processor has it.
+    pub fn with_simd(self, simd: SimdLevel) -> Result<Self, Error> {
+        Ok(Self { inner: zscale_render::Renderer::new(simd).ok_or(Error::SimdUnavailable(simd))?, simd, ..self })
+    }
+
+    /// The instruction set in use.
+    pub fn simd(&self) -> SimdLevel {
+        self.simd
+    }
+
+    /// The number of threads that a render from here would use.
+    pub fn threads(&self) -> usize {
+        self.pool.as_ref().map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads)
+    }
+
+    /// Draws a new frame.
+    pub fn render(&mut self, scene: &Scene, options: &Options) -> Result<Frame, Error> {
+        let mut frame = Frame::new();
+        self.render_into(scene, options, &mut frame)?;
+        Ok(frame)
+    }
+
+    /// Draws into a frame, which takes the size that the options give.
+    pub fn render_into(&mut self, scene: &Scene, options: &Options, frame: &mut Frame) -> Result<(), Error> {
+        self.run(scene, options, |job| frame.fill(job.camera.size(), |buffer| job.draw(buffer)))
+    }
+
+    /// Draws into your own memory.
+    ///
+    /// ```
+    /// use zscale::{Background, Buffer, Options, Renderer, Scene};
+    ///
+    /// let mut window = vec![0; 48 * 256];
+    /// let options = Options::new().size([60, 48]).background(Background::Color([255, 128, 0]));
+    /// Renderer::new().render_to_buffer(&Scene::new(), &options, Buffer::bgra(&mut window).stride(256))?;
+    /// assert_eq!(window[256..260], [0, 128, 255, 255]);
+    /// # Ok::<(), zscale::Error>(())
+    /// ```
+    pub fn render_to_buffer(&mut self, scene: &Scene, options: &Options, buffer: Buffer<'_>) -> Result<Report, Error> {
+        self.run(scene, options, |job| job.draw(buffer))
+    }
+
+    /// Fitting the camera is parallel too, so it runs inside the pool.
+    fn run<T: Send>(
+        &mut self,
+        scene: &Scene,
+        options: &Options,
+        finish: impl FnOnce(Job<'_>) -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        let renderer = &mut self.inner;
+        let work = move || {
+            let start = Instant::now();
+            let camera = Camera::new(scene, options)?;
+            finish(Job { renderer, scene, options, camera, fitting: start.elapsed() })
+        };
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+}
+
+impl Default for Renderer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Renderer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Renderer").field("simd", &self.simd).field("pool", &self.pool).finish_non_exhaustive()
+    }
+}
+
+/// A frame whose options are checked and whose camera is settled.
+struct Job<'a> {
+    renderer: &'a mut zscale_render::Renderer,
+    scene: &'a Scene,
+    options: &'a Options,
+    camera: Camera,
+    fitting: Duration,
+}
+
+impl Job<'_> {
+    fn draw(self, buffer: Buffer<'_>) -> Result<Report, Error> {
+        let Self { renderer, scene, options, camera, fitting } = self;
+        let settings = settings(options, camera.size());
+        let output = buffer.into_output(settings.size)?;
+        let shaded = output.color.is_some();
+        let stats = renderer
+            .draw(scene, &camera.view, &settings, output)
+            .map_err(|error| Error::InvalidScene { cause: error.to_string() })?;
+
+        let mut warnings = Vec::new();
+        if !stats.drew {
+            warnings.push(why_empty(scene, &camera.view, settings.size));
+        } else if shaded && matches!(settings.lighting, Lighting::None) && is_dark(scene) {
+            warnings.push(RenderWarning::NoLight);
+        }
+        Ok(Report { camera, warnings, timings: Timings { camera: fitting, stats } })
+    }
+}
+
+fn settings(options: &Options, size: [u32; 2]) -> Settings {
+    let options = option_values(options);
+    Settings {
+        size,
+        msaa: options.aa.unwrap_or_default() == Antialiasing::Msaa4,
+        background: match options.background.unwrap_or_default() {
+            Background::Color([red, green, blue]) => [red, green, blue, 255],
+            _ => [0; 4],
+        },
+        lighting: if matches!(options.env, Some(Environment::None)) { Lighting::None } else { Lighting::Studio },
+        tonemap: options.tonemap.unwrap_or_default(),
+        exposure: options.exposure.unwrap_or(1.0),
+    }
+}

@@ -1,0 +1,51 @@
+//! What is known about a frame besides its pixels.
+
+use std::time::Duration;
+
+use zscale_render::Stats;
+
+use crate::{Camera, RenderWarning};
+
+/// How a frame was drawn.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The camera, with its fitted planes. It turns raw depth into distance.
+    pub camera: Camera,
+    /// Why the picture is empty or black, if it is.
+    pub warnings: Vec<RenderWarning>,
+    /// Where the time went.
+    pub timings: Timings,
+}
+
+/// Elapsed times of one frame.
+#[derive(Clone, Debug)]
+pub struct Timings {
+    pub(crate) camera: Duration,
+    pub(crate) stats: Stats,
+}
+
+impl Timings {
+    /// Work on meshes and images that is done when they are first drawn, and kept.
+    pub fn preparation(&self) -> Duration {
+        self.stats.prepare
+    }
+
+    /// The name and time of each stage that every frame goes through. The stages may differ between releases.
+    pub fn stages(&self) -> Vec<(&'static str, Duration)> {
+        let Stats { cull, bin, raster, shade, resolve, .. } = self.stats;
+        vec![
+            ("camera", self.camera),
+            ("cull", cull),
+            ("bin", bin),
+            ("raster", raster),
+            ("shade", shade),
+            ("resolve", resolve),
+        ]
+    }
+
+    /// The part of the stages that more threads would not shorten. The camera's stage counts in full.
+    pub fn serial(&self) -> Duration {
+        self.camera + self.stats.serial
+    }
+}
