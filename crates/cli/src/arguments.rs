@@ -1,0 +1,89 @@
+//! The flags that several commands share, and what they make.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use rayon::ThreadPoolBuilder;
+use zscale::{Loaded, OptionInfo, Options, Renderer, SimdLevel};
+
+use crate::Failure;
+use crate::console::Console;
+
+const SIMD_LEVELS: [SimdLevel; 5] =
+    [SimdLevel::Scalar, SimdLevel::Sse4_2, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon];
+
+pub fn input() -> Arg {
+    let help = "A model (glTF, GLB, OBJ, STL, PLY, 3MF) or a scene file (TOML)";
+    Arg::new("input").value_name("INPUT").required(true).value_parser(value_parser!(PathBuf)).help(help)
+}
+
+pub fn output(help: &'static str) -> Arg {
+    Arg::new("output").short('o').long("output").value_name("OUT").value_parser(value_parser!(PathBuf)).help(help)
+}
+
+pub fn json() -> Arg {
+    Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print one JSON object")
+}
+
+/// A flag whose value may start with a minus.
+pub fn flag(name: &'static str, form: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(form).allow_hyphen_values(true).help(help)
+}
+
+/// A flag for each of the library's options that is `wanted`.
+pub fn option_flags(wanted: fn(&OptionInfo) -> bool) -> impl Iterator<Item = Arg> {
+    let options = move || OptionInfo::all().iter().filter(move |option| wanted(option));
+    options().map(move |option| {
+        flag(option.name(), option.form(), option.help())
+            .conflicts_with_all(options().filter(|other| option.excludes(other)).map(OptionInfo::name))
+            .help_heading(if option.affects_camera() { "View" } else { "Look" })
+    })
+}
+
+/// The flags of every command that draws.
+pub fn drawing_flags() -> impl Iterator<Item = Arg> {
+    let threads = flag("threads", "N", "The number of threads. Default: all cores.");
+    let simd = flag("simd", "auto|scalar|sse4.2|avx2|avx512|neon", "The instruction set. Default: auto.");
+    let speed = [threads.value_parser(value_parser!(u16).range(1..=1024)), simd];
+    option_flags(|_| true).chain(speed.map(|flag| flag.help_heading("Speed (the pixels stay the same)")))
+}
+
+pub fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
+    matches.get_one::<PathBuf>(name).map(PathBuf::as_path)
+}
+
+/// The options that the flags set.
+pub fn options(matches: &ArgMatches) -> Result<Options, Failure> {
+    let mut options = Options::new();
+    for option in OptionInfo::all() {
+        if let Ok(Some(value)) = matches.try_get_one::<String>(option.name()) {
+            options.set(option.name(), value)?;
+        }
+    }
+    Ok(options)
+}
+
+/// Loads the input, prints its warnings, and lets the flags override its options.
+pub fn load(matches: &ArgMatches, console: &mut Console<'_>) -> Result<Loaded, Failure> {
+    let flags = options(matches)?;
+    let mut loaded = zscale::load(path(matches, "input").ok_or("no input was given")?)?;
+    console.warn(&loaded.warnings);
+    loaded.options = loaded.options.overridden_by(&flags);
+    Ok(loaded)
+}
+
+/// Runs `work` on the threads that the flags ask for, so that loading obeys them too.
+pub fn with_renderer(
+    matches: &ArgMatches,
+    work: impl FnOnce(Renderer) -> Result<(), Failure> + Send,
+) -> Result<(), Failure> {
+    let mut renderer = Renderer::new();
+    if let Some(name) = matches.get_one::<String>("simd").filter(|name| !name.eq_ignore_ascii_case("auto")) {
+        let level = SIMD_LEVELS.into_iter().find(|level| level.to_string().eq_ignore_ascii_case(name));
+        let unknown = || format!("`simd` cannot be {name:?}: expected auto, scalar, sse4.2, avx2, avx512 or neon");
+        renderer = renderer.with_simd(level.ok_or_else(unknown)?)?;
+    }
+    let threads = matches.get_one::<u16>("threads").map_or(0, |&threads| threads.into());
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| format!("cannot start threads: {error}"))?.install(|| work(renderer))
+}

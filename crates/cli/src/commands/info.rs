@@ -1,0 +1,117 @@
+//! `zscale info`: what a file holds.
+
+use clap::{ArgMatches, Command};
+use serde_json::{Value, json};
+use zscale::{AlphaMode, LensKind, LightKind, Loaded, Material, Node, NodeId, Scene};
+
+use crate::console::{Console, numbers};
+use crate::{Failure, arguments};
+
+/// The most names of one kind that are shown to people.
+const SHOWN: usize = 12;
+
+pub fn describe() -> Command {
+    Command::new("info").about("List what a model or scene file holds").arg(arguments::input()).arg(arguments::json())
+}
+
+pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
+    let loaded = arguments::load(matches, console)?;
+    let lists = lists(&loaded);
+    let (triangles, bounds) = (loaded.scene.triangle_count(), loaded.scene.bounds());
+
+    if matches.get_flag("json") {
+        let bounds = bounds.map(|bounds| json!({ "min": bounds.min, "max": bounds.max }));
+        let mut object = json!({ "triangles": triangles, "bounds": bounds });
+        for (name, items) in lists {
+            object[name] = items.into();
+        }
+        return console.json(&object);
+    }
+
+    let mut lines = vec![format!("triangles   {triangles}")];
+    lines.push(match bounds {
+        Some(bounds) => {
+            let [min, max, size] = [bounds.min, bounds.max, bounds.size()].map(|point| numbers(&point, 7));
+            format!("bounds      ({min}) to ({max}), size ({size})")
+        }
+        None => "bounds      none".to_owned(),
+    });
+    lines.extend(lists.iter().map(|(name, items)| format!("{name:<12}{}{}", items.len(), names(items))));
+    console.text(&lines.join("\n"))
+}
+
+fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 6] {
+    let scene = &loaded.scene;
+    let nodes = || scene.nodes().iter().enumerate();
+    [
+        ("nodes", nodes().map(|(index, item)| node(scene, index, item)).collect()),
+        ("materials", scene.materials().iter().map(material).collect()),
+        ("cameras", nodes().filter_map(camera).collect()),
+        ("lights", nodes().filter_map(light).collect()),
+        ("animations", loaded.animations.iter().map(|name| json!({ "name": name })).collect()),
+        ("extensions", loaded.extensions.iter().map(|name| json!(name)).collect()),
+    ]
+}
+
+fn names(items: &[Value]) -> String {
+    let names = items.iter().filter_map(|item| item.get("name").unwrap_or(item).as_str());
+    let shown: Vec<_> = names.filter(|name| !name.is_empty()).take(SHOWN).map(|name| format!("{name:?}")).collect();
+    match shown.len() {
+        0 => String::new(),
+        count => format!(": {}{}", shown.join(", "), if count < items.len() { ", ..." } else { "" }),
+    }
+}
+
+fn node(scene: &Scene, index: usize, node: &Node) -> Value {
+    json!({
+        "name": node.name,
+        "parent": scene.parent(NodeId::from_index(index)).map(NodeId::index),
+        "materials": node.parts.iter().map(|part| part.material.index()).collect::<Vec<_>>(),
+    })
+}
+
+fn material(material: &Material) -> Value {
+    let maps = [
+        ("base_color", &material.base_color_map),
+        ("metallic_roughness", &material.metallic_roughness_map),
+        ("normal", &material.normal_map),
+        ("occlusion", &material.occlusion_map),
+        ("emissive", &material.emissive_map),
+    ];
+    json!({
+        "name": material.name,
+        "base_color": material.base_color,
+        "metallic": material.metallic,
+        "roughness": material.roughness,
+        "alpha_mode": match material.alpha_mode {
+            AlphaMode::Mask(_) => "mask",
+            AlphaMode::Blend => "blend",
+            _ => "opaque",
+        },
+        "double_sided": material.double_sided,
+        "unlit": material.unlit,
+        "maps": maps.iter().filter(|(_, map)| map.is_some()).map(|(name, _)| name).collect::<Vec<_>>(),
+    })
+}
+
+fn camera((index, node): (usize, &Node)) -> Option<Value> {
+    let lens = node.camera.as_ref()?;
+    let name = if lens.name.is_empty() { &node.name } else { &lens.name };
+    let mut camera = json!({ "name": name, "node": index, "near": lens.near, "far": lens.far });
+    match lens.kind {
+        LensKind::Fov(degrees) => camera["fov"] = degrees.into(),
+        LensKind::Ortho(height) => camera["ortho"] = height.into(),
+        _ => {}
+    }
+    Some(camera)
+}
+
+fn light((index, node): (usize, &Node)) -> Option<Value> {
+    let light = node.light.as_ref()?;
+    let kind = match light.kind {
+        LightKind::Directional => "directional",
+        LightKind::Spot { .. } => "spot",
+        _ => "point",
+    };
+    Some(json!({ "name": node.name, "node": index, "type": kind, "color": light.color, "intensity": light.intensity }))
+}

@@ -1,0 +1,23 @@
+//! One module for each command.
+
+mod bench;
+mod depth;
+mod info;
+mod render;
+mod trace;
+
+use clap::{ArgMatches, Command};
+
+use crate::Failure;
+use crate::console::Console;
+
+/// How a command describes itself, and how it runs.
+pub type Entry = (fn() -> Command, fn(&ArgMatches, &mut Console<'_>) -> Result<(), Failure>);
+
+pub const COMMANDS: [Entry; 5] = [
+    (render::describe, render::run),
+    (bench::describe, bench::run),
+    (info::describe, info::run),
+    (trace::describe, trace::run),
+    (depth::describe, depth::run),
+];

@@ -1,0 +1,57 @@
+//! The body of the `zscale` command, a library so that tests can call it. To embed Zscale, use the `zscale` crate.
+
+mod arguments;
+mod commands;
+mod console;
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use clap::{ArgMatches, Command};
+
+use crate::commands::COMMANDS;
+use crate::console::Console;
+
+/// The exit status for any error. 1 is kept for pictures that differ.
+const ERROR: u8 = 2;
+
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+/// Runs the command, whose own name is the first argument, and returns its exit status.
+#[doc(hidden)]
+pub fn run(
+    arguments: impl IntoIterator<Item = OsString>,
+    results: &mut (dyn Write + Send),
+    messages: &mut (dyn Write + Send),
+) -> u8 {
+    let command = Command::new("zscale")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Renders 3D models on the CPU, with the same pixels everywhere")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .args_override_self(true)
+        .subcommands(COMMANDS.map(|(describe, _)| describe()));
+
+    let mut console = Console { results, messages };
+    let outcome = match command.try_get_matches_from(arguments) {
+        Ok(matches) => dispatch(&matches, &mut console),
+        Err(usage) if usage.use_stderr() => {
+            console.message(usage.to_string().trim_end());
+            return ERROR;
+        }
+        Err(help) => console.text(help.to_string().trim_end()),
+    };
+    match outcome {
+        Ok(()) => 0,
+        Err(error) => {
+            console.message(&format!("error: {error}"));
+            ERROR
+        }
+    }
+}
+
+fn dispatch(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
+    let chosen = |(describe, run): commands::Entry| Some((run, matches.subcommand_matches(describe().get_name())?));
+    let (run, matches) = COMMANDS.into_iter().find_map(chosen).ok_or("no command was given")?;
+    run(matches, console)
+}
