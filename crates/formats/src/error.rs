@@ -209,7 +209,8 @@ fn printable(text: &str) -> String {
     let mut characters = text.chars();
     for character in characters.by_ref().take(LONGEST) {
         let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || reorders {
+        let passes_for_space = character.is_whitespace() && character != ' ';
+        if character.is_control() || reorders || passes_for_space {
             let _ = write!(safe, "{}", character.escape_default());
         } else {
             safe.push(character);

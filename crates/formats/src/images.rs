@@ -76,6 +76,9 @@ fn codec(bytes: &[u8]) -> Result<ImageFormat> {
     let codec = match (image::guess_format(bytes), bytes) {
         // TGA has no signature: these are its colour map flag and its image types.
         (_, [_, 0 | 1, 1..=3 | 9..=11, ..]) => ImageFormat::Tga,
+        (_, [0xab, b'K', b'T', b'X', ..]) => {
+            return Err(LoadError::unsupported("this build does not read KTX textures"));
+        }
         (Ok(codec), _) => codec,
         (Err(_), _) => {
             let what = format::foreign(bytes).unwrap_or("not a PNG, JPEG, BMP or TGA picture");

@@ -19,7 +19,7 @@ pub enum UpAxis {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
-    /// The size in bytes of any one file, unpacked if it is in an archive. Default 16 GiB.
+    /// The bytes of one file, of the files that are held in memory together, or of an unpacked archive. Default 16 GiB.
     pub file_bytes: u64,
     /// The bytes of all decoded vertices and indices. Default 4 GiB.
     pub geometry_bytes: u64,

@@ -15,7 +15,7 @@ use crate::{LoadError, LoadErrorKind, LoadOptions};
 pub(crate) use origin::recenter;
 #[cfg(any(feature = "obj", feature = "ply"))]
 pub(crate) use polygons::{area_vector, triangulate};
-pub(crate) use weld::{Welder, position_key};
+pub(crate) use weld::{Welder, mix, position_key};
 
 /// Each attribute is empty, or has one value for each position. Readers check that indices are in range.
 #[derive(Clone, Default)]

@@ -40,12 +40,8 @@ impl<const N: usize> Welder<N> {
 
     #[inline]
     fn find(&self, key: &[u32; N]) -> usize {
-        // Folded multiplication, as in wyhash, over two words at a time.
-        let hash = key.chunks(2).fold(self.seed, |hash, pair| {
-            let words = u64::from(pair[0]) | u64::from(*pair.get(1).unwrap_or(&0)) << 32;
-            let product = u128::from(hash ^ words) * 0x9e37_79b9_7f4a_7c15;
-            product as u64 ^ (product >> 64) as u64
-        });
+        let words = |pair: &[u32]| u64::from(pair[0]) | u64::from(*pair.get(1).unwrap_or(&0)) << 32;
+        let hash = key.chunks(2).fold(self.seed, |hash, pair| mix(hash ^ words(pair)));
         let mask = self.slots.len() - 1;
         let mut slot = hash as usize & mask;
         while self.keys.get(self.slots[slot] as usize).is_some_and(|other| other != key) {
@@ -62,6 +58,13 @@ impl<const N: usize> Welder<N> {
             self.slots[slot] = number as u32;
         }
     }
+}
+
+/// Scrambles bits by a folded multiplication, as wyhash does.
+#[inline]
+pub(crate) fn mix(value: u64) -> u64 {
+    let product = u128::from(value) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
 }
 
 /// A position as a key. Adding zero turns -0 into 0.

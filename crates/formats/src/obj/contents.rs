@@ -61,6 +61,14 @@ pub struct Contents {
     pub libraries: Vec<Mention>,
 }
 
+impl Contents {
+    /// The position indices of each of a run's faces.
+    pub fn polygons(&self, run: &Run) -> impl Iterator<Item = &[u32]> {
+        let mut corners = &self.columns[0][run.corners.clone()];
+        self.sizes[run.faces.clone()].iter().filter_map(move |&size| corners.split_off(..size as usize))
+    }
+}
+
 struct Joiner {
     contents: Contents,
     positions: Vec<[f64; 3]>,

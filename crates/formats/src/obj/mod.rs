@@ -1,10 +1,11 @@
 //! Wavefront OBJ. Each object or group becomes a node, with one mesh for each material and kind of face in it.
 
+mod backs;
 mod contents;
-mod faces;
 mod library;
 mod maps;
 mod mtl;
+mod smoothing;
 mod statements;
 
 use std::collections::BTreeMap;
@@ -28,8 +29,8 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> 
         contents.make_point_cloud(positions.len());
     }
     let materials = library::materials(&contents, context)?;
-    contents.smooth(&positions);
     contents.mark_backed(&positions);
+    contents.smooth(&positions);
 
     // Faces without normals get a mesh of their own, which is shaded flat with no copies of its vertices.
     let mut batches = BTreeMap::<_, Vec<&Run>>::new();

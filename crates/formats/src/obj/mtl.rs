@@ -131,13 +131,17 @@ fn map(words: &mut Words<'_>) -> Option<Map> {
             b"-clamp" => map.clamp = words.word().is_some_and(|word| word.eq_ignore_ascii_case(b"on")),
             b"-blendu" | b"-blendv" | b"-cc" | b"-imfchan" | b"-type" | b"-colorspace" => _ = words.word(),
             // A `#` begins a comment only once the name has its extension.
-            [b'#', ..] if name.clone().is_none_or(|name| line[name].contains(&b'.')) => break,
+            [b'#', ..] if name.clone().is_none_or(|name| has_extension(&line[name])) => break,
             _ => name = Some(name.map_or(words.offset() - word.len(), |name| name.start)..words.offset()),
         }
     }
     map.name = unquoted(&line[name?]).to_vec();
     // 3ds Max and others write a bare dot for no map.
     (map.name != b".").then_some(map)
+}
+
+fn has_extension(name: &[u8]) -> bool {
+    name.rsplit(|byte| b"/\\ ".contains(byte)).next().is_some_and(|last| last.contains(&b'.'))
 }
 
 pub fn unquoted(name: &[u8]) -> &[u8] {

@@ -1,0 +1,80 @@
+//! Other people's files, from the folder that `ZSCALE_CORPUS` names.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use glam::Vec4;
+use zscale_formats::{Format, LoadErrorKind, LoadOptions, load, load_bytes};
+
+use crate::support::*;
+
+/// The meshes that are refused, each with words of its reason.
+const REFUSED: [(&str, &str); 2] =
+    [("issue-140-zero-face-idx.obj", "OBJ counts from 1"), ("ply_empty_header.ply", "no vertex element")];
+
+fn corpus(folder: &str) -> Option<PathBuf> {
+    let root = std::env::var_os("ZSCALE_CORPUS");
+    if root.is_none() {
+        eprintln!("ZSCALE_CORPUS is not set, so no real files are tested");
+    }
+    Some(Path::new(&root?).join(folder))
+}
+
+fn models(path: PathBuf) -> Vec<PathBuf> {
+    match fs::read_dir(&path) {
+        Ok(entries) => entries.flat_map(|entry| models(entry.unwrap().path())).collect(),
+        Err(_) => Vec::from_iter(Format::from_path(&path).map(|_| path)),
+    }
+}
+
+#[test]
+fn meshes_load_or_are_refused_for_the_listed_reason() {
+    let Some(paths) = corpus("meshes").map(models) else { return };
+    assert!(paths.len() > 100);
+    for path in paths {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        match (load(&path, &LoadOptions::new()), REFUSED.iter().find(|(refused, _)| *refused == name)) {
+            (Ok(loaded), None) => {
+                let has_no_vertex = name.contains("empty") || name == "issue-356-leading-spaces-newmtl.obj";
+                assert!(loaded.scene.bounds().is_some() || has_no_vertex, "{name} draws nothing");
+            }
+            (Err(error), Some((_, reason))) => assert!(error.message().contains(reason), "{error}"),
+            (outcome, _) => panic!("{name}: {:?}", outcome.err()),
+        }
+    }
+}
+
+#[test]
+fn gltf_samples_load_unless_they_are_compressed() {
+    let Some(paths) = corpus("gltf").map(models) else { return };
+    assert!(paths.len() > 50);
+    for path in paths {
+        match load(&path, &LoadOptions::new().strict(true)) {
+            Ok(loaded) => assert!(loaded.scene.bounds().is_some(), "{} draws nothing", path.display()),
+            Err(error) => {
+                assert!(
+                    error.kind() == LoadErrorKind::Unsupported
+                        && ["requires", "KTX"].iter().any(|words| error.message().contains(words)),
+                    "{error}"
+                )
+            }
+        }
+    }
+}
+
+#[test]
+fn generated_tangents_agree_with_an_exporters() {
+    let Some(paths) = corpus("gltf/NormalTangentMirrorTest").map(models) else { return };
+    let options = LoadOptions::new().base_folder(paths[0].parent().unwrap());
+    let tangents = |bytes: &[u8]| {
+        let scene = load_bytes(bytes, &options).unwrap().scene;
+        by_corner(&scene.meshes()[0], scene.meshes()[0].tangents())
+    };
+    let mut bytes = fs::read(&paths[0]).unwrap();
+    let given = tangents(&bytes);
+    let at = bytes.windows(9).position(|word| word == b"\"TANGENT\"").unwrap();
+    bytes[at + 1] = b'_';
+    for (given, generated) in given.into_iter().zip(tangents(&bytes)) {
+        assert!(Vec4::from(given).distance(generated.into()) < 0.01, "{given:?} {generated:?}");
+    }
+}

@@ -1,0 +1,18 @@
+//! The readers, tested through their public interface on files that the tests write themselves.
+
+#![cfg(all(feature = "gltf", feature = "obj", feature = "stl", feature = "ply", feature = "threemf", feature = "png"))]
+
+mod corpus;
+mod files;
+mod gltf;
+mod images;
+mod limits;
+mod mtl;
+mod mutation;
+mod obj;
+mod ply;
+mod samples;
+mod stl;
+mod support;
+mod text;
+mod threemf;
