@@ -47,7 +47,7 @@ fn span(scene: &Scene, pose: &Transform, projection: &Projection, start: f64) ->
             // The box passes the eye. No ray in the view meets it nearer than its gap from the eye allows.
             let around = bounds.transformed(&world);
             let gap = (DVec3::from(around.min) - eye).max(eye - DVec3::from(around.max)).max(DVec3::ZERO).length();
-            least = (gap / corner).clamp(0.0, f64::MAX).max(most * INSIDE).min(most);
+            least = (gap / corner).max(most * INSIDE).min(most);
         }
         (most > start && most.is_finite() && least.is_finite()).then_some([least, most])
     });
