@@ -45,11 +45,10 @@ impl Batch {
     #[inline(always)]
     pub fn push<L: Lanes>(&mut self, window: &Window, run: Run, ids: U32<L>) {
         let ([x, y], [columns, rows]) = (window.block_corner(run.block.into()), lane_offsets::<L>());
-        let (pixels, chosen) = (((columns | rows << 16) + (x | y << 16)).as_u32(), Mask::from_bits(run.pixels));
-        ids.compress(chosen).store(&mut self.ids[self.len % CAPACITY..]);
-        pixels.compress(chosen).store(&mut self.pixels[self.len % CAPACITY..]);
+        let pixels = ((columns | rows << 16) + (x | y << 16)).as_u32();
+        ids.store_chosen(run.pixels, &mut self.ids[self.len % CAPACITY..]);
+        self.len += pixels.store_chosen(run.pixels, &mut self.pixels[self.len % CAPACITY..]);
         self.runs[self.run_count % CAPACITY] = run;
-        self.len += run.pixels.count_ones() as usize;
         self.run_count += 1;
     }
 
@@ -95,7 +94,7 @@ impl Shading {
     /// A run's colours, in their pixels' lanes. `start` counts the fragments of the runs before it.
     #[inline(always)]
     pub fn results<L: Lanes>(&self, run: &Run, start: &mut usize) -> [F32<L>; 4] {
-        let (from, places) = ((*start).min(CAPACITY - WIDTH), U32::indices().expand(Mask::from_bits(run.pixels)));
+        let (from, places) = ((*start).min(CAPACITY - WIDTH), U32::ranks(run.pixels));
         *start += run.pixels.count_ones() as usize;
         each!(at in 4 => U32::<L>::load(&bytemuck::cast_slice(&self.rgba[at])[from..]).permute(places).as_f32())
     }

@@ -99,7 +99,7 @@ impl DepthScale {
     /// The depth that lies a number of steps, from 0 to all, in front of the far plane.
     #[inline(always)]
     pub(crate) fn depth<L: Lanes>(&self, steps: F32<L>) -> U32<L> {
-        (self.far - steps.round().to_u32()) & self.mask
+        (self.far - steps.round_to_u32()) & self.mask
     }
 
     /// [`DepthFormat::encode`] for lanes.

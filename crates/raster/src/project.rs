@@ -37,8 +37,7 @@ impl Default for TriangleList {
 impl TriangleList {
     #[inline(always)]
     fn push<L: Lanes>(&mut self, triangles: U32<L>, chosen: Mask<L>) {
-        triangles.compress(chosen).store(&mut self.packed[self.len..]);
-        self.len += chosen.bits().count_ones() as usize;
+        self.len += triangles.store_chosen(chosen.bits(), &mut self.packed[self.len..]);
     }
 }
 
@@ -84,7 +83,7 @@ impl<L: Lanes> Triangles<L> {
     pub fn fetch<const S: usize>(window: &Window, vertices: &Table, packed: U32<L>) -> Self {
         let corners = each!(at in 3 => vertices.get::<L>(corner(packed, at)));
         let snapped = each!(at in 3 => {
-            each!(axis in 2 => corners[at][axis].round().to_i32() - (window.corner[axis] << SUBPIXEL_BITS))
+            each!(axis in 2 => corners[at][axis].round_to_i32() - (window.corner[axis] << SUBPIXEL_BITS))
         });
         let low = each!(axis in 2 => snapped[0][axis].min(snapped[1][axis]).min(snapped[2][axis]));
         let high = each!(axis in 2 => snapped[0][axis].max(snapped[1][axis]).max(snapped[2][axis]));

@@ -44,9 +44,8 @@ pub(crate) fn draw<L: Lanes, const S: usize>(
                 for sample in 0..S {
                     let [a, b, c] = each!(edge in 3 => setup.edges[sample][edge].i32() + moved[edge]);
                     let covered = (a | b | c | beyond).ge(0);
-                    let hit = U32::indices() | (x << 4 | y << 8 | (sample as i32) << 12) as u32;
-                    hit.compress(covered).store(&mut hits.0[count..]);
-                    count += covered.bits().count_ones() as usize;
+                    let hit = U32::<L>::indices() | (x << 4 | y << 8 | (sample as i32) << 12) as u32;
+                    count += hit.store_chosen(covered.bits(), &mut hits.0[count..]);
                 }
                 moved = each!(edge in 3 => moved[edge] + setup.edge_steps[0][edge].i32());
             }

@@ -1,71 +1,17 @@
 //! From a level chosen at run time to code compiled for it.
 //!
-//! Audited `unsafe`. The types that stand for the levels are private, and only [`Simd::run`] hands one to generic
-//! code, after [`Simd::new`] has found the level on this processor. So code that runs with such a type may use its
-//! instructions, and lanes need not carry a token around.
+//! Only [`Simd::run`] hands a level's type to generic code, after [`Simd::new`] has found the level on this processor.
+//! The `unsafe` in `backend` rests on that, and lanes need not carry a token around.
 
 use crate::SimdLevel;
+#[cfg(target_arch = "x86_64")]
+use crate::backend::x86::{avx2::Avx2, avx512::Avx512, sse::Sse4_2};
+use crate::backend::{Backend, portable};
 
 /// An instruction set, as a type. Code that is generic over it is compiled once for each.
 pub trait Lanes: Backend {}
 
 impl<L: Backend> Lanes for L {}
-
-/// What a level provides. No other crate can name this trait, so none can implement it.
-pub trait Backend: Copy + Send + Sync + 'static {
-    /// The level.
-    const LEVEL: SimdLevel;
-
-    #[doc(hidden)]
-    type Token: fearless_simd::Simd;
-
-    #[doc(hidden)]
-    fn token() -> Self::Token;
-
-    /// Runs an `#[inline(always)]` closure as a function of its own that is compiled for this level.
-    #[inline(never)]
-    fn outline<R>(body: impl FnOnce() -> R) -> R {
-        fearless_simd::Simd::vectorize(Self::token(), body)
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Scalar;
-
-impl Backend for Scalar {
-    const LEVEL: SimdLevel = SimdLevel::Scalar;
-    type Token = fearless_simd::Fallback;
-
-    #[inline(always)]
-    fn token() -> Self::Token {
-        fearless_simd::Fallback::new()
-    }
-}
-
-macro_rules! detected_level {
-    ($architecture:literal, $name:ident) => {
-        #[cfg(target_arch = $architecture)]
-        #[derive(Clone, Copy)]
-        struct $name;
-
-        #[cfg(target_arch = $architecture)]
-        impl Backend for $name {
-            const LEVEL: SimdLevel = SimdLevel::$name;
-            type Token = fearless_simd::$name;
-
-            #[inline(always)]
-            fn token() -> Self::Token {
-                // SAFETY: this type reaches running code only through `Simd::run`, after detection.
-                unsafe { fearless_simd::$name::assume_supported() }
-            }
-        }
-    };
-}
-
-detected_level!("x86_64", Sse4_2);
-detected_level!("x86_64", Avx2);
-detected_level!("x86_64", Avx512);
-detected_level!("aarch64", Neon);
 
 /// Work that is generic over the level. [`kernel!`](crate::kernel) writes the implementation for plain functions.
 pub trait Kernel {
@@ -114,8 +60,8 @@ impl Simd {
             #[cfg(target_arch = "x86_64")]
             SimdLevel::Sse4_2 => on::<Sse4_2, K>(kernel),
             #[cfg(target_arch = "aarch64")]
-            SimdLevel::Neon => on::<Neon, K>(kernel),
-            _ => on::<Scalar, K>(kernel),
+            SimdLevel::Neon => on::<portable::Neon, K>(kernel),
+            _ => on::<portable::Scalar, K>(kernel),
         }
     }
 }

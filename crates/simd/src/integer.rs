@@ -1,21 +1,19 @@
 //! Lanes of 32-bit integers. Arithmetic wraps.
 
-use fearless_simd::{Bytes, SimdBase, SimdCvtFloat, f32x16, i32x16, u32x16};
-
 use crate::mask::numeric_lanes;
-use crate::{F32, Lanes, Mask, Row, WIDTH};
+use crate::{F32, Lanes, Mask, WIDTH};
 
 macro_rules! integer_lanes {
-    ($name:ident, $scalar:ty, $inner:ident) => {
+    ($name:ident, $scalar:ty, $lt:ident $le:ident $min:ident $max:ident $shr:ident) => {
         #[doc = concat!("One ", stringify!($scalar), " in each lane.")]
         #[derive(Clone, Copy)]
-        pub struct $name<L: Lanes>(pub(crate) $inner<L::Token>);
+        pub struct $name<L: Lanes>(pub(crate) L::V);
 
         numeric_lanes!(
-            $name, $scalar, $inner,
-            Add add AddAssign add_assign, Sub sub SubAssign sub_assign, Mul mul MulAssign mul_assign,
-            BitAnd bitand BitAndAssign bitand_assign, BitOr bitor BitOrAssign bitor_assign,
-            BitXor bitxor BitXorAssign bitxor_assign
+            $name, $scalar, eq $lt $le,
+            Add add AddAssign add_assign = add, Sub sub SubAssign sub_assign = sub, Mul mul MulAssign mul_assign = mul,
+            BitAnd bitand BitAndAssign bitand_assign = and, BitOr bitor BitOrAssign bitor_assign = or,
+            BitXor bitxor BitXorAssign bitxor_assign = xor
         );
 
         impl<L: Lanes> $name<L> {
@@ -28,19 +26,19 @@ macro_rules! integer_lanes {
             /// The lesser value.
             #[inline(always)]
             pub fn min(self, other: impl Into<Self>) -> Self {
-                Self(self.0.min(other.into().0))
+                Self(L::$min(self.0, other.into().0))
             }
 
             /// The greater value.
             #[inline(always)]
             pub fn max(self, other: impl Into<Self>) -> Self {
-                Self(self.0.max(other.into().0))
+                Self(L::$max(self.0, other.into().0))
             }
 
             /// The greatest of all lanes.
             #[inline(always)]
             pub fn greatest(self) -> $scalar {
-                self.0.reduce_max()
+                self.to_array().into_iter().fold(<$scalar>::MIN, Ord::max)
             }
         }
 
@@ -49,7 +47,7 @@ macro_rules! integer_lanes {
 
             #[inline(always)]
             fn shl(self, count: u32) -> Self {
-                Self(self.0 << count)
+                Self(L::shl(self.0, count % 32))
             }
         }
 
@@ -58,26 +56,26 @@ macro_rules! integer_lanes {
 
             #[inline(always)]
             fn shr(self, count: u32) -> Self {
-                Self(self.0 >> count)
+                Self(L::$shr(self.0, count % 32))
             }
         }
     };
 }
 
-integer_lanes!(I32, i32, i32x16);
-integer_lanes!(U32, u32, u32x16);
+integer_lanes!(I32, i32, lt_i le_i min_i max_i shr_i);
+integer_lanes!(U32, u32, lt_u le_u min_u max_u shr_u);
 
 impl<L: Lanes> I32<L> {
     /// The nearest f32.
     #[inline(always)]
     pub fn to_f32(self) -> F32<L> {
-        F32(f32x16::float_from(self.0))
+        F32(L::to_f(self.0))
     }
 
     /// The same bits, unsigned.
     #[inline(always)]
     pub fn as_u32(self) -> U32<L> {
-        U32(self.0.bitcast())
+        U32(self.0)
     }
 }
 
@@ -85,66 +83,50 @@ impl<L: Lanes> U32<L> {
     /// The same bits, signed.
     #[inline(always)]
     pub fn as_i32(self) -> I32<L> {
-        I32(self.0.bitcast())
+        I32(self.0)
     }
 
     /// The f32 with these bits.
     #[inline(always)]
     pub fn as_f32(self) -> F32<L> {
-        F32(self.0.bitcast())
+        F32(self.0)
     }
 
     /// Reads the first [`WIDTH`] values.
     #[inline(always)]
     pub fn load(values: &[u32]) -> Self {
-        Self(u32x16::from_slice(L::token(), &values[..WIDTH]))
+        Self(L::load(&values.as_chunks().0[0]))
     }
 
     /// Writes the first [`WIDTH`] values.
     #[inline(always)]
     pub fn store(self, values: &mut [u32]) {
-        self.0.store_slice(&mut values[..WIDTH]);
+        values.as_chunks_mut().0[0] = self.to_array();
     }
 
-    /// Moves the chosen lanes to the front, in order. The lanes behind them hold nothing of use.
+    /// Writes the lanes whose bits are set, in order, and returns their number. Up to [`WIDTH`] values change.
     #[inline(always)]
-    pub fn compress(self, chosen: Mask<L>) -> Self {
-        Self(self.0.compress(chosen.0))
+    pub fn store_chosen(self, bits: u16, values: &mut [u32]) -> usize {
+        L::compress(self.0, bits, &mut values.as_chunks_mut::<WIDTH>().0[0]);
+        bits.count_ones() as usize
     }
 
-    /// The reverse of [`compress`](Self::compress). The lanes not chosen become 0.
+    /// In each lane whose bit is set, where [`store_chosen`](Self::store_chosen) puts it. Levels differ elsewhere.
     #[inline(always)]
-    pub fn expand(self, chosen: Mask<L>) -> Self {
-        Self(self.0.expand(chosen.0))
+    pub fn ranks(bits: u16) -> Self {
+        Self(L::ranks(bits))
     }
 
     /// Lane n of the result is the lane named by the low four bits of lane n of `indices`.
     #[inline(always)]
     pub fn permute(self, indices: Self) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(permuted) = crate::x86::permute(self, indices) {
-            return permuted;
-        }
-        let (values, mut lanes) = (Row::from(self), indices.to_array());
-        for lane in &mut lanes {
-            *lane = values.0[*lane as usize % WIDTH];
-        }
-        Self::from_array(lanes)
+        Self(L::permute(self.0, indices.0))
     }
 
     /// Interpolates both 16-bit halves of each lane, rounding to nearest. All halves are below 2^15, which as a
     /// weight would mean 1.
     #[inline(always)]
     pub fn lerp_halves(self, other: Self, weights: Self) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(between) = crate::x86::lerp_halves(self, other, weights) {
-            return between;
-        }
-        let [low, high] = crate::each!(half in 2 => {
-            let shift = 16 * half as u32;
-            let (from, to) = ((self >> shift & 0xFFFF).as_i32(), (other >> shift & 0xFFFF).as_i32());
-            (from + (((to - from) * (weights >> shift & 0xFFFF).as_i32() + 0x4000) >> 15)).as_u32()
-        });
-        low | high << 16
+        Self(L::lerp_halves(self.0, other.0, weights.0))
     }
 }

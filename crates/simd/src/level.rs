@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+#[cfg(target_arch = "x86_64")]
+use crate::backend::x86;
+
 /// An instruction set. All give the same pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -12,7 +15,7 @@ pub enum SimdLevel {
     Sse4_2,
     /// x86-64-v3.
     Avx2,
-    /// AVX-512, as on Ice Lake, Zen 4 and later.
+    /// AVX-512, with the F, BW, DQ and VL extensions.
     Avx512,
     /// 64-bit Arm.
     Neon,
@@ -21,17 +24,16 @@ pub enum SimdLevel {
 impl SimdLevel {
     /// Whether this processor can run the level.
     pub fn is_available(self) -> bool {
-        let detected = fearless_simd::Level::new();
         match self {
             Self::Scalar => true,
             #[cfg(target_arch = "x86_64")]
-            Self::Sse4_2 => detected.as_sse4_2().is_some(),
+            Self::Sse4_2 => x86::sse::Sse4_2::is_detected(),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => detected.as_avx2().is_some(),
+            Self::Avx2 => x86::avx2::Avx2::is_detected(),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => detected.as_avx512().is_some(),
+            Self::Avx512 => x86::avx512::Avx512::is_detected(),
             #[cfg(target_arch = "aarch64")]
-            Self::Neon => detected.as_neon().is_some(),
+            Self::Neon => true,
             _ => false,
         }
     }

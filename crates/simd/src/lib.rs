@@ -6,7 +6,7 @@
 //! Instructions of a level are only emitted in code that is inlined into that entry or into [`Lanes::outline`]. So
 //! mark lane functions `#[inline(always)]`, and use [`each!`] where `array::map` would need a closure.
 
-#[allow(unsafe_code)]
+mod backend;
 mod dispatch;
 mod float;
 mod integer;
@@ -15,9 +15,6 @@ mod mask;
 pub mod math;
 mod memory;
 mod vector;
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code)]
-mod x86;
 
 pub use dispatch::{Kernel, Lanes, Simd};
 pub use float::F32;
@@ -33,6 +30,7 @@ pub const WIDTH: usize = 16;
 /// An array of an expression's values for each index, written out so that no closure is involved.
 #[macro_export]
 macro_rules! each {
+    ($index:ident in 1 => $value:expr) => { $crate::each!(@ $index, $value, 0) };
     ($index:ident in 2 => $value:expr) => { $crate::each!(@ $index, $value, 0 1) };
     ($index:ident in 3 => $value:expr) => { $crate::each!(@ $index, $value, 0 1 2) };
     ($index:ident in 4 => $value:expr) => { $crate::each!(@ $index, $value, 0 1 2 3) };

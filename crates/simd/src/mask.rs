@@ -2,13 +2,11 @@
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Not};
 
-use fearless_simd::{SimdMask, mask32x16};
-
 use crate::Lanes;
 
 /// One truth value in each lane.
 #[derive(Clone, Copy)]
-pub struct Mask<L: Lanes>(pub(crate) mask32x16<L::Token>);
+pub struct Mask<L: Lanes>(pub(crate) L::M);
 
 /// Lanes that a mask can choose between.
 pub trait Choice<L: Lanes>: Copy {
@@ -20,13 +18,13 @@ impl<L: Lanes> Mask<L> {
     /// The same value in all lanes.
     #[inline(always)]
     pub fn splat(value: bool) -> Self {
-        Self(mask32x16::splat(L::token(), value))
+        Self::from_bits(if value { u16::MAX } else { 0 })
     }
 
     /// Lane n from bit n.
     #[inline(always)]
     pub fn from_bits(bits: u16) -> Self {
-        Self(mask32x16::from_bitmask(L::token(), bits.into()))
+        Self(L::from_bits(bits))
     }
 
     /// True in the first `count` lanes, or in all if there are no more.
@@ -38,19 +36,19 @@ impl<L: Lanes> Mask<L> {
     /// Bit n from lane n.
     #[inline(always)]
     pub fn bits(self) -> u16 {
-        self.0.to_bitmask() as u16
+        L::bits(self.0)
     }
 
     /// Whether any lane holds.
     #[inline(always)]
     pub fn any(self) -> bool {
-        self.0.any_true()
+        self.bits() != 0
     }
 
     /// Whether all lanes hold.
     #[inline(always)]
     pub fn all(self) -> bool {
-        self.0.all_true()
+        self.bits() == u16::MAX
     }
 
     /// `yes` where this holds, and `no` elsewhere.
@@ -65,7 +63,7 @@ impl<L: Lanes> BitAnd for Mask<L> {
 
     #[inline(always)]
     fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
+        Self(L::both(self.0, other.0))
     }
 }
 
@@ -74,7 +72,7 @@ impl<L: Lanes> BitOr for Mask<L> {
 
     #[inline(always)]
     fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
+        Self(L::either(self.0, other.0))
     }
 }
 
@@ -97,33 +95,36 @@ impl<L: Lanes> Not for Mask<L> {
 
     #[inline(always)]
     fn not(self) -> Self {
-        Self(!self.0)
+        Self(L::not(self.0))
     }
 }
 
 /// Implements what all numeric lanes share: construction, comparison, selection and the listed operators.
 macro_rules! numeric_lanes {
-    ($name:ident, $scalar:ty, $inner:ident, $($trait:ident $method:ident $assign_trait:ident $assign:ident),*) => {
+    (
+        $name:ident, $scalar:ty, $eq:ident $lt:ident $le:ident,
+        $($trait:ident $method:ident $assign_trait:ident $assign:ident = $operation:ident),*
+    ) => {
         impl<L: Lanes> $name<L> {
             /// The same value in all lanes.
             #[inline(always)]
             pub fn splat(value: $scalar) -> Self {
-                Self($inner::splat(L::token(), value))
+                Self(L::splat(u32::from_ne_bytes(value.to_ne_bytes())))
             }
 
             /// Lane n from element n.
             #[inline(always)]
             pub fn from_array(values: [$scalar; 16]) -> Self {
-                Self($inner::load_array(L::token(), values))
+                Self(L::load(&bytemuck::must_cast(values)))
             }
 
             /// Element n from lane n.
             #[inline(always)]
             pub fn to_array(self) -> [$scalar; 16] {
-                self.0.to_array()
+                bytemuck::must_cast(L::store(self.0))
             }
 
-            crate::mask::numeric_lanes!(@compare lt simd_lt, le simd_le, gt simd_gt, ge simd_ge, eq simd_eq);
+            crate::mask::numeric_lanes!(@compare a b: lt $lt(a, b), le $le(a, b), gt $lt(b, a), ge $le(b, a), eq $eq(a, b));
         }
 
         impl<L: Lanes> From<$scalar> for $name<L> {
@@ -136,7 +137,7 @@ macro_rules! numeric_lanes {
         impl<L: Lanes> crate::mask::Choice<L> for $name<L> {
             #[inline(always)]
             fn choose(mask: Mask<L>, yes: Self, no: Self) -> Self {
-                Self(fearless_simd::Select::select(mask.0, yes.0, no.0))
+                Self(L::select(mask.0, yes.0, no.0))
             }
         }
 
@@ -146,7 +147,7 @@ macro_rules! numeric_lanes {
 
                 #[inline(always)]
                 fn $method(self, other: Self) -> Self {
-                    Self(std::ops::$trait::$method(self.0, other.0))
+                    Self(L::$operation(self.0, other.0))
                 }
             }
 
@@ -176,12 +177,13 @@ macro_rules! numeric_lanes {
             }
         )*
     };
-    (@compare $($method:ident $inner:ident),*) => {
+    (@compare $a:ident $b:ident: $($method:ident $operation:ident $operands:tt),*) => {
         $(
             /// Compares each lane. No comparison with NaN holds.
             #[inline(always)]
             pub fn $method(self, other: impl Into<Self>) -> Mask<L> {
-                Mask(self.0.$inner(other.into().0))
+                let ($a, $b) = (self.0, other.into().0);
+                Mask(L::$operation $operands)
             }
         )*
     };

@@ -1,7 +1,6 @@
 //! Lanes in memory: rows, gathers, and small tables.
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::SimdBase;
 
 use crate::{F32, I32, Lanes, SimdLevel, U32, WIDTH, each};
 
@@ -17,7 +16,7 @@ impl Row {
     /// Reads the row as unsigned integers.
     #[inline(always)]
     pub fn u32<L: Lanes>(&self) -> U32<L> {
-        U32::from_array(self.0)
+        U32(L::load(&self.0))
     }
 
     /// Reads the row as signed integers.
@@ -48,7 +47,7 @@ impl Row {
 impl<L: Lanes> From<U32<L>> for Row {
     #[inline(always)]
     fn from(lanes: U32<L>) -> Self {
-        Self(lanes.to_array())
+        Self(L::store(lanes.0))
     }
 }
 
@@ -80,39 +79,21 @@ pub fn gather<L: Lanes>(data: &[u32], offsets: U32<L>) -> U32<L> {
 /// The four values that start at each lane's offset. An offset too near the end reads the last four.
 #[inline(always)]
 pub fn gather_quads<L: Lanes>(data: &[u32], offsets: U32<L>) -> [U32<L>; 4] {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(quads) = crate::x86::gather_quads(data, offsets) {
-        return quads;
-    }
-    let rows = gather_rows(data, &offsets.into());
-    each!(part in 4 => rows[part].u32())
-}
-
-#[inline(never)]
-fn gather_rows(data: &[u32], offsets: &Row) -> [Row; 4] {
-    let mut rows = [Row::ZERO; 4];
-    for (lane, &offset) in offsets.0.iter().enumerate() {
-        let quad = &data[(offset as usize).min(data.len() - 4)..][..4];
-        for (row, &value) in rows.iter_mut().zip(quad) {
-            row.0[lane] = value;
-        }
-    }
-    rows
+    let [a, b, c, d] = L::gather_quads(data, offsets.0);
+    [U32(a), U32(b), U32(c), U32(d)]
 }
 
 /// Writes the four values of lane 0, then those of lane 1, and so on.
 #[inline(always)]
 pub fn store_quads<L: Lanes>([a, b, c, d]: [U32<L>; 4], rows: &mut [Row; 4]) {
-    let (ac, bd) = (a.0.interleave(c.0), b.0.interleave(d.0));
-    let (low, high) = (ac.0.interleave(bd.0), ac.1.interleave(bd.1));
-    *rows = [U32::<L>(low.0).into(), U32::<L>(low.1).into(), U32::<L>(high.0).into(), U32::<L>(high.1).into()];
+    L::store_quads([a.0, b.0, c.0, d.0], rows);
 }
 
 /// Asks for a value's cache line ahead of its use.
 #[inline(always)]
 pub fn prefetch<T>(value: &T) {
     #[cfg(target_arch = "x86_64")]
-    crate::x86::prefetch(value);
+    crate::backend::x86::prefetch(value);
     #[cfg(not(target_arch = "x86_64"))]
     let _ = value;
 }
@@ -139,18 +120,10 @@ impl Table {
     /// The entries named by the low six bits of each lane.
     #[inline(always)]
     pub fn get<L: Lanes>(&self, indices: U32<L>) -> [F32<L>; 4] {
-        #[cfg(target_arch = "x86_64")]
         if L::LEVEL == SimdLevel::Avx512 {
-            return each!(part in 4 => crate::x86::permute_64(&self.0[part], indices).as_f32());
+            return each!(part in 4 => F32(L::permute_64(&self.0[part], indices.0)));
         }
         let quads = gather_quads(bytemuck::cast_slice(&self.0), (indices & 63) << 2);
         each!(part in 4 => quads[part].as_f32())
-    }
-
-    /// The entry named by the low six bits of `index`.
-    #[inline(always)]
-    pub fn entry<L: Lanes>(&self, index: u32) -> [f32; 4] {
-        let (values, index): (&[f32], _) = (bytemuck::cast_slice(&self.0), index as usize % 64);
-        each!(part in 4 => values[if L::LEVEL == SimdLevel::Avx512 { part * 64 + index } else { index * 4 + part }])
     }
 }

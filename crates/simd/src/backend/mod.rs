@@ -1,0 +1,63 @@
+//! The few dozen operations that each level provides, and that all lane types are built from.
+//!
+//! They are our own rather than `fearless_simd`'s, whose layers of forced inlining made the rasterizer take over five
+//! times as long to compile, and which has no gather, permute or rounding multiply on 32-bit lanes.
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+pub(crate) mod x86;
+
+pub(crate) mod portable;
+
+use crate::{Row, SimdLevel, WIDTH};
+
+macro_rules! operations {
+    ($($($name:ident)* : $arguments:tt -> $output:ty;)*) => { $($(#[doc(hidden)] fn $name $arguments -> $output;)*)* };
+}
+
+/// What a level provides. No other crate can name this trait, so none can implement it.
+///
+/// The portable level defines each operation; the tests hold the others to it.
+pub trait Backend: Copy + Send + Sync + 'static {
+    /// The level.
+    #[doc(hidden)]
+    const LEVEL: SimdLevel;
+
+    /// 32 bits in each lane.
+    #[doc(hidden)]
+    type V: Copy;
+
+    /// One truth value in each lane.
+    #[doc(hidden)]
+    type M: Copy;
+
+    /// Runs an `#[inline(always)]` closure as a function of its own that is compiled for this level.
+    fn outline<R>(body: impl FnOnce() -> R) -> R;
+
+    operations! {
+        splat: (value: u32) -> Self::V;
+        load: (values: &[u32; WIDTH]) -> Self::V;
+        store: (a: Self::V) -> [u32; WIDTH];
+        add sub mul and or xor min_i max_i min_u max_u permute: (a: Self::V, b: Self::V) -> Self::V;
+        add_f sub_f mul_f div_f min_f max_f: (a: Self::V, b: Self::V) -> Self::V;
+        sqrt floor round truncate_to_i round_to_i round_to_u to_f: (a: Self::V) -> Self::V;
+        shl shr_u shr_i: (a: Self::V, count: u32) -> Self::V;
+        eq lt_i le_i lt_u le_u eq_f lt_f le_f: (a: Self::V, b: Self::V) -> Self::M;
+        select: (mask: Self::M, a: Self::V, b: Self::V) -> Self::V;
+        both either: (a: Self::M, b: Self::M) -> Self::M;
+        not: (a: Self::M) -> Self::M;
+        from_bits: (bits: u16) -> Self::M;
+        bits: (a: Self::M) -> u16;
+        lerp_halves: (a: Self::V, b: Self::V, weights: Self::V) -> Self::V;
+        ranks: (bits: u16) -> Self::V;
+        compress: (a: Self::V, bits: u16, out: &mut [u32; WIDTH]) -> ();
+        gather_quads: (data: &[u32], offsets: Self::V) -> [Self::V; 4];
+        store_quads: (parts: [Self::V; 4], rows: &mut [Row; 4]) -> ();
+    }
+
+    /// The values named by the low six bits of each lane.
+    #[doc(hidden)]
+    fn permute_64(table: &[Row; 4], indices: Self::V) -> Self::V {
+        Self::load(&Self::store(indices).map(|index| table[index as usize / WIDTH % 4].0[index as usize % WIDTH]))
+    }
+}

@@ -1,0 +1,111 @@
+//! The operations in SSE4.2, AVX2 and AVX-512.
+//!
+//! Audited `unsafe`, of three kinds: calling a function that is compiled for a level, viewing 64 bytes as registers
+//! or the reverse, and loads whose offsets have just been limited. The level types are private to this crate, and
+//! only [`Simd::run`](crate::Simd::run) hands one to generic code, after the level was found on this processor.
+
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+use bytemuck::must_cast;
+
+use super::Backend;
+use super::portable::Scalar;
+use crate::{Row, SimdLevel, WIDTH, each};
+
+/// Defines trait functions whose bodies are compiled for a level.
+macro_rules! functions {
+    ($features:literal; $($name:ident($($argument:ident: $kind:ty),*) -> $output:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $name($($argument: $kind),*) -> $output {
+            #[inline]
+            #[target_feature(enable = $features)]
+            fn inner($($argument: $kind),*) -> $output {
+                $body
+            }
+            // SAFETY: a level's type reaches running code only after its features were detected.
+            unsafe { inner($($argument),*) }
+        }
+    )*};
+}
+
+/// Defines trait functions that do the same to each of a level's registers.
+macro_rules! registerwise {
+    ($features:literal, $count:tt; $($name:ident($($register:ident),* $(; $other:ident)?) = $body:expr;)*) => {
+        functions! { $features; $($name($($register: V),* $(, $other: u32)?) -> V = each!(at in $count => {
+            $(let $register = $register[at];)*
+            $body
+        });)* }
+    };
+}
+
+/// The part of a level that differs from the others only in its instructions' names.
+macro_rules! level {
+    ($name:ident, $features:tt, $mask:ty) => {
+        const LEVEL: SimdLevel = SimdLevel::$name;
+        type V = V;
+        type M = $mask;
+
+        #[inline(never)]
+        fn outline<R>(body: impl FnOnce() -> R) -> R {
+            #[target_feature(enable = $features)]
+            fn inner<R>(body: impl FnOnce() -> R) -> R {
+                body()
+            }
+            // SAFETY: a level's type reaches running code only after its features were detected.
+            unsafe { inner(body) }
+        }
+
+        functions! { $features;
+            // SAFETY: both types are 64 bytes, and any bits are valid in either.
+            load(values: &[u32; WIDTH]) -> V = unsafe { transmute::<[u32; WIDTH], V>(*values) };
+            // SAFETY: as above.
+            store(a: V) -> [u32; WIDTH] = unsafe { transmute::<V, [u32; WIDTH]>(a) };
+        }
+    };
+}
+
+/// Transposes 4x4 values within each 128 bits of four registers.
+macro_rules! transpose {
+    ($rows:expr, $low32:ident, $high32:ident, $low64:ident, $high64:ident) => {{
+        let [a, b, c, d] = $rows;
+        let (ab, cd) = ([$low32(a, b), $high32(a, b)], [$low32(c, d), $high32(c, d)]);
+        [$low64(ab[0], cd[0]), $high64(ab[0], cd[0]), $low64(ab[1], cd[1]), $high64(ab[1], cd[1])]
+    }};
+}
+
+/// Loads of four values each. Sixteen of them and a transposition stand in for four gather instructions.
+struct Quads<'a> {
+    data: &'a [u32],
+    /// None is greater than `data.len() - 4`.
+    offsets: Row,
+}
+
+impl<'a> Quads<'a> {
+    #[inline(always)]
+    fn new<B: Backend>(data: &'a [u32], offsets: B::V) -> Self {
+        assert!(data.len() >= 4);
+        let last = B::splat((data.len() - 4).min(u32::MAX as usize) as u32);
+        Self { data, offsets: Row(B::store(B::min_u(offsets, last))) }
+    }
+
+    #[inline(always)]
+    fn load(&self, lane: usize) -> __m128i {
+        // SAFETY: the offset leaves room for four values, and is read through a reference. `read_volatile` only keeps
+        // the compiler from extracting the offsets from their register one by one, which is slower.
+        unsafe {
+            let offset = std::ptr::from_ref(&self.offsets.0[lane]).read_volatile();
+            self.data.as_ptr().add(offset as usize).cast::<__m128i>().read_unaligned()
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn prefetch<T>(value: &T) {
+    // SAFETY: every x86-64 processor has SSE, and a prefetch cannot fault.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
+}
+
+pub(crate) mod avx2;
+pub(crate) mod avx512;
+pub(crate) mod sse;
