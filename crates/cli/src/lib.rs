@@ -30,6 +30,7 @@ pub fn run(
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args_override_self(true)
+        .next_line_help(true)
         .subcommands(COMMANDS.map(|(describe, _)| describe()));
 
     let mut console = Console { results, messages };
