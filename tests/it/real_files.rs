@@ -15,7 +15,8 @@ fn every_model_that_loads_is_framed_or_explained() {
     for (path, loaded) in models.iter().filter_map(|path| Some((path, zscale::load(path).ok()?))) {
         let frame = render(&loaded.scene, &plain([100, 100]));
         if frame.warnings().is_empty() {
-            assert!(covered(&frame).iter().all(|edge| (4..=96).contains(edge)), "{path:?} is not inside the margin");
+            // Vertices keep a margin of five pixels, and a point reaches up to two beyond its vertex.
+            assert!(covered(&frame).iter().all(|edge| (3..=97).contains(edge)), "{path:?} is not inside the margin");
             drawn += 1;
         }
     }
