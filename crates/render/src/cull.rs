@@ -100,6 +100,14 @@ impl<L: Lanes> Extent<L> {
                 }
             }
         }
-        Self { low, high, nearest, in_range: past_near & before_far }
+        // A box that overflows f32 could be anywhere. The last corner is summed from all terms, so it shows that.
+        let [x, y, c, w] = corners[7];
+        let lost = !((x + y + c + w) * 0.0).eq(0.0);
+        Self {
+            low: each!(axis in 2 => lost.select(F32::splat(-HUGE), low[axis])),
+            high: each!(axis in 2 => lost.select(F32::splat(HUGE), high[axis])),
+            nearest: lost.select(F32::splat(1.0), nearest),
+            in_range: past_near & before_far | lost,
+        }
     }
 }

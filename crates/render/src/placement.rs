@@ -117,5 +117,7 @@ fn in_view(camera: &Camera, clip: &[[f32; 4]; 4], bounds: &Bounds) -> bool {
     let reach: Vec3 = high * 0.5 - low * 0.5 + center.truncate().abs() * 1e-6;
     let [width, height] = camera.grid.picture.size().map(|side| side as f32 / 2.0 + 1.0 + POINT_SIZE);
     let planes = [w - c * 0.9999, c + w * 1e-6, w * width + x, w * width - x, w * height + y, w * height - y];
-    planes.iter().all(|plane| plane.dot(center) + plane.truncate().abs().dot(reach) >= 0.0)
+    // A box that overflows f32 gives no finite answer, and stays.
+    let outside = |distance: f32| distance < 0.0 && distance.is_finite();
+    !planes.iter().any(|plane| outside(plane.dot(center) + plane.truncate().abs().dot(reach)))
 }
