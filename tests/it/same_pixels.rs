@@ -1,0 +1,162 @@
+//! Every drawing feature gives the same colours and depths on any number of threads and on every SIMD level.
+//!
+//! A new feature needs a row in [`FEATURES`].
+
+use zscale::{
+    AlphaMode, Antialiasing, Background, DepthBits, Environment, Filter, Frame, Light, LightKind, Material, MaterialId,
+    Mesh, MeshId, Node, Options, Renderer, Scene, SimdLevel, TextureMap, Tonemap, Transform, Wrap, primitives,
+};
+
+use crate::random::Random;
+use crate::stage::{add, changed, material, perspective, soup, unlit};
+
+/// What a row changes: a knot, a floor that runs behind the eye, and the material that they share.
+struct Setup {
+    scene: Scene,
+    options: Options,
+}
+
+type Feature = (&'static str, fn(&mut Setup));
+
+const FEATURES: &[Feature] = &[
+    ("nothing more", |_| {}),
+    ("one sample", |it| it.set("aa", "none")),
+    ("orthographic", |it| it.set("ortho", "4")),
+    ("no far plane", |it| it.set("far", "inf")),
+    ("viewport", |it| it.set("viewport", "10.3,-7,90,60")),
+    ("oblong pixels", |it| it.options = it.options.clone().fov(50.0).display_aspect([1.0, 1.0])),
+    ("depth format", |it| it.options = it.options.clone().depth_bits(DepthBits::D16).depth_range([0.2, 0.9])),
+    ("transparent background", |it| it.options = it.options.clone().background(Background::Transparent)),
+    ("aces", |it| it.options = it.options.clone().tonemap(Tonemap::Aces).exposure(3.0)),
+    ("no tone curve", |it| it.set("tonemap", "none")),
+    ("polished metal", |it| it.material(|it| (it.metallic, it.roughness) = (1.0, 0.0))),
+    ("unlit", |it| it.material(|it| it.unlit = true)),
+    ("base colour map", |it| it.material(|it| it.base_color_map = map(|_| {}))),
+    ("metallic-roughness map", |it| it.material(|it| (it.metallic, it.metallic_roughness_map) = (1.0, map(|_| {})))),
+    ("normal map", |it| it.material(|it| it.normal_map = map(|_| {}))),
+    ("occlusion map", |it| it.material(|it| it.occlusion_map = map(|_| {}))),
+    ("emissive map", |it| it.material(|it| (it.emissive, it.emissive_map) = ([2.0; 3], map(|_| {})))),
+    ("nearest, mirrored, clamped and transformed", |it| {
+        let map = map(|map| {
+            (map.sampler.magnify, map.sampler.mipmap) = (Filter::Nearest, Some(Filter::Nearest));
+            (map.sampler.wrap, map.transform) = ([Wrap::Mirror, Wrap::Clamp], [[3.0, 1.0, 0.2], [-1.0, 2.0, 0.0]]);
+        });
+        it.material(|it| it.base_color_map = map);
+    }),
+    ("flat normals, derived tangents and second coordinates", |it| {
+        let mut bare = Mesh::triangles(it.knot().positions(), it.knot().indices().as_chunks().0).unwrap();
+        bare.set_second_uvs(it.knot().uvs().unwrap()).unwrap();
+        *it.knot_mut() = bare;
+        it.material(|it| it.normal_map = map(|map| map.second_uvs = true));
+    }),
+    ("vertex colours", |it| {
+        let colors: Vec<_> = it.knot().positions().iter().map(|&[x, y, z]| [x, y, z, 1.0]).collect();
+        it.knot_mut().set_colors(colors).unwrap();
+    }),
+    ("masked", |it| it.material(|it| (it.alpha_mode, it.base_color_map) = (AlphaMode::Mask(0.5), map(|_| {})))),
+    ("blended on both sides", |it| {
+        it.material(|it| (it.alpha_mode, it.double_sided, it.base_color_map) = (AlphaMode::Blend, true, map(|_| {})));
+    }),
+    ("lights", |it| {
+        it.options = it.options.clone().env(Environment::None);
+        for kind in [LightKind::Directional, LightKind::Point, LightKind::Spot { inner: 10.0, outer: 30.0 }] {
+            let pose = Transform::look_at([1.0, 2.0, -1.0], [0.0, 0.0, -3.0], [0.0, 1.0, 0.0]);
+            it.scene.add_node(Node::with_light(changed(&Light::new(kind, 2.0), |it| it.range = Some(5.0))).at(pose));
+        }
+    }),
+    ("lines and points", |it| {
+        let lines = Mesh::lines(it.knot().positions(), &it.knot().indices().as_chunks().0[..900]).unwrap();
+        let points = Mesh::points(&it.knot().positions()[..300]).unwrap();
+        add(&mut it.scene, lines, unlit([1.0, 0.0, 0.0, 0.5]), Transform::translation([0.8, 0.0, -1.0]));
+        add(&mut it.scene, points, Material::default(), Transform::translation([-1.0, 0.0, -2.0]));
+    }),
+    ("hundreds of mirrored and stretched instances, in pairs of equal depth", |it| {
+        let (cube, mut random) = (it.scene.add_mesh(primitives::cuboid([0.4; 3])), Random(2));
+        let materials = [1.0, 1.0, 0.5, 0.5]
+            .map(|alpha| it.scene.add_material(unlit([random.between(0.0, 1.0) as f32, 0.5, 0.0, alpha])));
+        let mut place = || Transform::translation(random.point(3.0)) * Transform::scale(random.point(1.5));
+        let places: Vec<_> = (0..200).map(|_| place()).collect();
+        for (at, &place) in places.iter().chain(&places).enumerate() {
+            it.scene.add_node(Node::with_mesh(cube, materials[at % 2 * 2 + at / 200]).at(place));
+        }
+    }),
+    ("a mesh of several groups", |it| *it.knot_mut() = primitives::sphere(1.2, 200)),
+    ("numbers that are not finite", |it| {
+        let (mut random, odd) = (Random(3), [f32::NAN, f32::INFINITY, -f32::MAX, 0.0, 1e-40, 1e20]);
+        let mut number = || odd.get(random.below(60)).copied().unwrap_or(random.between(-1.0, 1.0) as f32);
+        let mut mesh = soup(&(0..100).map(|_| [(); 3].map(|()| [(); 3].map(|()| number()))).collect::<Vec<_>>());
+        mesh.set_normals((0..300).map(|_| [(); 3].map(|()| number())).collect::<Vec<_>>()).unwrap();
+        mesh.set_colors((0..300).map(|_| [(); 4].map(|()| number())).collect::<Vec<_>>()).unwrap();
+        mesh.set_uvs((0..300).map(|_| [(); 2].map(|()| number())).collect::<Vec<_>>()).unwrap();
+        *it.knot_mut() = mesh;
+        it.material(|it| (it.base_color_map, it.normal_map) = (map(|_| {}), map(|_| {})));
+    }),
+];
+
+fn map(change: fn(&mut TextureMap)) -> Option<TextureMap> {
+    Some(changed(&Random(1).image(37, 24).into(), change))
+}
+
+impl Setup {
+    /// Made anew for each renderer, so that clusters and mipmaps are too.
+    fn new(feature: fn(&mut Self)) -> Self {
+        let mut scene = Scene::new();
+        let pose = Transform::translation([0.0, 0.0, -3.0]) * Transform::rotation([1.0, 0.0, 0.3], 60.0);
+        add(
+            &mut scene,
+            primitives::knot(1.2, 0.25, [2, 3], 16),
+            material(|it| it.base_color = [0.9, 0.6, 0.3, 1.0]),
+            pose,
+        );
+        let floor = Node::with_mesh(scene.add_mesh(primitives::plane([20.0; 2])), MaterialId::from_index(0));
+        scene.add_node(floor.at(Transform::translation([0.0, -1.0, 0.0])));
+        let options = perspective([134, 74], 0.5, 9.0).aa(Antialiasing::Msaa4).background(Background::default());
+        let mut setup = Self { scene, options: options.env(Environment::Studio).tonemap(Tonemap::Neutral) };
+        feature(&mut setup);
+        setup
+    }
+
+    fn set(&mut self, option: &str, value: &str) {
+        self.options.set(option, value).unwrap();
+    }
+
+    fn material(&mut self, change: impl FnOnce(&mut Material)) {
+        change(self.scene.material_mut(MaterialId::from_index(0)).unwrap());
+    }
+
+    fn knot(&self) -> &Mesh {
+        &self.scene.meshes()[0]
+    }
+
+    fn knot_mut(&mut self) -> &mut Mesh {
+        self.scene.mesh_mut(MeshId::from_index(0)).unwrap()
+    }
+
+    fn draw(&self, renderer: &mut Renderer) -> (Vec<u32>, Vec<u8>) {
+        let mut frame = Frame::new().with_depth();
+        renderer.render_into(&self.scene, &self.options, &mut frame).unwrap();
+        (frame.raw_depth().unwrap().to_vec(), frame.into_rgba8())
+    }
+}
+
+#[test]
+fn every_feature_gives_the_same_pixels_on_any_threads_and_level() {
+    let renderer = |threads, level| Renderer::new().with_threads(threads).unwrap().with_simd(level).unwrap();
+    let mut first = renderer(1, SimdLevel::best());
+    let mut others: Vec<_> = SimdLevel::available().map(|level| renderer(2, level)).collect();
+    others.push(renderer(7, SimdLevel::best()));
+    let mut seen = Vec::new();
+    for &(name, feature) in FEATURES {
+        let expected = Setup::new(feature).draw(&mut first);
+        for other in &mut others {
+            assert!(
+                Setup::new(feature).draw(other) == expected,
+                "{name}: {} on {} threads",
+                other.simd(),
+                other.threads()
+            );
+        }
+        assert!(!seen.contains(&expected), "{name} changes nothing");
+        seen.push(expected);
+    }
+}
