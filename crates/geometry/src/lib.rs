@@ -16,6 +16,6 @@ pub use clusters::{CLUSTER_PRIMITIVES, CLUSTER_VERTICES, Cluster, ClusterId, Clu
 pub use mesh::{Mesh, MeshError, Topology};
 pub use projection::Projection;
 pub use transform::{Transform, affine, from_affine};
-pub use vertices::{ClipMatrix, Vertices};
+pub use vertices::{ClipMatrix, Vertices, prefetch_vertices};
 pub use viewport::Viewport;
 pub use volumes::Volumes;

@@ -206,6 +206,7 @@ impl Mesh {
     }
 
     /// What the indices describe.
+    #[inline]
     pub fn topology(&self) -> Topology {
         self.topology
     }
@@ -221,31 +222,37 @@ impl Mesh {
     }
 
     /// The vertices' positions.
+    #[inline]
     pub fn positions(&self) -> &[[f32; 3]] {
         self.positions.values()
     }
 
     /// The vertices' normals.
+    #[inline]
     pub fn normals(&self) -> Option<&[[f32; 3]]> {
         self.normals.as_ref().map(Attribute::values)
     }
 
     /// The vertices' tangents.
+    #[inline]
     pub fn tangents(&self) -> Option<&[[f32; 4]]> {
         self.tangents.as_ref().map(Attribute::values)
     }
 
     /// The vertices' texture coordinates.
+    #[inline]
     pub fn uvs(&self) -> Option<&[[f32; 2]]> {
         self.uvs[0].as_ref().map(Attribute::values)
     }
 
     /// The vertices' second set of texture coordinates.
+    #[inline]
     pub fn second_uvs(&self) -> Option<&[[f32; 2]]> {
         self.uvs[1].as_ref().map(Attribute::values)
     }
 
     /// The vertices' colours.
+    #[inline]
     pub fn colors(&self) -> Option<&[[f32; 4]]> {
         self.colors.as_ref().map(Attribute::values)
     }

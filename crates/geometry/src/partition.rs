@@ -170,7 +170,7 @@ fn group<const N: usize>(positions: &[[f32; 3]], primitives: &[[u32; N]], limit:
         // End where the curve makes its longest jump, if that leaves the cluster well filled.
         if taken < rest.len() {
             let jump = |&end: &usize| (((rest[end - 1] ^ rest[end]) >> 32) | 1).ilog2();
-            taken = ((taken * 5).div_ceil(8)..=taken).max_by_key(jump).unwrap_or(taken);
+            taken = ((taken * 13).div_ceil(16)..=taken).max_by_key(jump).unwrap_or(taken);
         }
         group.vertices.extend(&vertices[..usize::from(used_after[taken - 1])]);
         group.primitives.extend(&packed[..taken]);

@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 use glam::{DMat4, DVec4};
-use zscale_simd::{F32, Lanes, Mask, U32, Vec3, WIDTH, each, gather_quads};
+use zscale_simd::{F32, Lanes, Mask, U32, Vec3, WIDTH, each, gather_quads, prefetch};
 
 use crate::mesh::Attribute;
 use crate::{Cluster, Mesh, Projection, Transform, Viewport, affine};
@@ -66,6 +66,19 @@ impl<'a, L: Lanes> Vertices<'a, L> {
     #[inline(always)]
     pub fn color(&self) -> [F32<L>; 4] {
         self.fetch(self.mesh.colors.as_ref())
+    }
+}
+
+/// Asks for a cluster's positions and normals ahead of their use, unless the mesh is small enough to stay cached.
+#[inline]
+pub fn prefetch_vertices(mesh: &Mesh, cluster: &Cluster, with_normals: bool) {
+    let positions = mesh.positions();
+    if positions.len() > 1024 {
+        let normals = mesh.normals().filter(|_| with_normals).unwrap_or(positions);
+        for &vertex in &cluster.vertices[..cluster.vertex_count] {
+            prefetch(positions, vertex as usize);
+            prefetch(normals, vertex as usize);
+        }
     }
 }
 

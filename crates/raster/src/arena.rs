@@ -1,7 +1,6 @@
 //! The vertices of the patches that are in sight in one tile, kept for shading.
 
-use zscale_geometry::CLUSTER_VERTICES;
-use zscale_simd::{Row, WIDTH, each, kernel, store_quads};
+use zscale_simd::{Table, each, kernel};
 
 use crate::grid::SUBPIXELS;
 use crate::project::{inside, subpixels};
@@ -16,10 +15,10 @@ pub(crate) const VISIT_SHIFT: u32 = 18;
 /// The values of a vertex that come before its varyings: x, y and w.
 pub(crate) const POSITION_VALUES: usize = 3;
 
-/// Each plane holds four values of every vertex, so that one 16-byte load fetches them.
+/// Each plane holds four values of every vertex, in a table for each patch.
 #[derive(Default)]
 pub(crate) struct Arena {
-    pub planes: Vec<Vec<[[Row; 4]; CLUSTER_VERTICES / WIDTH]>>,
+    pub planes: Vec<Vec<Table>>,
     /// For each patch, the index of its shader's batch.
     pub batches: Vec<u32>,
 }
@@ -46,8 +45,8 @@ kernel! {
             if plane.len() <= visit {
                 plane.resize(visit + 1, Default::default());
             }
-            for (row, stored) in plane[visit][..patch.rows].iter_mut().enumerate() {
-                store_quads(each!(at in 4 => quad[at][row].u32::<L>()), stored);
+            for row in 0..patch.rows {
+                plane[visit].set(row, each!(at in 4 => quad[at][row].f32::<L>()));
             }
         }
     }

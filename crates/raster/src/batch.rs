@@ -46,8 +46,9 @@ impl Batch {
     pub fn push<L: Lanes>(&mut self, window: &Window, run: Run, ids: U32<L>) {
         let ([x, y], [columns, rows]) = (window.block_corner(run.block.into()), lane_offsets::<L>());
         let pixels = ((columns | rows << 16) + (x | y << 16)).as_u32();
-        ids.store_chosen(run.pixels, &mut self.ids[self.len % CAPACITY..]);
-        self.len += pixels.store_chosen(run.pixels, &mut self.pixels[self.len % CAPACITY..]);
+        let at = self.len % CAPACITY;
+        ids.store_chosen(run.pixels, &mut self.ids[at..]);
+        self.len = at + pixels.store_chosen(run.pixels, &mut self.pixels[at..]);
         self.runs[self.run_count % CAPACITY] = run;
         self.run_count += 1;
     }
@@ -133,23 +134,23 @@ kernel! {
                 if layer.blended.is_some_and(|(number, counts)| counts[block] <= number) {
                     continue;
                 }
-                // For each sample, the pixels that have an id and no fragment for it yet.
-                let mut waiting = [0; 4];
-                for (waiting, ids) in waiting.iter_mut().zip(rows) {
-                    *waiting = !ids.u32::<L>().eq(NO_ID).bits();
+                // Sixteen bits for each sample: the pixels that have an id there, and no fragment for it yet.
+                let mut waiting = 0;
+                for sample in 0..S {
+                    waiting |= u64::from(!rows[sample].u32::<L>().eq(NO_ID).bits()) << (16 * sample);
                 }
-                while waiting != [0; 4] {
+                while waiting != 0 {
                     // Take each pixel's first waiting id, and of those pixels the ones that share a shader.
-                    let (mut ids, mut pixels) = (rows[S - 1].u32::<L>(), waiting[S - 1]);
+                    let (mut ids, mut pixels) = (rows[S - 1].u32::<L>(), (waiting >> (16 * (S - 1))) as u16);
                     for sample in (0..S - 1).rev() {
-                        ids = Mask::from_bits(waiting[sample]).select(rows[sample].u32(), ids);
-                        pixels |= waiting[sample];
+                        ids = Mask::from_bits((waiting >> (16 * sample)) as u16).select(rows[sample].u32(), ids);
+                        pixels |= (waiting >> (16 * sample)) as u16;
                     }
                     let batch = if batches.len() == 1 { 0 } else { first_batch(&shading.arena, ids, &mut pixels) };
                     let mut run = Run { block: block as u16, pixels, samples: [0; 4] };
                     for sample in 0..S {
                         run.samples[sample] = if S == 1 { pixels } else { rows[sample].u32().eq(ids).bits() & pixels };
-                        waiting[sample] &= !run.samples[sample];
+                        waiting &= !(u64::from(run.samples[sample]) << (16 * sample));
                     }
                     let batch = &mut batches[batch];
                     batch.push(window, run, ids);

@@ -21,7 +21,7 @@ pub struct Item {
     /// The source's name for it, unique in the frame. Of two items equally near, the lesser name is drawn first.
     pub name: [u32; 3],
     /// Where the source keeps what it knows of it. Unlike the name, this may depend on timing.
-    pub handle: [u32; 2],
+    pub handle: [u32; 3],
     /// No part of it has a lesser depth.
     pub nearest: u32,
     /// No part of it lies outside. Not empty, and within the grid's scissor.
@@ -32,7 +32,7 @@ pub struct Item {
 
 impl Item {
     /// Solid items from front to back, so that they hide most; then blended ones from back to front.
-    pub(crate) fn order(&self) -> u64 {
+    fn order(&self) -> u64 {
         if self.opacity == Opacity::Blended { 1 << 32 | u64::from(!self.nearest) } else { self.nearest.into() }
     }
 }
@@ -71,6 +71,34 @@ impl Bins {
     /// The number of items.
     pub fn item_count(&self) -> usize {
         self.items.len()
+    }
+}
+
+/// Working memory for putting a tile's items in drawing order.
+#[derive(Default)]
+pub(crate) struct TileItems {
+    found: Vec<Item>,
+    /// Each item's order, above 31 bits for its place in `found`.
+    keys: Vec<u64>,
+    sorted: Vec<Item>,
+}
+
+impl TileItems {
+    pub fn collect(&mut self, bins: &[Bins], tile: usize) -> &mut [Item] {
+        let Self { found, keys, sorted } = self;
+        found.clear();
+        for bins in bins {
+            found.extend(bins.tiles[tile].iter().map(|&index| bins.items[index as usize]));
+        }
+        keys.clear();
+        keys.extend(found.iter().zip(0..).map(|(item, place)| item.order() << 31 | place));
+        keys.sort_unstable();
+        sorted.clear();
+        sorted.extend(keys.iter().map(|key| found[(key & 0x7FFF_FFFF) as usize]));
+        for equals in sorted.chunk_by_mut(|a, b| a.order() == b.order()).filter(|equals| equals.len() > 1) {
+            equals.sort_unstable_by_key(|item| item.name);
+        }
+        sorted
     }
 }
 

@@ -31,8 +31,8 @@ impl<L: Lanes, const S: usize> Sink<L, S> for Collect<'_, S> {
         }
         if run.pixels != 0 {
             self.candidates.runs.push((run, id));
-            for depth in depth {
-                self.candidates.depth.push(depth.into());
+            for sample in 0..S {
+                self.candidates.depth.push(depth[sample].into());
             }
         }
     }

@@ -3,10 +3,12 @@
 //! The weights come from the clip-space vertices, as in Olano and Greer's homogeneous rasterization. That needs no
 //! setup for each triangle, and is the same whether or not the triangle was clipped.
 
-use zscale_geometry::corner;
-use zscale_simd::{F32, Lanes, Row, U32, WIDTH, each, gather_quads, kernel};
+use std::iter::once;
+use std::ops::Range;
 
-use crate::Layout;
+use zscale_geometry::corner;
+use zscale_simd::{F32, Lanes, Lookup, Row, U32, WIDTH, each, kernel};
+
 use crate::arena::{Arena, MAX_VISITS, POSITION_VALUES, VISIT_SHIFT};
 use crate::batch::Batch;
 use crate::grid::Window;
@@ -29,6 +31,8 @@ pub struct Fragments {
     pub clockwise: [u16; ROWS],
     /// For each varying, its value and, if the layout asks, its change to the right and downwards.
     pub varyings: Vec<[Column; 3]>,
+    /// What all varyings of a row within one triangle share: x and y from an anchor, and the weights' scale.
+    shared: [[Row; 3]; ROWS],
 }
 
 kernel! {
@@ -38,89 +42,112 @@ kernel! {
         if out.varyings.len() < layout.varyings {
             out.varyings.resize(layout.varyings, Default::default());
         }
-        for row in 0..out.rows {
-            let (ids, pixels) = (U32::<L>::load(&batch.ids[row * WIDTH..]), U32::<L>::load(&batch.pixels[row * WIDTH..]));
-            let position = each!(axis in 2 => {
-                [pixels & 0xFFFF, pixels >> 16][axis].as_i32().to_f32() + (window.corner[axis] as f32 + 0.5)
-            });
-            (out.position[0][row], out.position[1][row]) = (position[0].into(), position[1].into());
-            out.clockwise[row] = (ids & CLOCKWISE).gt(0).bits();
-            if layout.varyings == 0 {
-                continue;
-            }
-            let first = batch.ids[row * WIDTH];
-            if ids.eq(first).all() {
-                interpolate_row(arena, layout, OneTriangle(first), position, &mut out.varyings, row);
+        let (ids, pixels) = (batch.ids.as_chunks::<WIDTH>().0, batch.pixels.as_chunks::<WIDTH>().0);
+        let (rows, corner) = (out.rows.min(ROWS), each!(axis in 2 => window.corner[axis] as f32 + 0.5));
+        let mut one_triangle = [false; ROWS];
+        for row in 0..rows {
+            let (lanes, pixels) = (U32::<L>::load(&ids[row]), U32::<L>::load(&pixels[row]));
+            [out.position[0][row], out.position[1][row]] =
+                each!(axis in 2 => ([pixels & 0xFFFF, pixels >> 16][axis].as_i32().to_f32() + corner[axis]).into());
+            out.clockwise[row] = (lanes & CLOCKWISE).gt(0).bits();
+            one_triangle[row] = lanes.eq(ids[row][0]).all();
+        }
+        let Some((first, others)) = out.varyings[..layout.varyings].split_first_mut() else { return };
+        let mut targets = Targets { first, others, derivatives: layout.derivatives, shared: &mut out.shared };
+        let mut row = 0;
+        while row < rows {
+            let (start, id) = (row, ids[row][0]);
+            row += 1;
+            if one_triangle[start] {
+                while row < rows && one_triangle[row] && ids[row][0] == id {
+                    row += 1;
+                }
+                within_triangle::<L>(arena, id, &out.position, start..row, &mut targets);
             } else {
-                let patch = (ids >> VISIT_SHIFT & (MAX_VISITS as u32 - 1)) << 6;
-                let corners = each!(at in 3 => (patch | corner(ids, at)) << 2);
-                interpolate_row(arena, layout, corners, position, &mut out.varyings, row);
+                let position = each!(axis in 2 => out.position[axis][start].f32::<L>());
+                across_triangles(arena, U32::load(&ids[start]), position, start, &mut targets);
             }
         }
     }
 }
 
-/// A way to read four values of each corner from a plane of the arena. Both ways give the same numbers.
-trait Corners<L: Lanes>: Copy {
-    fn read(self, plane: &[u32]) -> [[F32<L>; 4]; 3];
+/// The varyings to fill. The first shares the arena's first plane with the position.
+struct Targets<'a> {
+    first: &'a mut [Column; 3],
+    others: &'a mut [[Column; 3]],
+    derivatives: u64,
+    shared: &'a mut [[Row; 3]; ROWS],
 }
 
-/// Each lane's three offsets.
-impl<L: Lanes> Corners<L> for [U32<L>; 3] {
-    #[inline(always)]
-    fn read(self, plane: &[u32]) -> [[F32<L>; 4]; 3] {
-        each!(at in 3 => {
-            let quad = gather_quads(plane, self[at]);
-            each!(part in 4 => quad[part].as_f32())
+/// Each corner's weight at a position, before division by their sum; then its change to the right, and downwards.
+///
+/// Seen from the position, the weight is the area spanned by the other two corners. Works on floats and on lanes.
+macro_rules! areas {
+    ($corners:expr, $position:expr) => {{
+        let w = each!(at in 3 => $corners[at][2]);
+        let [x, y] = each!(axis in 2 => each!(at in 3 => $corners[at][axis] - $position[axis] * w[at]));
+        each!(part in 3 => {
+            let (p, q) = [(x, y), (y, w), (w, x)][part];
+            each!(at in 3 => p[(at + 1) % 3] * q[(at + 2) % 3] - p[(at + 2) % 3] * q[(at + 1) % 3])
         })
-    }
+    }};
 }
 
-/// The id that all lanes share.
-#[derive(Clone, Copy)]
-struct OneTriangle(u32);
-
-impl<L: Lanes> Corners<L> for OneTriangle {
-    #[inline(always)]
-    fn read(self, plane: &[u32]) -> [[F32<L>; 4]; 3] {
-        let patch = &plane.as_chunks::<4>().0.as_chunks::<64>().0[(self.0 >> VISIT_SHIFT) as usize % MAX_VISITS];
-        each!(at in 3 => each!(part in 4 => U32::splat(patch[(self.0 >> (6 * at)) as usize % 64][part]).as_f32()))
-    }
-}
-
+/// One over a sum of weights, or 0 for a triangle without area, which then takes its first corner's values.
 #[inline(always)]
-fn interpolate_row<L: Lanes>(
-    arena: &Arena,
-    layout: Layout,
-    corners: impl Corners<L>,
-    [x, y]: [F32<L>; 2],
-    varyings: &mut [[Column; 3]],
-    row: usize,
-) {
-    // Seen from the pixel, each corner's weight is in proportion to the area spanned by the other two.
-    let first = corners.read(bytemuck::cast_slice(&arena.planes[0]));
-    let w = each!(at in 3 => first[at][2]);
-    let (x, y) = (each!(at in 3 => first[at][0] - x * w[at]), each!(at in 3 => first[at][1] - y * w[at]));
-    let areas = each!(at in 3 => x[(at + 1) % 3] * y[(at + 2) % 3] - x[(at + 2) % 3] * y[(at + 1) % 3]);
-    let sum = areas[0] + areas[1] + areas[2];
-    let scale = sum.abs().gt(1e-30).select(1.0 / sum, F32::splat(0.0));
-    let mut weights = [[areas[1] * scale, areas[2] * scale]; 3];
-    if layout.derivatives != 0 {
-        let slopes = [
-            each!(at in 3 => w[(at + 2) % 3] * y[(at + 1) % 3] - w[(at + 1) % 3] * y[(at + 2) % 3]),
-            each!(at in 3 => w[(at + 1) % 3] * x[(at + 2) % 3] - w[(at + 2) % 3] * x[(at + 1) % 3]),
-        ];
+fn reciprocal<L: Lanes>(sum: F32<L>) -> F32<L> {
+    sum.abs().gt(1e-30).select(1.0 / sum, F32::splat(0.0))
+}
+
+/// Rows that all lie in one triangle. Each varying is then one plane over another, and nothing is gathered.
+#[inline(always)]
+fn within_triangle<L: Lanes>(arena: &Arena, id: u32, position: &[Column; 2], rows: Range<usize>, out: &mut Targets) {
+    let visit = (id >> VISIT_SHIFT) as usize % MAX_VISITS;
+    let first = each!(at in 3 => each!(part in 3 => arena.planes[0][visit].value::<L>(id >> (6 * at), part)));
+    let anchor = each!(axis in 2 => position[axis][rows.start % ROWS].float(0));
+    let areas = areas!(first, anchor);
+    let sum = each!(part in 3 => areas[part][0] + areas[part][1] + areas[part][2]);
+    for row in rows.clone() {
+        let [x, y] = each!(axis in 2 => position[axis][row % ROWS].f32::<L>() - anchor[axis]);
+        out.shared[row % ROWS] = [x.into(), y.into(), reciprocal(x * sum[1] + y * sum[2] + sum[0]).into()];
+    }
+    for (index, varying) in once(&mut *out.first).chain(&mut *out.others).enumerate() {
+        let table = &arena.planes[(POSITION_VALUES + index) / 4][visit];
+        let [a, b, c] = each!(at in 3 => table.value::<L>(id >> (6 * at), POSITION_VALUES + index));
+        let plane = each!(part in 3 => (b - a) * areas[part][1] + (c - a) * areas[part][2]);
+        for row in rows.clone() {
+            let [x, y, scale] = each!(at in 3 => out.shared[row % ROWS][at].f32::<L>());
+            let beyond_first = (x * plane[1] + y * plane[2] + plane[0]) * scale;
+            varying[0][row % ROWS] = (beyond_first + a).into();
+            if out.derivatives >> index & 1 != 0 {
+                [varying[1][row % ROWS], varying[2][row % ROWS]] =
+                    each!(axis in 2 => ((plane[axis + 1] - beyond_first * sum[axis + 1]) * scale).into());
+            }
+        }
+    }
+}
+
+/// A row with a triangle of its own in each lane.
+#[inline(always)]
+fn across_triangles<L: Lanes>(arena: &Arena, ids: U32<L>, position: [F32<L>; 2], row: usize, out: &mut Targets) {
+    let mut spare = Row::ZERO;
+    let lookup =
+        Lookup::new(ids >> VISIT_SHIFT & (MAX_VISITS as u32 - 1), each!(at in 3 => corner(ids, at)), &mut spare);
+    let first = lookup.read::<4>(&arena.planes[0]);
+    let areas = areas!(first, position);
+    let scale = reciprocal(areas[0][0] + areas[0][1] + areas[0][2]);
+    let mut weights = [[areas[0][1] * scale, areas[0][2] * scale]; 3];
+    if out.derivatives != 0 {
         [weights[1], weights[2]] = each!(axis in 2 => {
-            let total = slopes[axis][0] + slopes[axis][1] + slopes[axis][2];
-            each!(at in 2 => (slopes[axis][at + 1] - weights[0][at] * total) * scale)
+            let [a, b, c] = areas[axis + 1];
+            each!(at in 2 => ([b, c][at] - weights[0][at] * (a + b + c)) * scale)
         });
     }
 
-    let (varyings, row) = (&mut varyings[..layout.varyings], row % ROWS);
-    blend(each!(at in 3 => first[at][3]), &weights, layout.derivatives & 1 != 0, &mut varyings[0], row);
-    let mut derivatives = layout.derivatives >> (4 - POSITION_VALUES);
-    for (plane, four) in arena.planes[1..].iter().zip(varyings[4 - POSITION_VALUES..].chunks_mut(4)) {
-        let quad = corners.read(bytemuck::cast_slice(plane));
+    let (row, mut derivatives) = (row % ROWS, out.derivatives >> 1);
+    blend(each!(at in 3 => first[at][POSITION_VALUES]), &weights, out.derivatives & 1 != 0, out.first, row);
+    for (plane, four) in arena.planes[1..].iter().zip(out.others.chunks_mut(4)) {
+        let quad = if four.len() <= 2 { lookup.read::<2>(plane) } else { lookup.read::<4>(plane) };
         each!(part in 4 => if let Some(varying) = four.get_mut(part) {
             blend(each!(at in 3 => quad[at][part]), &weights, derivatives >> part & 1 != 0, varying, row);
         });

@@ -65,23 +65,26 @@ impl<L: Lanes, const S: usize> Sink<L, S> for Insert<'_, S> {
 
         // Insertion sort: from the place where the new sample belongs, each layer hands its own on to the next.
         let (count, rows) = (usize::from(self.layers.counts[block]), block * S..(block + 1) * S);
-        let mut placed = [Mask::splat(false); S];
-        for layer in &mut self.layers.buffers[..count] {
-            let (held_depth, mut any_placed) = (&mut layer.depth[rows.clone()], Mask::splat(false));
-            for sample in 0..S {
-                placed[sample] |= depth[sample].gt(held_depth[sample].u32());
-                any_placed |= placed[sample];
+        // It usually belongs in front of all, which the last layer alone shows.
+        let (layers, mut behind) = (&mut self.layers.buffers[..count], Mask::splat(false));
+        if let Some(last) = layers.last() {
+            for (depth, held) in depth.iter().zip(&last.depth[rows.clone()]) {
+                behind |= depth.gt(held.u32());
             }
-            if any_placed.any() {
-                for (sample, held_id) in layer.ids[rows.clone()].iter_mut().enumerate() {
-                    exchange(placed[sample], &mut depth[sample], &mut held_depth[sample]);
-                    exchange(placed[sample], &mut ids[sample], held_id);
+        }
+        if behind.any() {
+            let mut placed = [Mask::splat(false); S];
+            for layer in layers {
+                for (sample, row) in rows.clone().enumerate() {
+                    placed[sample] |= depth[sample].gt(layer.depth[row].u32());
+                    exchange(placed[sample], &mut depth[sample], &mut layer.depth[row]);
+                    exchange(placed[sample], &mut ids[sample], &mut layer.ids[row]);
                 }
             }
         }
         let mut left = U32::<L>::splat(0);
-        for depth in depth {
-            left |= depth;
+        for sample in 0..S {
+            left |= depth[sample];
         }
         // A patch's triangles add at most 128 layers, but rounding in the clipper could add more.
         if left.gt(0).any() && count < usize::from(u8::MAX) {

@@ -11,6 +11,7 @@ mod binning;
 mod color;
 mod cutout;
 mod depth;
+mod farthest;
 mod fragments;
 mod grid;
 mod large;

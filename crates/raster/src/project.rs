@@ -3,6 +3,7 @@
 use zscale_geometry::{CLUSTER_PRIMITIVES, corner};
 use zscale_simd::{F32, I32, Lanes, Mask, Table, U32, WIDTH, each};
 
+use crate::farthest::{Farthest, Span};
 use crate::grid::{GUARD_BAND, SUBPIXEL_BITS, SUBPIXELS, Window};
 use crate::{Cull, Patch};
 
@@ -46,6 +47,8 @@ impl TriangleList {
 pub(crate) struct Projected {
     /// x and y in subpixels from the grid's origin, not yet snapped; depth steps from the far plane; and a code.
     pub vertices: Table,
+    /// Holds every sample that the patch may cover.
+    pub span: Span,
     pub tiny: TriangleList,
     pub others: TriangleList,
 }
@@ -107,8 +110,46 @@ impl Projected {
     /// Keeps the triangles that may cover a sample of the tile. Without `allow_tiny`, they keep their order.
     #[inline(always)]
     pub fn fill<L: Lanes, const S: usize>(&mut self, window: &Window, patch: &Patch, cull: Cull, allow_tiny: bool) {
-        let any_outside = self.divide::<L>(window, patch);
-        (self.tiny.len, self.others.len) = (0, 0);
+        self.fill_unless_hidden::<L, S>(window, patch, cull, allow_tiny, None);
+    }
+
+    /// The same, but keeps none if all are hidden. The vertices bound them more tightly than the cluster's box did.
+    #[inline(always)]
+    pub fn fill_unless_hidden<L: Lanes, const S: usize>(
+        &mut self,
+        window: &Window,
+        patch: &Patch,
+        cull: Cull,
+        allow_tiny: bool,
+        farthest: Option<&Farthest>,
+    ) {
+        (self.tiny.len, self.others.len, self.span) = (0, 0, [window.first, window.last]);
+        let whole = self.divide::<L>(window, patch);
+        if let Some([left, top, right, bottom, steps]) = whole {
+            // Snapped positions are within 2^22, so the bias keeps them positive.
+            const BIAS: i32 = 1 << 23;
+            let reach = U32::greatest_of_each(
+                each!(at in 4 => ([-left, -top, right, bottom][at].round_to_i32() + BIAS).as_u32()),
+            );
+            for axis in 0..2 {
+                let [low, high] = [BIAS - reach[axis] as i32, reach[axis + 2] as i32 - BIAS];
+                let first = ((low + sample_margin(S) - 1) >> SUBPIXEL_BITS) - window.corner[axis];
+                let last = ((high - sample_margin(S)) >> SUBPIXEL_BITS) - window.corner[axis];
+                (self.span[0][axis], self.span[1][axis]) = (first.max(window.first[axis]), last.min(window.last[axis]));
+            }
+            let [first, last] = self.span;
+            if first[0] > last[0] || first[1] > last[1] {
+                return;
+            }
+            // The margin covers the other way in which large triangles' depths are rounded.
+            let nearest = window.grid.depth.depth((steps * 1.000_001).min(window.grid.depth.steps));
+            if let Some(farthest) = farthest
+                && farthest.hides::<L>(self.span, !(nearest ^ u32::MAX).greatest())
+            {
+                return;
+            }
+        }
+        let any_outside = whole.is_none();
         let keep_clockwise = Mask::splat(cull != Cull::Clockwise);
         let keep_counter_clockwise = Mask::splat(cull != Cull::CounterClockwise);
         let tiny_side = if allow_tiny { tiny_side(S) } else { 0 };
@@ -135,9 +176,13 @@ impl Projected {
         }
     }
 
-    /// Fills the vertex table. Returns whether any vertex needs clipping; only then are the codes set.
+    /// Fills the vertex table. Unless a vertex needs clipping, which is when the codes are set, returns each lane's
+    /// least x and y, and its greatest x, y and depth steps.
     #[inline(always)]
-    fn divide<L: Lanes>(&mut self, window: &Window, patch: &Patch) -> bool {
+    fn divide<L: Lanes>(&mut self, window: &Window, patch: &Patch) -> Option<[F32<L>; 5]> {
+        let (mut low, mut high) =
+            ([F32::splat(GUARD_BAND * SUBPIXELS as f32); 2], [F32::splat(-GUARD_BAND * SUBPIXELS as f32); 2]);
+        let mut nearest = F32::splat(0.0);
         let mut all_inside = Mask::<L>::splat(true);
         for row in 0..patch.rows {
             all_inside &= inside(each!(at in 4 => patch.position[at][row].f32::<L>()));
@@ -152,15 +197,17 @@ impl Projected {
                     each!(axis in 2 => position[axis].lt(w * (window.corner[axis] + window.first[axis] - 1) as f32));
                 let after =
                     each!(axis in 2 => position[axis].gt(w * (window.corner[axis] + window.last[axis] + 2) as f32));
-                for (bit, beyond) in
-                    [c.gt(w), c.lt(0.0), before[0], before[1], after[0], after[1], !inside].into_iter().enumerate()
-                {
-                    code = beyond.select(code | 1 << bit, code);
+                let beyond = [c.gt(w), c.lt(0.0), before[0], before[1], after[0], after[1], !inside];
+                for bit in 0..beyond.len() {
+                    code = beyond[bit].select(code | 1 << bit, code);
                 }
                 xy = each!(axis in 2 => inside.select(xy[axis], F32::splat(0.0)));
             }
-            self.vertices.set(row, [xy[0], xy[1], c / w * window.grid.depth.steps, code.as_f32()]);
+            let steps = c / w * window.grid.depth.steps;
+            self.vertices.set(row, [xy[0], xy[1], steps, code.as_f32()]);
+            (low, high) = (each!(axis in 2 => xy[axis].min(low[axis])), each!(axis in 2 => xy[axis].max(high[axis])));
+            nearest = steps.max(nearest);
         }
-        any_outside
+        (!any_outside).then_some([low[0], low[1], high[0], high[1], nearest])
     }
 }

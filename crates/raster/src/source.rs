@@ -101,8 +101,11 @@ pub enum Purpose {
 
 /// Supplies one thread's tiles with vertices and colours.
 pub trait Source {
-    /// Says that an item's patch will soon be asked for.
-    fn prefetch(&self, _item: &Item) {}
+    /// Announces a tile's items. The source may change their handles, which it then gets back.
+    fn begin_tile(&mut self, _items: &mut [Item]) {}
+
+    /// Says that an item's patch will be asked for in a few patches' time, and again when that is `imminent`.
+    fn prefetch(&mut self, _item: &Item, _imminent: bool) {}
 
     /// Transforms an item's vertices. `None` leaves the item out.
     fn patch(&mut self, item: &Item, patch: &mut Patch) -> Option<Surface>;

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
+use zscale_simd::prefetch;
 
 use crate::{Grid, Rect};
 
@@ -55,8 +56,12 @@ impl<'a> Bands<'a> {
     pub fn write<'r>(&self, tile: Rect, rows: impl Iterator<Item = &'r [u32]>) {
         let mut band =
             self.bands[usize::from(tile.min[1]) / self.height].lock().unwrap_or_else(PoisonError::into_inner);
-        for (line, row) in band.chunks_mut(self.stride).zip(rows) {
-            line[usize::from(tile.min[0]) * 4..][..row.len() * 4].copy_from_slice(bytemuck::cast_slice(row));
+        let (start, length) = (usize::from(tile.min[0]) * 4, tile.size()[0] * 4);
+        for (number, row) in rows.enumerate() {
+            // Each row is in another page, where the processor's own prefetcher does not look.
+            let ahead = self.stride.wrapping_mul(number + 4).wrapping_add(start);
+            (0..length).step_by(64).for_each(|at| prefetch(&band, ahead.wrapping_add(at)));
+            band[number * self.stride + start..][..length].copy_from_slice(bytemuck::cast_slice(row));
         }
     }
 }

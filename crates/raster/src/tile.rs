@@ -6,6 +6,7 @@ use zscale_simd::{Row, Simd};
 
 use crate::arena::{self, MAX_VISITS, POSITION_VALUES, VISIT_SHIFT};
 use crate::batch::{Batch, Layer, Shading, shade_layer};
+use crate::binning::TileItems;
 use crate::color::{self, Colors};
 use crate::cutout::{self, Candidates};
 use crate::grid::Window;
@@ -29,8 +30,7 @@ pub struct TileTimes {
 pub struct Tile {
     simd: Simd,
     window: Window,
-    /// Each item's place in the drawing order, its thread, and its index there.
-    order: Vec<(u64, u32, u32)>,
+    queue: TileItems,
     scan: Scan,
     widened: Widened,
     hits: Hits,
@@ -58,7 +58,7 @@ impl Tile {
         Self {
             simd,
             window: Window::default(),
-            order: Vec::new(),
+            queue: TileItems::default(),
             scan: Scan::default(),
             widened: Widened::default(),
             hits: Hits::default(),
@@ -90,48 +90,54 @@ impl Tile {
         (self.window, self.shaded, self.drew) = (Window::new(grid, tile), background.is_some(), false);
         self.colors.clear(&self.window, background.unwrap_or_default());
 
-        let mut order = std::mem::take(&mut self.order);
-        let item = |&(_, thread, index): &(u64, u32, u32)| &bins[thread as usize].items[index as usize];
-        order.clear();
-        for (thread, bins) in (0..).zip(bins) {
-            order.extend(bins.tiles[tile].iter().map(|&index| (bins.items[index as usize].order(), thread, index)));
-        }
-        order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| item(a).name.cmp(&item(b).name)));
-
-        if !order.is_empty() {
+        let mut queue = std::mem::take(&mut self.queue);
+        let items = queue.collect(bins, tile);
+        if !items.is_empty() {
+            source.begin_tile(items);
+            self.scan.farthest.clear(&self.window);
             visibility::clear(self.simd, &self.window, &mut self.solid);
         }
-        let (solid, blended) = order.split_at(order.partition_point(|entry| item(entry).opacity != Opacity::Blended));
-        for (at, entry) in solid.iter().enumerate() {
-            if let Some(next) = solid.get(at + 1) {
-                source.prefetch(item(next));
-            }
-            if self.shading.arena.batches.len() == MAX_VISITS {
-                self.shade_solid(source);
-                self.solid.ids.fill(Row([NO_ID; _]));
-            }
-            self.draw_item(item(entry), source);
-        }
+        let (solid, blended) = items.split_at(items.partition_point(|item| item.opacity != Opacity::Blended));
+        self.draw_items(solid, source);
         self.shade_solid(source);
         if self.shaded && !blended.is_empty() {
             self.layers.clear(&self.window);
-            for entry in blended {
-                if self.shading.arena.batches.len() == MAX_VISITS || self.layers.deepest >= MAX_LAYERS {
-                    self.shade_blended(source);
-                }
-                self.draw_item(item(entry), source);
-            }
+            self.draw_items(blended, source);
             self.shade_blended(source);
         }
-        self.order = order;
+        self.queue = queue;
         self.times.raster += start.elapsed().saturating_sub(self.times.shade - shade_before);
     }
 
-    fn draw_item(&mut self, item: &Item, source: &mut dyn Source) {
-        let (simd, window, scan) = (self.simd, &self.window, &mut self.scan);
-        if self.drew && visibility::hides(simd, window, &self.solid, item) {
-            return;
+    /// Draws items of one pass. Those not yet hidden wait in a short queue while their vertices arrive from memory.
+    fn draw_items(&mut self, items: &[Item], source: &mut dyn Source) {
+        let (mut coming, mut queue) = (items.iter(), [None; 3]);
+        loop {
+            queue = [queue[1], queue[2], coming.find(|item| !self.hides(item))];
+            for (item, imminent) in [(queue[2], false), (queue[1], true)] {
+                item.inspect(|item| source.prefetch(item, imminent));
+            }
+            match queue {
+                [None, None, None] => return,
+                [Some(item), ..] => self.draw_item(item, source),
+                _ => {}
+            }
         }
+    }
+
+    fn hides(&self, item: &Item) -> bool {
+        self.drew && visibility::hides(self.simd, &self.window, &self.scan.farthest, item)
+    }
+
+    fn draw_item(&mut self, item: &Item, source: &mut dyn Source) {
+        let full = self.shading.arena.batches.len() == MAX_VISITS;
+        if item.opacity == Opacity::Blended && (full || self.layers.deepest >= MAX_LAYERS) {
+            self.shade_blended(source);
+        } else if full {
+            self.shade_solid(source);
+            self.solid.ids.fill(Row([NO_ID; _]));
+        }
+        let (simd, window, scan) = (self.simd, &self.window, &mut self.scan);
         let Some(surface) = source.patch(item, &mut scan.patch) else { return };
         (scan.cull, scan.visit) = (Cull::None, (self.shading.arena.batches.len() as u32) << VISIT_SHIFT);
         match surface.shape {

@@ -9,7 +9,7 @@ use crate::visibility::Visibility;
 use crate::walk::Scan;
 
 /// The covered samples of sixteen triangles: the lane, then the column, row and sample in four bits each.
-pub(crate) struct Hits([u32; (4 * 4 * 4 + 1) * WIDTH]);
+pub(crate) struct Hits([u32; (3 * 3 * 4 + 1) * WIDTH]);
 
 impl Default for Hits {
     fn default() -> Self {

@@ -5,10 +5,11 @@
 
 use zscale_simd::{Lanes, Mask, Row, U32, each, kernel};
 
+use crate::farthest::Farthest;
 use crate::grid::{BLOCK, Window, lane_offsets};
 use crate::tiny::{self, Hits};
 use crate::walk::{Scan, Sink};
-use crate::{EMPTY_DEPTH, Item, Opacity};
+use crate::{EMPTY_DEPTH, Item};
 
 /// The id where there is nothing to shade.
 pub(crate) const NO_ID: u32 = u32::MAX;
@@ -78,25 +79,11 @@ kernel! {
 
 kernel! {
     /// Whether every sample in an item's rectangle already holds something nearer than the item.
-    pub(crate) fn hides<'a, L>(simd, window: &'a Window, target: &'a Visibility, item: &'a Item) -> bool {
-        let (rect, samples) = (item.rect.intersection(window.rect), window.grid.samples());
-        let [columns, rows] = each!(axis in 2 => {
-            let [min, max] = [rect.min[axis], rect.max[axis]].map(|at| usize::from(at - window.rect.min[axis]));
-            min / BLOCK as usize..max.div_ceil(BLOCK as usize)
-        });
-        // A blended surface is drawn over a solid one of equal depth.
-        let nearest = item.nearest.saturating_sub(u32::from(item.opacity == Opacity::Blended));
-        for row in rows {
-            let mut farthest = U32::<L>::splat(0);
-            let start = (row << window.stride_shift) + columns.start;
-            for depth in &target.depth[start * samples..][..columns.len() * samples] {
-                farthest = farthest.max(depth.u32());
-            }
-            if farthest.gt(nearest).any() {
-                return false;
-            }
-        }
-        true
+    pub(crate) fn hides<'a, L>(simd, window: &'a Window, farthest: &'a Farthest, item: &'a Item) -> bool {
+        let corner = each!(axis in 2 => i32::from(window.rect.min[axis]));
+        let first = each!(axis in 2 => (i32::from(item.rect.min[axis]) - corner[axis]).max(window.first[axis]));
+        let last = each!(axis in 2 => (i32::from(item.rect.max[axis]) - 1 - corner[axis]).min(window.last[axis]));
+        farthest.hides::<L>([first, last], item.nearest)
     }
 }
 
@@ -139,9 +126,13 @@ kernel! {
     ) -> bool {
         let window = &{ *window };
         with_samples!(L, window, S => {
-            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, true);
-            tiny::draw::<L, S>(window, scan, hits, target)
-                | scan.draw_blocks(window, Nearest::<L, S>::new(target)).wrote.any()
+            scan.projected.fill_unless_hidden::<L, S>(window, &scan.patch, scan.cull, true, Some(&scan.farthest));
+            let wrote = tiny::draw::<L, S>(window, scan, hits, target)
+                | scan.draw_blocks(window, Nearest::<L, S>::new(target)).wrote.any();
+            if wrote {
+                scan.farthest.refresh::<L, S>(window, &target.depth, scan.projected.span);
+            }
+            wrote
         })
     }
 }

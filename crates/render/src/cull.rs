@@ -23,6 +23,7 @@ kernel! {
             Shape::Triangles(_) => 0.0,
         };
         for (row, volumes) in volumes.iter().enumerate() {
+            let handle = [handle[0], handle[1], placement.mesh.index() as u32];
             let mut seen = Mask::<L>::from_bits(volumes.present);
             if let Some(focus) = placement.focus {
                 seen &= !volumes.face_away(focus);

@@ -52,7 +52,11 @@ impl Texels {
     pub fn read(&mut self, simd: Simd, program: &Program, material: &Material, fragments: &Fragments, wanted: u32) {
         const NO_UVS: &[[Column; 3]; 2] = &[[[Row::ZERO; _]; 3]; 2];
         self.read = program.maps & wanted;
-        for (kind, rgba) in Map::ALL.into_iter().zip(&mut self.rgba).filter(|(kind, _)| self.read & kind.bit() != 0) {
+        let mut left = self.read;
+        while left != 0 {
+            let at = left.trailing_zeros() as usize;
+            let (kind, rgba) = (Map::ALL[at], &mut self.rgba[at]);
+            left &= left - 1;
             let Some((map, encoding)) = kind.of(material) else { continue };
             let slot = program.uvs[usize::from(map.second_uvs)];
             let mut uv = slot.and_then(|slot| fragments.varyings[slot..].first_chunk()).unwrap_or(NO_UVS);
@@ -60,9 +64,10 @@ impl Texels {
                 transform(simd, &map.transform, uv, fragments.rows, &mut self.moved);
                 uv = &self.moved;
             }
-            let [uv, ddx, ddy] = [0, 1, 2].map(|part| uv.each_ref().map(|axis| &axis[part][..fragments.rows]));
+            let [uv, ddx, ddy] = each!(part in 3 => each!(axis in 2 => &uv[axis][part][..fragments.rows]));
+            let [red, green, blue, alpha] = rgba;
             let texture = Texture::prepare(&map.image, encoding);
-            sample(simd, texture, &map.sampler, &Coordinates { uv, ddx, ddy }, rgba.each_mut().map(|c| &mut c[..]));
+            sample(simd, texture, &map.sampler, &Coordinates { uv, ddx, ddy }, [red, green, blue, alpha]);
         }
     }
 

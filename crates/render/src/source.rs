@@ -1,6 +1,6 @@
 //! A scene as the rasterizer's source: the vertex stage, and the way into shading.
 
-use zscale_geometry::{ClipMatrix, Cluster, ClusterId, Clusters, Mesh, Vertices};
+use zscale_geometry::{ClipMatrix, Cluster, ClusterId, Clusters, Mesh, Vertices, prefetch_vertices};
 use zscale_raster::{Column, Fragments, Item, Patch, Purpose, Source, Surface, VertexColumn};
 use zscale_scene::Scene;
 use zscale_simd::{F32, Lanes, Simd, Vec3, WIDTH, kernel, prefetch};
@@ -24,10 +24,10 @@ pub(crate) struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    #[inline]
+    #[inline(always)]
     fn look_up(&self, item: &Item) -> Option<(&'a Placement, &'a Mesh, Cluster<'a>)> {
         let placement = &self.placements[item.handle[0] as usize][item.handle[1] as usize];
-        let mesh = self.scene.mesh(placement.mesh)?;
+        let mesh = self.scene.meshes().get(item.handle[2] as usize)?;
         Some((placement, mesh, Clusters::of(mesh)?.get(ClusterId(item.name[2]))))
     }
 }
@@ -36,13 +36,16 @@ impl<'a> Frame<'a> {
 pub(crate) struct SceneSource<'a> {
     frame: &'a Frame<'a>,
     texels: &'a mut Texels,
+    /// What the current tile's items stand for; their handles are changed to index this.
+    items: Vec<Option<(&'a Placement, &'a Mesh, Cluster<'a>)>>,
+    directions: surface::Directions,
     /// The programs last used, by material.
     programs: [Option<(ProgramKey, Program)>; 16],
 }
 
 impl<'a> SceneSource<'a> {
     pub fn new(frame: &'a Frame<'a>, texels: &'a mut Texels) -> Self {
-        Self { frame, texels, programs: [None; _] }
+        Self { frame, texels, directions: Default::default(), items: Vec::new(), programs: [None; _] }
     }
 
     #[inline]
@@ -55,22 +58,35 @@ impl<'a> SceneSource<'a> {
 }
 
 impl Source for SceneSource<'_> {
-    fn prefetch(&self, item: &Item) {
-        if let Some((_, _, cluster)) = self.frame.look_up(item) {
-            cluster.vertices[..cluster.vertex_count].iter().step_by(WIDTH).for_each(prefetch);
-            cluster.primitives[..cluster.primitive_count].iter().step_by(WIDTH).for_each(prefetch);
+    /// In one tight loop, the cache misses of many items overlap.
+    fn begin_tile(&mut self, items: &mut [Item]) {
+        self.items.clear();
+        self.items.extend(items.iter().map(|item| self.frame.look_up(item)));
+        items.iter_mut().zip(0..).for_each(|(item, index)| item.handle[0] = index);
+    }
+
+    fn prefetch(&mut self, item: &Item, imminent: bool) {
+        let Some((placement, mesh, cluster)) = &self.items[item.handle[0] as usize] else { return };
+        if imminent {
+            prefetch_vertices(mesh, cluster, true);
+        } else {
+            (0..5).for_each(|line| prefetch(cluster.vertices, line * WIDTH));
+            (0..=cluster.primitive_count.div_ceil(WIDTH)).for_each(|line| prefetch(cluster.primitives, line * WIDTH));
+            [&placement.clip[0][..], &placement.linear[0], &placement.normal[2]]
+                .iter()
+                .for_each(|row| prefetch(row, 0));
         }
     }
 
     fn patch(&mut self, item: &Item, patch: &mut Patch) -> Option<Surface> {
-        let (placement, mesh, cluster) = self.frame.look_up(item)?;
+        let (placement, mesh, cluster) = self.items[item.handle[0] as usize]?;
         positions(self.frame.simd, placement, mesh, &cluster, patch);
         let layout = self.program(placement.program).layout;
         Some(Surface { shape: placement.shape, shader: placement.program.0, layout })
     }
 
     fn varyings(&mut self, item: &Item, columns: &mut [VertexColumn]) {
-        if let Some((placement, mesh, cluster)) = self.frame.look_up(item) {
+        if let Some((placement, mesh, cluster)) = self.items[item.handle[0] as usize] {
             varyings(self.frame.simd, self.program(placement.program), placement, mesh, &cluster, columns);
         }
     }
@@ -83,7 +99,7 @@ impl Source for SceneSource<'_> {
         let inputs = surface::Inputs { frame, program: &program, material, fragments, texels: self.texels };
         match purpose {
             Purpose::Coverage => surface::coverage(frame.simd, &inputs, &mut rgba[3]),
-            Purpose::Color => surface::color(frame.simd, &inputs, rgba),
+            Purpose::Color => surface::color(frame.simd, &inputs, &mut self.directions, rgba),
         }
     }
 }
@@ -141,7 +157,8 @@ kernel! {
 
 #[inline(always)]
 fn store<L: Lanes, const N: usize>(columns: &mut [VertexColumn], row: usize, values: [F32<L>; N]) {
-    for (column, value) in columns[..N].iter_mut().zip(values) {
-        column[row] = value.into();
+    let columns = &mut columns[..N];
+    for at in 0..N {
+        columns[at][row] = values[at].into();
     }
 }

@@ -2,13 +2,16 @@
 
 use zscale_raster::{Column, Fragments, ROWS};
 use zscale_scene::{AlphaMode, Material};
-use zscale_simd::{F32, Lanes, Mask, Vec3, each, kernel};
+use zscale_simd::{F32, Lanes, Mask, Row, Vec3, each, kernel};
 
 use crate::brdf::Point;
 use crate::maps::{Map, Texels};
 use crate::program::Program;
 use crate::source::Frame;
 use crate::tonemap::tonemap;
+
+/// For each row, the normal and the direction to the viewer.
+pub(crate) type Directions = [[[Row; 3]; 2]; ROWS];
 
 /// All that is known of a batch.
 pub(crate) struct Inputs<'a> {
@@ -31,12 +34,26 @@ kernel! {
 
 kernel! {
     /// Tone-mapped linear colour, multiplied by alpha.
-    pub(crate) fn color<'a, L>(simd, inputs: &'a Inputs<'a>, rgba: &'a mut [Column; 4]) {
+    pub(crate) fn color<'a, L>(simd, inputs: &'a Inputs<'a>, directions: &'a mut Directions, rgba: &'a mut [Column; 4]) {
         let Inputs { frame, material, .. } = inputs;
-        for row in 0..inputs.fragments.rows.min(ROWS) {
+        let rows = inputs.fragments.rows.min(ROWS);
+        // Each stage is a loop of its own, short enough for the processor to overlap several rows' square roots.
+        if inputs.program.lit {
+            for row in 0..rows {
+                let view = frame.camera.to_viewer(each!(axis in 2 => inputs.fragments.position[axis][row].f32::<L>()));
+                let normal = inputs.normal(row, view);
+                directions[row] = each!(at in 2 => each!(axis in 3 => [normal, view][at].to_array()[axis].into()));
+            }
+            for row in 0..rows {
+                let [normal, view] = each!(at in 2 => Vec3::from(each!(axis in 3 => directions[row][at][axis].f32::<L>())));
+                let color = inputs.lit(row, inputs.base_color(row).0, normal, view);
+                [rgba[0][row], rgba[1][row], rgba[2][row]] = each!(at in 3 => color.to_array()[at].into());
+            }
+        }
+        for row in 0..rows {
             let (mut color, mut alpha) = inputs.base_color::<L>(row);
             if inputs.program.lit {
-                color = inputs.lit(row, color);
+                color = Vec3::from(each!(at in 3 => rgba[at][row].f32::<L>()));
             }
             color = tonemap(frame.settings.tonemap, color * frame.settings.exposure);
             if material.alpha_mode == AlphaMode::Blend {
@@ -73,14 +90,13 @@ impl Inputs<'_> {
     }
 
     #[inline(always)]
-    fn lit<L: Lanes>(&self, row: usize, base_color: Vec3<L>) -> Vec3<L> {
+    fn lit<L: Lanes>(&self, row: usize, base_color: Vec3<L>, normal: Vec3<L>, view: Vec3<L>) -> Vec3<L> {
         let Self { frame, material, texels, .. } = self;
         let (mut metallic, mut roughness) = (F32::splat(material.metallic), F32::splat(material.roughness));
         if let Some([_, green, blue, _]) = texels.get(Map::MetallicRoughness, row) {
             (metallic, roughness) = (metallic * blue, roughness * green);
         }
-        let view = frame.camera.to_viewer(each!(axis in 2 => self.fragments.position[axis][row].f32()));
-        let point = Point::new(self.normal(row, view), view, base_color, metallic.saturate(), roughness.saturate());
+        let point = Point::new(normal, view, base_color, metallic.saturate(), roughness.saturate());
         let position = if let Some(at) = self.program.position { self.vector(at, 0, row) } else { Vec3::from(0.0) };
 
         let mut color = Vec3::from(material.emissive);

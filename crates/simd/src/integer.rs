@@ -47,7 +47,7 @@ macro_rules! integer_lanes {
 
             #[inline(always)]
             fn shl(self, count: u32) -> Self {
-                Self(L::shl(self.0, count % 32))
+                Self(L::shl(self.0, count.min(31)))
             }
         }
 
@@ -56,7 +56,7 @@ macro_rules! integer_lanes {
 
             #[inline(always)]
             fn shr(self, count: u32) -> Self {
-                Self(L::$shr(self.0, count % 32))
+                Self(L::$shr(self.0, count.min(31)))
             }
         }
     };
@@ -96,6 +96,18 @@ impl<L: Lanes> U32<L> {
     #[inline(always)]
     pub fn load(values: &[u32]) -> Self {
         Self(L::load(&values.as_chunks().0[0]))
+    }
+
+    /// Four lanes from each of four places.
+    #[inline(always)]
+    pub fn from_quads(quads: [&[u32; 4]; 4]) -> Self {
+        Self(L::from_quads(quads))
+    }
+
+    /// The greatest lane of each of four.
+    #[inline(always)]
+    pub fn greatest_of_each([a, b, c, d]: [Self; 4]) -> [u32; 4] {
+        L::greatest_of_each([a.0, b.0, c.0, d.0])
     }
 
     /// Writes the first [`WIDTH`] values.

@@ -4,7 +4,8 @@
 //! bits on all of them. A kernel is written once, generic over [`Lanes`], and entered through [`Simd::run`].
 //!
 //! Instructions of a level are only emitted in code that is inlined into that entry or into [`Lanes::outline`]. So
-//! mark lane functions `#[inline(always)]`, and use [`each!`] where `array::map` would need a closure.
+//! mark lane functions `#[inline(always)]`, and use [`each!`] where `array::map` would need a closure. Index arrays of
+//! lanes; iterating over one by value copies it through memory, at several times the cost.
 
 mod backend;
 mod dispatch;
@@ -21,7 +22,7 @@ pub use float::F32;
 pub use integer::{I32, U32};
 pub use level::SimdLevel;
 pub use mask::Mask;
-pub use memory::{Row, Table, gather, gather_quads, prefetch, store_quads};
+pub use memory::{Lookup, Row, Table, gather, gather_quads, prefetch, store_quads};
 pub use vector::Vec3;
 
 /// The number of lanes, on every level.

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::{F32, I32, Lanes, SimdLevel, U32, WIDTH, each};
+use crate::{F32, I32, Lanes, Mask, SimdLevel, U32, WIDTH, each};
 
 /// The bits of one value for each lane, in one cache line. Its type does not depend on the level.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
@@ -89,19 +89,20 @@ pub fn store_quads<L: Lanes>([a, b, c, d]: [U32<L>; 4], rows: &mut [Row; 4]) {
     L::store_quads([a.0, b.0, c.0, d.0], rows);
 }
 
-/// Asks for a value's cache line ahead of its use.
+/// Asks for the cache line of `data[index]` ahead of its use. An index past the end does no harm.
 #[inline(always)]
-pub fn prefetch<T>(value: &T) {
+pub fn prefetch<T>(data: &[T], index: usize) {
     #[cfg(target_arch = "x86_64")]
-    crate::backend::x86::prefetch(value);
+    crate::backend::x86::prefetch(data.as_ptr().wrapping_add(index).cast());
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = value;
+    let _ = (data, index);
 }
 
 /// 64 entries of four values, laid out for the quickest lookup on the level that fills it.
 ///
 /// AVX-512 keeps each of the four in registers and permutes; the other levels load whole entries.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct Table([[Row; 4]; 4]);
 
 impl Table {
@@ -109,9 +110,7 @@ impl Table {
     #[inline(always)]
     pub fn set<L: Lanes>(&mut self, row: usize, values: [F32<L>; 4]) {
         if L::LEVEL == SimdLevel::Avx512 {
-            for (column, value) in self.0.iter_mut().zip(values) {
-                column[row] = value.into();
-            }
+            each!(part in 4 => self.0[part][row] = values[part].into());
         } else {
             store_quads(each!(part in 4 => values[part].to_bits()), &mut self.0[row]);
         }
@@ -125,5 +124,58 @@ impl Table {
         }
         let quads = gather_quads(bytemuck::cast_slice(&self.0), (indices & 63) << 2);
         each!(part in 4 => quads[part].as_f32())
+    }
+
+    /// One value of the entry named by the low six bits of `index`.
+    #[inline(always)]
+    pub fn value<L: Lanes>(&self, index: u32, part: usize) -> f32 {
+        let (values, index, part): (&[f32; 256], _, _) = (bytemuck::must_cast_ref(self), index as usize % 64, part % 4);
+        values[if L::LEVEL == SimdLevel::Avx512 { part * 64 + index } else { index * 4 + part }]
+    }
+}
+
+/// For each lane, one of many tables and three entries in it.
+pub struct Lookup<'a, L: Lanes> {
+    /// The table's number times 64, plus the entry's.
+    entries: [U32<L>; 3],
+    /// On AVX-512, each table that is named, above the bits of the lanes that name it.
+    tables: &'a [u32],
+}
+
+impl<'a, L: Lanes> Lookup<'a, L> {
+    /// Tables are numbered below 2^16, and entries below 64. `spare` is working memory.
+    #[inline(always)]
+    pub fn new(tables: U32<L>, entries: [U32<L>; 3], spare: &'a mut Row) -> Self {
+        let mut count = 0;
+        if L::LEVEL == SimdLevel::Avx512 {
+            let (numbers, mut left) = (Row::from(tables), u16::MAX);
+            while left != 0 {
+                let table = numbers.0[left.trailing_zeros() as usize % WIDTH];
+                let lanes = tables.eq(table).bits();
+                spare.0[count % WIDTH] = table << 16 | u32::from(lanes);
+                (left, count) = (left & !lanes, count + 1);
+            }
+        }
+        Self { entries: each!(at in 3 => tables << 6 | entries[at]), tables: &spare.0[..count] }
+    }
+
+    /// The three entries. Only their first `N` values are certain to be read.
+    #[inline(always)]
+    pub fn read<const N: usize>(&self, tables: &[Table]) -> [[F32<L>; 4]; 3] {
+        if L::LEVEL != SimdLevel::Avx512 {
+            return each!(at in 3 => {
+                let quads = gather_quads(bytemuck::cast_slice(tables), self.entries[at] << 2);
+                each!(part in 4 => quads[part].as_f32())
+            });
+        }
+        let mut values = [[F32::splat(0.0); 4]; 3];
+        for &named in self.tables {
+            let (table, lanes) = (&tables[named as usize >> 16], Mask::from_bits(named as u16));
+            values = each!(at in 3 => {
+                let entry = table.get(self.entries[at]);
+                each!(part in 4 => if part < N { lanes.select(entry[part], values[at][part]) } else { values[at][part] })
+            });
+        }
+        values
     }
 }

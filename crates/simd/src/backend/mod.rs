@@ -51,6 +51,8 @@ pub trait Backend: Copy + Send + Sync + 'static {
         lerp_halves: (a: Self::V, b: Self::V, weights: Self::V) -> Self::V;
         ranks: (bits: u16) -> Self::V;
         compress: (a: Self::V, bits: u16, out: &mut [u32; WIDTH]) -> ();
+        from_quads: (quads: [&[u32; 4]; 4]) -> Self::V;
+        greatest_of_each: (four: [Self::V; 4]) -> [u32; 4];
         gather_quads: (data: &[u32], offsets: Self::V) -> [Self::V; 4];
         store_quads: (parts: [Self::V; 4], rows: &mut [Row; 4]) -> ();
     }

@@ -92,6 +92,8 @@ macro_rules! portable_level {
                 lerp_halves(a: V, b: V, weights: V) -> V = from_fn(|at| {
                     lerp_half(a[at], b[at], weights[at]) | lerp_half(a[at] >> 16, b[at] >> 16, weights[at] >> 16) << 16
                 });
+                from_quads(quads: [&[u32; 4]; 4]) -> V = from_fn(|at| quads[at / 4][at % 4]);
+                greatest_of_each(four: [V; 4]) -> [u32; 4] = four.map(|a| a.into_iter().fold(0, u32::max));
                 gather_quads(data: &[u32], offsets: V) -> [V; 4] =
                     from_fn(|part| offsets.map(|offset| data[(offset as usize).min(data.len() - 4) + part]));
                 store_quads(parts: [V; 4], rows: &mut [Row; 4]) -> () =

@@ -118,18 +118,29 @@ impl Backend for Avx2 {
             out[..8].copy_from_slice(&must_cast::<_, [u32; 8]>(halves[0]));
             out[bytes[0].count_ones() as usize..][..8].copy_from_slice(&must_cast::<_, [u32; 8]>(halves[1]));
         };
-        gather_quads(data: &[u32], offsets: V) -> [V; 4] = {
-            let quads = Quads::new::<Avx2>(data, offsets);
-            let halves = each!(half in 2 => transposed(each!(lane in 4 => {
-                _mm256_set_m128i(quads.load(8 * half + lane + 4), quads.load(8 * half + lane))
-            })));
-            each!(part in 4 => each!(half in 2 => halves[half][part]))
+        from_quads(quads: [&[u32; 4]; 4]) -> V =
+            each!(at in 2 => _mm256_set_m128i(load_quad(quads[2 * at + 1]), load_quad(quads[2 * at])));
+        greatest_of_each(four: [V; 4]) -> [u32; 4] = {
+            let [a, b, c, d] = transposed(each!(at in 4 => _mm256_max_epu32(four[at][0], four[at][1])));
+            let both = _mm256_max_epu32(_mm256_max_epu32(a, b), _mm256_max_epu32(c, d));
+            must_cast(_mm_max_epu32(_mm256_castsi256_si128(both), _mm256_extracti128_si256::<1>(both)))
         };
         store_quads(parts: [V; 4], rows: &mut [Row; 4]) -> () = for half in 0..2 {
             let [a, b, c, d] = transposed(each!(part in 4 => parts[part][half]));
             let low = [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x20>(c, d)];
             let high = [_mm256_permute2x128_si256::<0x31>(a, b), _mm256_permute2x128_si256::<0x31>(c, d)];
             (rows[2 * half], rows[2 * half + 1]) = (Row(Avx2::store(low)), Row(Avx2::store(high)));
+        };
+    }
+
+    long_functions! {
+        gather_quads(data: &[u32], offsets: V) -> [V; 4] = {
+            let mut spill = Row::ZERO;
+            let quads = Quads::new::<Avx2>(data, offsets, &mut spill);
+            let halves = each!(half in 2 => transposed(each!(lane in 4 => {
+                _mm256_set_m128i(quads.load(8 * half + lane + 4), quads.load(8 * half + lane))
+            })));
+            each!(part in 4 => each!(half in 2 => halves[half][part]))
         };
     }
 }

@@ -34,6 +34,12 @@ fn transposed(rows: [__m512i; 4]) -> [__m512i; 4] {
     transpose!(rows, _mm512_unpacklo_epi32, _mm512_unpackhi_epi32, _mm512_unpacklo_epi64, _mm512_unpackhi_epi64)
 }
 
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn joined([a, b, c, d]: [__m128i; 4]) -> __m512i {
+    _mm512_inserti32x4::<3>(_mm512_inserti32x4::<2>(_mm512_inserti32x4::<1>(_mm512_castsi128_si512(a), b), c), d)
+}
+
 impl Backend for Avx512 {
     level!(Avx512, "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt", u16);
 
@@ -88,13 +94,12 @@ impl Backend for Avx512 {
         // Merging into the source avoids a false dependency of the zeroing form on Zen 4 and 5.
         compress(a: V, bits: u16, out: &mut [u32; WIDTH]) -> () =
             *out = Avx512::store([_mm512_mask_compress_epi32(a[0], bits, a[0])]);
-        gather_quads(data: &[u32], offsets: V) -> [V; 4] = {
-            let quads = Quads::new::<Avx512>(data, offsets);
-            let parts = transposed(each!(lane in 4 => {
-                let row = _mm512_inserti32x4::<1>(_mm512_castsi128_si512(quads.load(lane)), quads.load(lane + 4));
-                _mm512_inserti32x4::<3>(_mm512_inserti32x4::<2>(row, quads.load(lane + 8)), quads.load(lane + 12))
-            }));
-            each!(part in 4 => [parts[part]])
+        from_quads(quads: [&[u32; 4]; 4]) -> V = [joined(each!(at in 4 => load_quad(quads[at])))];
+        greatest_of_each(four: [V; 4]) -> [u32; 4] = {
+            let [a, b, c, d] = transposed(each!(at in 4 => four[at][0]));
+            let all = _mm512_max_epu32(_mm512_max_epu32(a, b), _mm512_max_epu32(c, d));
+            let both = _mm256_max_epu32(_mm512_castsi512_si256(all), _mm512_extracti64x4_epi64::<1>(all));
+            must_cast(_mm_max_epu32(_mm256_castsi256_si128(both), _mm256_extracti128_si256::<1>(both)))
         };
         store_quads(parts: [V; 4], rows: &mut [Row; 4]) -> () = {
             let across = _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
@@ -105,6 +110,15 @@ impl Backend for Avx512 {
             let ([[a], [b], [c], [d]], [indices]) = (each!(row in 4 => Avx512::load(&table[row].0)), indices);
             let (low, high) = (_mm512_permutex2var_epi32(a, indices, b), _mm512_permutex2var_epi32(c, indices, d));
             [_mm512_mask_blend_epi32(_mm512_test_epi32_mask(indices, _mm512_set1_epi32(32)), low, high)]
+        };
+    }
+
+    long_functions! {
+        gather_quads(data: &[u32], offsets: V) -> [V; 4] = {
+            let mut spill = Row::ZERO;
+            let quads = Quads::new::<Avx512>(data, offsets, &mut spill);
+            let parts = transposed(each!(lane in 4 => joined(each!(at in 4 => quads.load(4 * at + lane)))));
+            each!(part in 4 => [parts[part]])
         };
     }
 }

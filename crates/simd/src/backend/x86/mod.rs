@@ -29,6 +29,17 @@ macro_rules! functions {
     )*};
 }
 
+/// Defines trait functions that are too long for the compiler to inline of its own accord.
+macro_rules! long_functions {
+    ($($name:ident($($argument:ident: $kind:ty),*) -> $output:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $name($($argument: $kind),*) -> $output {
+            // SAFETY: a level's type reaches running code only after its features were detected.
+            unsafe { $body }
+        }
+    )*};
+}
+
 /// Defines trait functions that do the same to each of a level's registers.
 macro_rules! registerwise {
     ($features:literal, $count:tt; $($name:ident($($register:ident),* $(; $other:ident)?) = $body:expr;)*) => {
@@ -50,6 +61,8 @@ macro_rules! level {
         fn outline<R>(body: impl FnOnce() -> R) -> R {
             #[target_feature(enable = $features)]
             fn inner<R>(body: impl FnOnce() -> R) -> R {
+                // Makes the compiler align the frame, without which spilled registers straddle cache lines and pages.
+                std::hint::black_box(&mut std::mem::MaybeUninit::<Row>::uninit());
                 body()
             }
             // SAFETY: a level's type reaches running code only after its features were detected.
@@ -74,36 +87,46 @@ macro_rules! transpose {
     }};
 }
 
+#[inline(always)]
+fn load_quad(quad: &[u32; 4]) -> __m128i {
+    // SAFETY: four values are sixteen readable bytes.
+    unsafe { quad.as_ptr().cast::<__m128i>().read_unaligned() }
+}
+
 /// Loads of four values each. Sixteen of them and a transposition stand in for four gather instructions.
 struct Quads<'a> {
     data: &'a [u32],
     /// None is greater than `data.len() - 4`.
-    offsets: Row,
+    offsets: &'a Row,
 }
 
 impl<'a> Quads<'a> {
+    /// `spill` is where the offsets are kept.
     #[inline(always)]
-    fn new<B: Backend>(data: &'a [u32], offsets: B::V) -> Self {
+    fn new<B: Backend>(data: &'a [u32], offsets: B::V, spill: &'a mut Row) -> Self {
         assert!(data.len() >= 4);
-        let last = B::splat((data.len() - 4).min(u32::MAX as usize) as u32);
-        Self { data, offsets: Row(B::store(B::min_u(offsets, last))) }
+        *spill = Row(B::store(B::min_u(offsets, B::splat((data.len() - 4).min(u32::MAX as usize) as u32))));
+        let mut offsets = &raw const *spill;
+        // SAFETY: the assembly is empty, so the pointer still points to `spill`. It only keeps the compiler from
+        // extracting the offsets from their register one by one, which is slower than storing and loading them.
+        let offsets = unsafe {
+            std::arch::asm!("/* {0} */", inout(reg) offsets, options(pure, readonly, nostack, preserves_flags));
+            &*offsets
+        };
+        Self { data, offsets }
     }
 
     #[inline(always)]
     fn load(&self, lane: usize) -> __m128i {
-        // SAFETY: the offset leaves room for four values, and is read through a reference. `read_volatile` only keeps
-        // the compiler from extracting the offsets from their register one by one, which is slower.
-        unsafe {
-            let offset = std::ptr::from_ref(&self.offsets.0[lane]).read_volatile();
-            self.data.as_ptr().add(offset as usize).cast::<__m128i>().read_unaligned()
-        }
+        // SAFETY: the offset leaves room for four values.
+        unsafe { self.data.as_ptr().add(self.offsets.0[lane] as usize).cast::<__m128i>().read_unaligned() }
     }
 }
 
 #[inline(always)]
-pub(crate) fn prefetch<T>(value: &T) {
-    // SAFETY: every x86-64 processor has SSE, and a prefetch cannot fault.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
+pub(crate) fn prefetch(address: *const i8) {
+    // SAFETY: every x86-64 processor has SSE, and a prefetch cannot fault, whatever its address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
 }
 
 pub(crate) mod avx2;

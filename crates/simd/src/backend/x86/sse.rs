@@ -21,6 +21,12 @@ fn transposed(rows: [__m128i; 4]) -> [__m128i; 4] {
     transpose!(rows, _mm_unpacklo_epi32, _mm_unpackhi_epi32, _mm_unpacklo_epi64, _mm_unpackhi_epi64)
 }
 
+#[inline]
+#[target_feature(enable = "sse4.2")]
+fn greatest([a, b, c, d]: V) -> __m128i {
+    _mm_max_epu32(_mm_max_epu32(a, b), _mm_max_epu32(c, d))
+}
+
 impl Backend for Sse4_2 {
     level!(Sse4_2, "sse4.2,popcnt", V);
 
@@ -82,12 +88,19 @@ impl Backend for Sse4_2 {
         permute(a: V, b: V) -> V = Sse4_2::load(&Scalar::permute(Sse4_2::store(a), Sse4_2::store(b)));
         ranks(bits: u16) -> V = Sse4_2::load(&Scalar::ranks(bits));
         compress(a: V, bits: u16, out: &mut [u32; WIDTH]) -> () = Scalar::compress(Sse4_2::store(a), bits, out);
+        from_quads(quads: [&[u32; 4]; 4]) -> V = each!(at in 4 => load_quad(quads[at]));
+        greatest_of_each(four: [V; 4]) -> [u32; 4] =
+            must_cast(greatest(transposed(each!(at in 4 => greatest(four[at])))));
+        store_quads(parts: [V; 4], rows: &mut [Row; 4]) -> () =
+            *rows = each!(row in 4 => Row(Sse4_2::store(transposed(each!(part in 4 => parts[part][row])))));
+    }
+
+    long_functions! {
         gather_quads(data: &[u32], offsets: V) -> [V; 4] = {
-            let quads = Quads::new::<Sse4_2>(data, offsets);
+            let mut spill = Row::ZERO;
+            let quads = Quads::new::<Sse4_2>(data, offsets, &mut spill);
             let quarters = each!(quarter in 4 => transposed(each!(lane in 4 => quads.load(4 * quarter + lane))));
             each!(part in 4 => each!(quarter in 4 => quarters[quarter][part]))
         };
-        store_quads(parts: [V; 4], rows: &mut [Row; 4]) -> () =
-            *rows = each!(row in 4 => Row(Sse4_2::store(transposed(each!(part in 4 => parts[part][row])))));
     }
 }
