@@ -1,15 +1,18 @@
 //! Materials, textures and the images behind them.
 
 use std::borrow::Cow;
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use zscale_scene::{AlphaMode, Material, TextureMap};
 use zscale_texture::{Filter, Image, Sampler, Wrap};
 
 use super::buffers::{self, Buffers};
+use super::layers;
 use super::schema::{self, Document, TextureTransform, TextureUse, Whole};
 use crate::context::Context;
 use crate::error::Result;
+use crate::options::within;
 use crate::{LoadError, WarningKind, images};
 
 /// The material of a primitive that names none: white, fully metallic and fully rough, by the specification.
@@ -44,6 +47,14 @@ impl UvSets {
     pub fn slot(self, texture: &TextureUse) -> usize {
         usize::from(uv_set(texture) == self.0[1])
     }
+
+    /// The set that tangents follow, if the material needs tangents.
+    pub fn tangent_slot(self, material: &schema::Material) -> Option<usize> {
+        let schema::MaterialExtensions { clearcoat, anisotropy, .. } = &material.extensions;
+        let uses = [&material.normal_texture, &clearcoat.clearcoat_normal_texture, &anisotropy.anisotropy_texture];
+        let mapped = uses.into_iter().flatten().next().map(|texture| self.slot(texture));
+        mapped.or((anisotropy.anisotropy_strength > 0.0).then_some(0))
+    }
 }
 
 /// The most visible first.
@@ -56,7 +67,7 @@ fn texture_uses(material: &schema::Material) -> impl Iterator<Item = &TextureUse
         &material.emissive_texture,
         &material.occlusion_texture,
     ];
-    uses.into_iter().flatten()
+    uses.into_iter().flatten().chain(layers::texture_uses(&material.extensions))
 }
 
 fn transform(texture: &TextureUse) -> Option<&TextureTransform> {
@@ -70,6 +81,16 @@ fn uv_set(texture: &TextureUse) -> usize {
 /// Every material of the file, in its order.
 pub fn read(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -> Result<Vec<Material>> {
     let images = read_images(document, buffers, context)?;
+    let mut spent: u64 = images.values().map(|image| image.rgba8().len() as u64).sum();
+    let mut baked = BTreeMap::new();
+    let mut bake = |image: &Image, glossiness: f32| match baked.entry((image.rgba8().as_ptr(), glossiness.to_bits())) {
+        Entry::Occupied(known) => Ok(Image::clone(known.get())),
+        Entry::Vacant(new) => {
+            spent += image.rgba8().len() as u64;
+            within(spent, "bytes of textures", context.options.limits.texture_bytes, "texture_bytes")?;
+            Ok(new.insert(layers::roughness_image(image, glossiness)?).clone())
+        }
+    };
     let convert = |(index, json): (usize, &schema::Material)| {
         let sets = UvSets::of(json);
         if texture_uses(json).any(|texture| !sets.0.contains(&uv_set(texture))) {
@@ -80,7 +101,7 @@ pub fn read(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -
             Some(texture) if sets.0.contains(&uv_set(texture)) => texture_map(document, texture, sets, &images),
             _ => Ok(None),
         };
-        material(json, map).map_err(|error| error.at_item("materials", index))
+        material(json, map, &mut bake).map_err(|error| error.at_item("materials", index))
     };
     document.materials.iter().enumerate().map(convert).collect()
 }
@@ -120,6 +141,7 @@ fn read_images(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>
 fn material(
     json: &schema::Material,
     map: impl Fn(&Option<TextureUse>) -> Result<Option<TextureMap>>,
+    bake: impl FnOnce(&Image, f32) -> Result<Image>,
 ) -> Result<Material> {
     let pbr = &json.pbr_metallic_roughness;
     let fraction = |value: Option<f32>| value.unwrap_or(1.0).clamp(0.0, 1.0);
@@ -146,7 +168,10 @@ fn material(
         Some(other) => return Err(LoadError::malformed(format!("\"{other}\" is not an alphaMode"))),
     };
     material.double_sided = json.double_sided;
-    material.unlit = json.extensions.as_ref().is_some_and(|extensions| extensions.unlit.is_some());
+    layers::apply(&json.extensions, &mut material, &map)?;
+    if let Some(older) = &json.extensions.specular_glossiness {
+        layers::apply_specular_glossiness(older, &mut material, map, bake)?;
+    }
     Ok(material)
 }
 

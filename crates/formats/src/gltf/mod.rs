@@ -3,6 +3,7 @@
 mod accessor;
 mod buffers;
 mod container;
+mod layers;
 mod materials;
 mod nodes;
 mod primitive;
@@ -20,8 +21,22 @@ use primitive::Plan;
 use schema::Document;
 
 /// The extensions that are drawn.
-const SUPPORTED: [&str; 4] =
-    ["KHR_lights_punctual", "KHR_materials_unlit", "KHR_mesh_quantization", "KHR_texture_transform"];
+const SUPPORTED: &[&str] = &[
+    "KHR_lights_punctual",
+    "KHR_materials_anisotropy",
+    "KHR_materials_clearcoat",
+    "KHR_materials_emissive_strength",
+    "KHR_materials_ior",
+    "KHR_materials_iridescence",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_sheen",
+    "KHR_materials_specular",
+    "KHR_materials_transmission",
+    "KHR_materials_unlit",
+    "KHR_materials_volume",
+    "KHR_mesh_quantization",
+    "KHR_texture_transform",
+];
 /// Extensions that hold only metadata, so that the picture loses nothing without them.
 const INVISIBLE: [&str; 2] = ["KHR_xmp", "KHR_xmp_json_ld"];
 

@@ -72,7 +72,7 @@ pub struct Plan<'a> {
     tangents: Option<Accessor<'a>>,
     uvs: [Option<Accessor<'a>>; 2],
     colors: Option<Accessor<'a>>,
-    /// Which of `uvs` the material's normal map is laid by.
+    /// Which of `uvs` tangents follow, if the material needs them.
     normal_mapped: Option<usize>,
 }
 
@@ -109,7 +109,7 @@ impl<'a> Plan<'a> {
             tangents: attribute("TANGENT", &["VEC4", "VEC3"])?,
             uvs: [uvs?, second_uvs?],
             colors: attribute("COLOR_0", &["VEC3", "VEC4"])?,
-            normal_mapped: material.and_then(|material| Some(sets.slot(material.normal_texture.as_ref()?))),
+            normal_mapped: material.and_then(|material| sets.tangent_slot(material)),
         }))
     }
 

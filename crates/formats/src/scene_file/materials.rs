@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use zscale_scene::{AlphaMode, Material, MaterialId, Scene, TextureMap, hex_color, nearest_name};
 use zscale_texture::{Filter, Image, Wrap};
 
-use super::locate;
 use super::table::{ANY, NOT_NEGATIVE, Table, UNIT, Value};
+use super::{layers, locate};
 use crate::context::Context;
 use crate::error::Result;
 use crate::options::within;
@@ -78,11 +78,8 @@ impl Materials {
 
     /// Counts a model's images, each once, against the limit that the whole scene shares.
     pub fn count_images(&mut self, materials: &[Material], context: &Context<'_>) -> Result<()> {
-        let maps = materials.iter().flat_map(|it| {
-            [&it.base_color_map, &it.metallic_roughness_map, &it.normal_map, &it.occlusion_map, &it.emissive_map]
-        });
-        let images: BTreeSet<_> =
-            maps.flatten().map(|map| (map.image.rgba8().as_ptr(), map.image.rgba8().len())).collect();
+        let maps = materials.iter().flat_map(layers::maps);
+        let images: BTreeSet<_> = maps.map(|map| (map.image.rgba8().as_ptr(), map.image.rgba8().len())).collect();
         self.spend(images.iter().map(|(_, bytes)| bytes).sum(), context)
     }
 
@@ -92,14 +89,15 @@ impl Materials {
     }
 
     fn material(&mut self, table: &Table<'_>, context: &Context<'_>) -> Result<Material> {
-        table.allow(&[&FACTORS, &MAPS])?;
+        table.allow(&[&FACTORS, &MAPS, &layers::KEYS])?;
         let mut material = Material::default();
-        let mut map = |key| Ok::<_, LoadError>(table.read(key, |value| self.map(value, context))?.flatten());
+        let mut map = |key: &str| Ok::<_, LoadError>(table.read(key, |value| self.map(value, context))?.flatten());
         material.base_color_map = map("color-map")?;
         material.metallic_roughness_map = map("metallic-roughness-map")?;
         material.normal_map = map("normal-map")?;
         material.occlusion_map = map("occlusion-map")?;
         material.emissive_map = map("emissive-map")?;
+        layers::read(table, &mut material, map)?;
 
         // A factor beside a map defaults to 1, so that the map shows as it is.
         let beside = |map: &Option<TextureMap>, alone: f64| if map.is_some() { 1.0 } else { alone };

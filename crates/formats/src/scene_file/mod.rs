@@ -1,5 +1,6 @@
 //! The TOML scene file, which places models, primitives and lights, and sets options.
 
+mod layers;
 mod lights;
 mod materials;
 mod models;
