@@ -61,6 +61,8 @@ fn bad_values_are_refused_by_name_and_change_nothing() {
         ("fov", &["0", "180", "nan"]),
         ("frustum", &["1,-1,-1,1"]),
         ("ortho", &["0"]),
+        ("intrinsics", &["0,1,2,3", "1,1,nan,0"]),
+        ("extrinsics", &["1,0,0,0,0,1,0,0", "1,0,0,0,0,1,0,0,0,0,-1,0", "1,0,0,0,0,1,0,0,0,0,1,0,0,0,5,1"]),
         ("far", &["-inf", "nan"]),
         ("display-aspect", &["4:0", "-4:-3"]),
         ("viewport", &["0,0,0,5", "1e9,0,5,5"]),

@@ -21,6 +21,9 @@ type Feature = (&'static str, fn(&mut Setup));
 const FEATURES: &[Feature] = &[
     ("nothing more", |_| {}),
     ("one sample", |it| it.set("aa", "none")),
+    ("supersampled", |it| it.set("aa", "ssaa2")),
+    ("wireframe", |it| it.set("style", "wireframe")),
+    ("edges over solid", |it| it.set("style", "edges")),
     ("orthographic", |it| it.set("ortho", "4")),
     ("no far plane", |it| it.set("far", "inf")),
     ("viewport", |it| it.set("viewport", "10.3,-7,90,60")),

@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod console;
+mod outputs;
 
 use std::ffi::OsString;
 use std::io::Write;

@@ -43,6 +43,8 @@ pub use error::{LoadError, LoadErrorKind, Place, Warning, WarningKind};
 pub use format::Format;
 pub use load::{Loaded, load, load_bytes};
 pub use options::{Limits, LoadOptions, UpAxis};
-pub use output::SaveError;
+#[cfg(feature = "exr")]
+pub use output::write_exr;
+pub use output::{Element, SaveError, save, save_refused, write_npy};
 #[cfg(feature = "png")]
 pub use output::{save_picture, write_png};

@@ -89,6 +89,9 @@ impl Shading {
             values[batch.len..][..WIDTH].fill(last);
         }
         interpolate(self.simd, window, &self.arena, batch, &mut self.fragments);
+        if batch.layout.triangles {
+            crate::triangles::describe(self.simd, &self.arena, batch, &mut self.fragments);
+        }
         source.shade(batch.shader, purpose, &self.fragments, &mut self.rgba);
     }
 

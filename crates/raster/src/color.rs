@@ -64,7 +64,7 @@ impl Colors {
 
     /// The mean of a block's samples.
     #[inline(always)]
-    fn resolve<L: Lanes>(&self, block: usize) -> [F32<L>; 4] {
+    pub fn resolve<L: Lanes>(&self, block: usize) -> [F32<L>; 4] {
         match self.kept[block] {
             Kept::Background => each!(at in 4 => self.background.linear[at].into()),
             Kept::FirstPlane => load(&self.planes[0][block]),

@@ -29,6 +29,8 @@ pub struct Fragments {
     pub position: [Column; 2],
     /// For each row, a bit for each fragment of a triangle that is clockwise in the picture.
     pub clockwise: [u16; ROWS],
+    /// Their triangles, if the layout asks.
+    pub triangles: crate::Triangles,
     /// For each varying, its value and, if the layout asks, its change to the right and downwards.
     pub varyings: Vec<[Column; 3]>,
     /// What all varyings of a row within one triangle share: x and y from an anchor, and the weights' scale.

@@ -109,6 +109,11 @@ impl Grid {
         1 << self.shift[1]
     }
 
+    /// The tile that holds a pixel of the picture.
+    pub fn tile_at(&self, [x, y]: [u16; 2]) -> usize {
+        usize::from(y >> self.shift[1]) * self.tiles[0] + usize::from(x >> self.shift[0])
+    }
+
     /// The pixels of a tile.
     pub fn tile_rect(&self, tile: usize) -> Rect {
         let at = [tile % self.tiles[0], tile / self.tiles[0]];

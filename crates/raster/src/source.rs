@@ -41,6 +41,8 @@ pub struct Layout {
     pub varyings: usize,
     /// A bit for each varying whose derivatives are needed.
     pub derivatives: u64,
+    /// Whether [`Fragments::triangles`] is needed.
+    pub triangles: bool,
 }
 
 /// How a patch is drawn.

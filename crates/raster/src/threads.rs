@@ -38,7 +38,7 @@ pub fn in_parallel<W: Send>(workers: &mut [W], count: usize, work: impl Fn(&mut 
     if count > 1 { start.elapsed() } else { Duration::ZERO }
 }
 
-/// A picture of four bytes a pixel, split into rows of tiles. A thread holds one only while it copies a tile in.
+/// A picture split into rows of tiles. A thread holds one only while it copies a tile in.
 pub struct Bands<'a> {
     bands: Vec<Mutex<&'a mut [u8]>>,
     stride: usize,
@@ -48,11 +48,26 @@ pub struct Bands<'a> {
 impl<'a> Bands<'a> {
     /// `stride` is the number of bytes from one row to the next.
     pub fn new(grid: &Grid, bytes: &'a mut [u8], stride: usize) -> Self {
-        let height = grid.band_height();
+        Self::shrunk(grid, 1, bytes, stride)
+    }
+
+    /// For a picture whose sides are those of the grid over `factor`.
+    pub fn shrunk(grid: &Grid, factor: u16, bytes: &'a mut [u8], stride: usize) -> Self {
+        let height = grid.band_height() / usize::from(factor);
         Self { bands: bytes.chunks_mut(stride.saturating_mul(height)).map(Mutex::new).collect(), stride, height }
     }
 
-    /// Copies in a tile's rows.
+    /// Sets each pixel of a tile to the floats that `pixel` gives for its column and row within the tile.
+    pub fn fill<const N: usize>(&self, tile: Rect, pixel: impl Fn([usize; 2]) -> [f32; N]) {
+        let mut band =
+            self.bands[usize::from(tile.min[1]) / self.height].lock().unwrap_or_else(PoisonError::into_inner);
+        for (y, line) in band.chunks_mut(self.stride).enumerate() {
+            let line = &mut line.as_chunks_mut().0.as_chunks_mut::<N>().0[tile.min[0].into()..tile.max[0].into()];
+            line.iter_mut().enumerate().for_each(|(x, out)| *out = pixel([x, y]).map(f32::to_ne_bytes));
+        }
+    }
+
+    /// Copies in a tile's rows, of four bytes a pixel.
     pub fn write<'r>(&self, tile: Rect, rows: impl Iterator<Item = &'r [u32]>) {
         let mut band =
             self.bands[usize::from(tile.min[1]) / self.height].lock().unwrap_or_else(PoisonError::into_inner);

@@ -207,6 +207,10 @@ impl Tile {
         self.batches_used = 0;
     }
 
+    pub(crate) fn colors(&self) -> (Simd, &Window, &Colors) {
+        (self.simd, &self.window, &self.colors)
+    }
+
     /// The last tile's pixels in the picture.
     pub fn rect(&self) -> Rect {
         self.window.rect

@@ -1,14 +1,16 @@
 //! A view in the forms that the stages use. Positions are relative to the eye, so f32 suffices far from the origin.
 
 use glam::{DAffine3, DVec3, DVec4};
-use zscale_geometry::{ClipMatrix, affine, from_affine};
+use zscale_geometry::{ClipMatrix, Viewport, affine, from_affine};
 use zscale_raster::{Grid, Rect};
 use zscale_simd::{F32, Lanes, Vec3};
 
-use crate::View;
+use crate::{Settings, View};
 
 pub(crate) struct Camera {
     pub grid: Grid,
+    /// The number of the grid's pixels across one of the finished picture.
+    pub scale: f32,
     /// Where the eye is in the world.
     pub eye: DVec3,
     /// From the world's axes, with the eye as the origin.
@@ -39,11 +41,21 @@ impl Camera {
         };
         Self {
             grid,
+            scale: 1.0,
             eye: pose.translation,
             clip: ClipMatrix::new(&view.projection, viewport, grid.origin).after(&from_affine(turn)),
             focus,
             to_viewer: to_viewer.map(|vector| (pose.matrix3 * vector).as_vec3().into()),
         }
+    }
+
+    /// The camera for a pass, whose grid is finer than the picture if it is supersampled.
+    pub fn for_pass(view: &View, settings: &Settings) -> Self {
+        let (Viewport { x, y, width, height }, factor) = (view.viewport, settings.supersampling);
+        let [x, y, width, height] = [x, y, width, height].map(|length| length * f64::from(factor));
+        let view = View { viewport: Viewport { x, y, width, height }, ..*view };
+        let size = settings.size.map(|side| side * u32::from(factor));
+        Self { scale: factor.into(), ..Self::new(&view, size, settings.msaa) }
     }
 
     /// A transform to the world, as one to the space whose origin is the eye.

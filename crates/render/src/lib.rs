@@ -1,13 +1,18 @@
 //! Turns a scene into a frame: culling, passes, physically based shading and tone mapping. Knows nothing of files.
 //!
 //! `renderer` runs the stages: `prepare` once, then `placement` and `cull` to fill the bins, and then the rasterizer's
-//! tiles, which call back into `source` for vertices and into `surface` for colours.
+//! tiles, which call back into `source` for vertices and into `surface` for colours. `passes` splits a frame by its
+//! outputs, for which `data` or `edges` may stand between the tiles and `source`.
 
 mod brdf;
 mod camera;
 mod cull;
+mod data;
+mod edges;
 mod lights;
 mod maps;
+mod passes;
+mod pick;
 mod placement;
 mod prepare;
 mod program;
@@ -18,7 +23,8 @@ mod surface;
 mod tonemap;
 mod trace;
 
+pub use pick::Hit;
 pub use placement::DrawError;
 pub use renderer::Renderer;
-pub use settings::{Lighting, Output, Settings, Stats, Tonemap, View};
+pub use settings::{Edges, Lighting, Output, Settings, Stats, Tonemap, View};
 pub use trace::{Trace, trace};

@@ -3,8 +3,9 @@
 use glam::{DAffine3, DMat3, DVec3, Vec3, Vec4};
 use zscale_geometry::{Bounds, Clusters, Mesh, Topology, affine, from_affine};
 use zscale_raster::{Cull, Opacity, Shape};
-use zscale_scene::{AlphaMode, Material, MeshId, NodeId, Scene};
+use zscale_scene::{AlphaMode, MeshId, NodeId, Scene};
 
+use crate::Settings;
 use crate::camera::Camera;
 use crate::program::ProgramKey;
 
@@ -30,6 +31,7 @@ pub(crate) struct Placement {
     pub program: ProgramKey,
     pub shape: Shape,
     pub opacity: Opacity,
+    pub mirrored: bool,
     /// The rows from object space to clip space.
     pub clip: [[f32; 4]; 4],
     /// The rows from object space to the world's axes, and the object's origin as seen from the eye.
@@ -46,6 +48,7 @@ pub(crate) struct Placement {
 pub(crate) fn place<'a>(
     scene: &'a Scene,
     camera: &Camera,
+    settings: &Settings,
     id: NodeId,
     mut found: impl FnMut(Placement, Clusters<'a>),
 ) -> Result<(), DrawError> {
@@ -66,18 +69,19 @@ pub(crate) fn place<'a>(
         let determinant = x.dot(cofactors.x_axis);
         let largest = cofactors.abs().to_cols_array().into_iter().fold(0.0, f64::max);
         let mirrored = determinant < 0.0;
-        let shape = shape(mesh, material, mirrored);
+        let shape = shape(mesh, material.double_sided || settings.is_wireframe(), mirrored, camera.scale);
         let culls = matches!(shape, Shape::Triangles(Cull::Clockwise | Cull::CounterClockwise));
         let placement = Placement {
             name: [id.index() as u32, index as u32],
             mesh: part.mesh,
             program: ProgramKey::new(part.material, mesh, mirrored),
             shape,
-            opacity: match material.alpha_mode {
+            opacity: settings.opacity(match material.alpha_mode {
                 AlphaMode::Mask(_) => Opacity::Masked,
                 AlphaMode::Blend => Opacity::Blended,
                 _ => Opacity::Opaque,
-            },
+            }),
+            mirrored,
             clip,
             linear: rows(world.matrix3),
             offset: world.translation.as_vec3().into(),
@@ -93,11 +97,11 @@ fn rows(matrix: DMat3) -> [[f32; 3]; 3] {
     matrix.transpose().as_mat3().to_cols_array_2d()
 }
 
-fn shape(mesh: &Mesh, material: &Material, mirrored: bool) -> Shape {
+fn shape(mesh: &Mesh, double_sided: bool, mirrored: bool, scale: f32) -> Shape {
     match mesh.topology() {
-        Topology::Lines => Shape::Lines(LINE_WIDTH),
-        Topology::Points => Shape::Points(POINT_SIZE),
-        _ if material.double_sided => Shape::Triangles(Cull::None),
+        Topology::Lines => Shape::Lines(LINE_WIDTH * scale),
+        Topology::Points => Shape::Points(POINT_SIZE * scale),
+        _ if double_sided => Shape::Triangles(Cull::None),
         _ if mirrored => Shape::Triangles(Cull::CounterClockwise),
         _ => Shape::Triangles(Cull::Clockwise),
     }
@@ -115,7 +119,7 @@ fn in_view(camera: &Camera, clip: &[[f32; 4]; 4], bounds: &Bounds) -> bool {
     let [low, high] = [bounds.min, bounds.max].map(|corner| DVec3::from(corner).as_vec3());
     let center = (low * 0.5 + high * 0.5).extend(1.0);
     let reach: Vec3 = high * 0.5 - low * 0.5 + center.truncate().abs() * 1e-6;
-    let [width, height] = camera.grid.picture.size().map(|side| side as f32 / 2.0 + 1.0 + POINT_SIZE);
+    let [width, height] = camera.grid.picture.size().map(|side| side as f32 / 2.0 + 1.0 + POINT_SIZE * camera.scale);
     let planes = [w - c * 0.9999, c + w * 1e-6, w * width + x, w * width - x, w * height + y, w * height - y];
     // A box that overflows f32 gives no finite answer, and stays.
     let outside = |distance: f32| distance < 0.0 && distance.is_finite();

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use zscale_geometry::Clusters;
-use zscale_raster::{Bands, Bins, Color, Tile, TileTimes, busiest_first, in_parallel};
+use zscale_raster::{Bins, Readout, Tile, TileTimes, busiest_first, in_parallel};
 use zscale_scene::{NodeId, Scene};
 use zscale_simd::{Simd, SimdLevel};
 
@@ -11,10 +11,12 @@ use crate::camera::Camera;
 use crate::cull::cull_group;
 use crate::lights::Lights;
 use crate::maps::Texels;
+use crate::passes::{Pass, Targets, plan, with_source};
+use crate::pick::{Hit, hit};
 use crate::placement::{DrawError, Placement, place};
 use crate::prepare::prepare;
 use crate::source::{Frame, SceneSource};
-use crate::{Output, Settings, Stats, View};
+use crate::{Lighting, Output, Settings, Stats, View};
 
 const NODES_IN_A_JOB: usize = 128;
 
@@ -33,6 +35,7 @@ struct Found {
 struct Painter {
     tile: Tile,
     texels: Texels,
+    readout: Readout,
     resolve: Duration,
     drew: bool,
 }
@@ -62,27 +65,40 @@ impl Renderer {
         settings: &Settings,
         output: Output,
     ) -> Result<Stats, DrawError> {
-        let camera = Camera::new(view, settings.size, settings.msaa);
-        let parallel = camera.grid.tile_count() > 1;
+        let parallel = Camera::for_pass(view, settings).grid.tile_count() > 1;
         let mut stats = Stats::default();
         let stages = || {
             let start = Instant::now();
             prepare(self.simd, scene);
             stats.prepare = start.elapsed();
-            let Output { color, stride, bgra, mut depth } = output;
-            // Multisampling has no sample at a pixel's centre, so depth then takes a pass of its own.
-            if let Some(depth) = depth.take_if(|_| settings.msaa) {
-                let output = Output { depth: Some(depth), ..Output::default() };
-                self.pass(scene, &Camera::new(view, settings.size, false), settings, output, &mut stats)?;
-            }
-            if color.is_some() || !settings.msaa {
-                self.pass(scene, &camera, settings, Output { color, stride, bgra, depth }, &mut stats)?;
+            for Pass { settings, output } in plan(scene, settings, output) {
+                self.pass(scene, &Camera::for_pass(view, &settings), &settings, output, &mut stats)?;
             }
             Ok(())
         };
         // From inside the pool, each stage starts without waking a sleeping thread.
         if parallel { rayon::scope(|_| stages()) } else { stages() }?;
         Ok(stats)
+    }
+
+    /// The surface at the centre of a pixel, which must lie in the picture.
+    pub fn pick(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        settings: &Settings,
+        pixel: [u16; 2],
+    ) -> Result<Option<Hit>, DrawError> {
+        let settings = &settings.for_data();
+        let mut camera = Camera::for_pass(view, settings);
+        let tile = camera.grid.tile_at(pixel);
+        camera.grid.scissor = camera.grid.scissor.intersection(camera.grid.tile_rect(tile));
+        prepare(self.simd, scene);
+        self.cull(scene, &camera, settings)?;
+        let lights = &Lights::new(scene, &camera, &[], &Lighting::None);
+        let placements = self.found.iter().map(|found| found.placements.as_slice()).collect();
+        let frame = Frame { simd: self.simd, scene, camera: &camera, settings, lights, placements };
+        Ok(hit(&frame, &self.bins, tile, pixel))
     }
 
     fn pass(
@@ -94,10 +110,8 @@ impl Renderer {
         stats: &mut Stats,
     ) -> Result<(), DrawError> {
         let (start, threads) = (Instant::now(), rayon::current_num_threads());
-        self.found.resize_with(threads, Found::default);
-        self.bins.resize_with(threads, Bins::default);
         self.painters.resize_with(threads, || None);
-        let mut parallel = self.cull(scene, camera)?;
+        let mut parallel = self.cull(scene, camera, settings)?;
         stats.clusters = self.bins.iter().map(Bins::item_count).sum();
         let culled = Instant::now();
 
@@ -115,7 +129,9 @@ impl Renderer {
     }
 
     /// Fills the bins. Returns the time spent in stages that had several jobs.
-    fn cull(&mut self, scene: &Scene, camera: &Camera) -> Result<Duration, DrawError> {
+    fn cull(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Duration, DrawError> {
+        self.found.resize_with(rayon::current_num_threads(), Found::default);
+        self.bins.resize_with(rayon::current_num_threads(), Bins::default);
         let (simd, grid) = (self.simd, &camera.grid);
         for (found, bins) in self.found.iter_mut().zip(&mut self.bins) {
             bins.reset(grid);
@@ -130,7 +146,7 @@ impl Renderer {
             {
                 let node = NodeId::from_index(index);
                 found.lights.extend(scene.nodes()[index].light.map(|_| node));
-                let placed = place(scene, camera, node, |placement, clusters| {
+                let placed = place(scene, camera, settings, node, |placement, clusters| {
                     let handle = [*thread, found.placements.len() as u32];
                     if clusters.group_count() == 1 {
                         cull_group(simd, grid, &placement, handle, 0, clusters.volumes(0), bins);
@@ -175,31 +191,25 @@ fn paint(
     stats: &mut Stats,
 ) -> Duration {
     let (start, grid) = (Instant::now(), &frame.camera.grid);
-    let background = output.color.is_some().then(|| Color::from_srgb(frame.settings.background));
-    let color = output.color.map(|bytes| Bands::new(grid, bytes, output.stride));
-    let depth =
-        output.depth.map(|values| Bands::new(grid, bytemuck::cast_slice_mut(values), grid.picture.size()[0] * 4));
+    let targets = Targets::new(frame.camera, frame.settings, output);
     let parallel = in_parallel(painters, order.len(), |painter, jobs| {
-        let Painter { tile, texels, resolve, drew } = &mut **painter.get_or_insert_with(|| {
+        let Painter { tile, texels, readout, resolve, drew } = &mut **painter.get_or_insert_with(|| {
             Box::new(Painter {
                 tile: Tile::new(frame.simd),
                 texels: Texels::default(),
+                readout: Readout::default(),
                 resolve: Duration::ZERO,
                 drew: false,
             })
         });
-        let mut source = SceneSource::new(frame, texels);
-        for job in jobs {
-            tile.draw(grid, order[job] as usize, bins, background, &mut source);
-            let (drawn, rect) = (Instant::now(), tile.rect());
-            if let Some(color) = &color {
-                color.write(rect, tile.srgb(output.bgra));
+        with_source(SceneSource::new(frame, texels), |source| {
+            for job in jobs {
+                tile.draw(grid, order[job] as usize, bins, targets.background, source);
+                let drawn = Instant::now();
+                targets.write(frame.simd, tile, readout);
+                (*resolve, *drew) = (*resolve + drawn.elapsed(), *drew | tile.drew);
             }
-            if let Some(depth) = &depth {
-                depth.write(rect, tile.depth());
-            }
-            (*resolve, *drew) = (*resolve + drawn.elapsed(), *drew | tile.drew);
-        }
+        });
     });
 
     let (elapsed, mut busy) = (start.elapsed(), [Duration::ZERO; 3]);

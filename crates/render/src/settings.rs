@@ -29,6 +29,15 @@ pub enum Lighting {
     None,
 }
 
+/// How triangles' edges are shown.
+#[derive(Clone, Copy, Debug)]
+pub struct Edges {
+    /// Linear RGB, which neither light nor tone mapping changes.
+    pub color: [f32; 3],
+    /// Whether the surfaces are left out, so that every edge shows.
+    pub alone: bool,
+}
+
 /// Everything about a frame but the scene and the camera.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -36,12 +45,18 @@ pub struct Settings {
     pub size: [u32; 2],
     /// Whether each pixel has four samples.
     pub msaa: bool,
+    /// Each pixel is the mean of a square with this side: 1, 2 or 4. Times `size`, it is at most 16384.
+    pub supersampling: u16,
+    /// The edges, if they are shown.
+    pub edges: Option<Edges>,
+    /// Whether surfaces give normals and ids in place of colours. The renderer sets it for the pass that needs it.
+    pub data: bool,
     /// sRGB with straight alpha.
     pub background: [u8; 4],
     /// The surrounding light.
     pub lighting: Lighting,
-    /// The tone curve.
-    pub tonemap: Tonemap,
+    /// The tone curve; `None` leaves light unbounded.
+    pub tonemap: Option<Tonemap>,
     /// Multiplies linear light before the tone curve.
     pub exposure: f32,
 }
@@ -55,8 +70,14 @@ pub struct Output<'a> {
     pub stride: usize,
     /// Whether `color` has blue first.
     pub bgra: bool,
-    /// The depth of the nearest opaque or masked surface at each pixel's centre, rows packed.
+    /// The depth of the nearest surface at each pixel's centre. Here and below, rows are packed.
     pub depth: Option<&'a mut [u32]>,
+    /// That surface's unit normal in the world, or zero.
+    pub normals: Option<&'a mut [[f32; 3]]>,
+    /// Its node's object id, or zero.
+    pub ids: Option<&'a mut [u32]>,
+    /// Linear light with no tone curve, multiplied by alpha.
+    pub linear: Option<&'a mut [[f32; 4]]>,
 }
 
 /// What a frame drew, and where its time went.

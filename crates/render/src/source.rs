@@ -34,7 +34,7 @@ impl<'a> Frame<'a> {
 
 /// One thread's view of a frame.
 pub(crate) struct SceneSource<'a> {
-    frame: &'a Frame<'a>,
+    pub frame: &'a Frame<'a>,
     texels: &'a mut Texels,
     /// What the current tile's items stand for; their handles are changed to index this.
     items: Vec<Option<(&'a Placement, &'a Mesh, Cluster<'a>)>>,
@@ -46,6 +46,12 @@ pub(crate) struct SceneSource<'a> {
 impl<'a> SceneSource<'a> {
     pub fn new(frame: &'a Frame<'a>, texels: &'a mut Texels) -> Self {
         Self { frame, texels, directions: Default::default(), items: Vec::new(), programs: [None; _] }
+    }
+
+    /// What an item of the current tile stands for.
+    #[inline]
+    pub fn resolve(&self, item: &Item) -> Option<(&'a Placement, &'a Mesh, Cluster<'a>)> {
+        self.items[item.handle[0] as usize]
     }
 
     #[inline]

@@ -13,6 +13,9 @@ use crate::tonemap::tonemap;
 /// For each row, the normal and the direction to the viewer.
 pub(crate) type Directions = [[[Row; 3]; 2]; ROWS];
 
+/// The least alpha at which a blended surface has a depth, a normal and an id.
+const FAINTEST: f32 = 0.01;
+
 /// All that is known of a batch.
 pub(crate) struct Inputs<'a> {
     pub frame: &'a Frame<'a>,
@@ -25,7 +28,7 @@ pub(crate) struct Inputs<'a> {
 kernel! {
     /// 1 where a masked surface is present, and 0 elsewhere.
     pub(crate) fn coverage<'a, L>(simd, inputs: &'a Inputs<'a>, alpha: &'a mut Column) {
-        let cutoff = if let AlphaMode::Mask(cutoff) = inputs.material.alpha_mode { cutoff } else { 0.0 };
+        let cutoff = if let AlphaMode::Mask(cutoff) = inputs.material.alpha_mode { cutoff } else { FAINTEST };
         for (row, alpha) in alpha[..inputs.fragments.rows].iter_mut().enumerate() {
             *alpha = inputs.base_color::<L>(row).1.ge(cutoff).select(F32::splat(1.0), F32::splat(0.0)).into();
         }

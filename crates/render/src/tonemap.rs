@@ -5,12 +5,13 @@ use zscale_simd::{F32, Lanes, Vec3, each};
 
 use crate::Tonemap;
 
-/// Linear light to linear display values from 0 to 1. NaN becomes 0.
+/// Linear light to linear display values from 0 to 1, or with no curve only to finite ones. NaN becomes 0.
 #[inline(always)]
-pub(crate) fn tonemap<L: Lanes>(curve: Tonemap, color: Vec3<L>) -> Vec3<L> {
+pub(crate) fn tonemap<L: Lanes>(curve: Option<Tonemap>, color: Vec3<L>) -> Vec3<L> {
     match curve {
-        Tonemap::Neutral => neutral(limit(color, 1e6)),
-        Tonemap::Aces => limit(aces(limit(color, 1e6)), 1.0),
+        None => limit(color, 1e30),
+        Some(Tonemap::Neutral) => neutral(limit(color, 1e6)),
+        Some(Tonemap::Aces) => limit(aces(limit(color, 1e6)), 1.0),
         _ => limit(color, 1.0),
     }
 }

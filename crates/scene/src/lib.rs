@@ -10,7 +10,7 @@ pub use light::{Light, LightKind};
 pub use material::{AlphaMode, Material, TextureMap};
 pub use node::{Lens, LensKind, Node, Part};
 pub use options::{
-    Antialiasing, Background, CameraChoice, Environment, OptionError, OptionInfo, OptionValues, Options, Tonemap,
-    hex_color, nearest_name, option_values,
+    Antialiasing, Background, CameraChoice, Environment, OptionError, OptionInfo, OptionValues, Options, Style,
+    Tonemap, hex_color, nearest_name, option_values,
 };
 pub use scene::{MaterialId, MeshId, NodeId, Scene};

@@ -49,6 +49,20 @@ collection!(NodeId, Node, "node", nodes, node, node_mut);
 collection!(MeshId, Mesh, "mesh", meshes, mesh, mesh_mut);
 collection!(MaterialId, Material, "material", materials, material, material_mut);
 
+impl NodeId {
+    /// The number that stands for this node in a frame's ids: its index plus one, since 0 stands for nothing.
+    #[inline]
+    pub fn object_id(self) -> u32 {
+        self.0.saturating_add(1)
+    }
+
+    /// The reverse of [`object_id`](Self::object_id); `None` for 0.
+    #[inline]
+    pub fn from_object_id(id: u32) -> Option<Self> {
+        id.checked_sub(1).map(Self)
+    }
+}
+
 /// Meshes, materials, and a tree of nodes that places them with lights and cameras.
 ///
 /// Clones share their meshes' and images' data.

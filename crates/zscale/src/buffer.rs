@@ -31,12 +31,25 @@ pub enum BufferError {
 /// Slices for [`Renderer::render_to_buffer`](crate::Renderer::render_to_buffer) to fill, top row first.
 ///
 /// Colour is 8-bit sRGB with straight alpha. What lies between rows or after the last pixel is left as it is.
+///
+/// ```
+/// use zscale::{Buffer, Options, Renderer, Scene};
+///
+/// let (mut pixels, mut ids) = ([0; 8 * 6 * 4], [9; 8 * 6]);
+/// let buffer = Buffer::rgba(&mut pixels).ids(&mut ids);
+/// Renderer::new().render_to_buffer(&Scene::new(), &Options::new().size([8, 6]), buffer)?;
+/// assert_eq!((pixels[3], ids[0]), (255, 0));
+/// # Ok::<(), zscale::Error>(())
+/// ```
 #[derive(Default)]
 pub struct Buffer<'a> {
     color: Option<&'a mut [u8]>,
     bgra: bool,
     stride: Option<usize>,
     raw_depth: Option<&'a mut [u32]>,
+    normals: Option<&'a mut [[f32; 3]]>,
+    ids: Option<&'a mut [u32]>,
+    linear: Option<&'a mut [[f32; 4]]>,
 }
 
 impl<'a> Buffer<'a> {
@@ -67,6 +80,24 @@ impl<'a> Buffer<'a> {
         Self { raw_depth: Some(depth), ..self }
     }
 
+    /// Also fills this slice, rows packed, with what [`Frame::normals`](crate::Frame::normals) would hold.
+    #[must_use]
+    pub fn normals(self, normals: &'a mut [[f32; 3]]) -> Self {
+        Self { normals: Some(normals), ..self }
+    }
+
+    /// Also fills this slice, rows packed, with what [`Frame::ids`](crate::Frame::ids) would hold.
+    #[must_use]
+    pub fn ids(self, ids: &'a mut [u32]) -> Self {
+        Self { ids: Some(ids), ..self }
+    }
+
+    /// Also fills this slice, rows packed, with what [`Frame::linear`](crate::Frame::linear) would hold.
+    #[must_use]
+    pub fn linear(self, linear: &'a mut [[f32; 4]]) -> Self {
+        Self { linear: Some(linear), ..self }
+    }
+
     pub(crate) fn into_output(self, size: [u32; 2]) -> Result<Output<'a>, BufferError> {
         let [width, height] = size.map(|side| side as usize);
         let (row, stride) = (width * 4, self.stride.unwrap_or(width * 4));
@@ -80,6 +111,9 @@ impl<'a> Buffer<'a> {
             stride: if height == 1 { row } else { stride },
             bgra: self.bgra,
             depth: self.raw_depth.map(|depth| prefix("depth", depth, width * height)).transpose()?,
+            normals: self.normals.map(|normals| prefix("normal", normals, width * height)).transpose()?,
+            ids: self.ids.map(|ids| prefix("id", ids, width * height)).transpose()?,
+            linear: self.linear.map(|linear| prefix("linear colour", linear, width * height)).transpose()?,
         })
     }
 }

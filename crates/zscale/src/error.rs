@@ -34,6 +34,27 @@ pub enum Error {
         /// What is wrong and where, in words.
         cause: String,
     },
+    /// Supersampling would draw a picture with a side of more than 16384 samples.
+    #[error(
+        "`size` {}x{} is too large for ssaa{factor}, which takes sides of at most {most}; use msaa4 or a smaller size",
+        size[0], size[1], most = crate::renderer::MAX_SIDE / factor,
+    )]
+    #[non_exhaustive]
+    TooManySamples {
+        /// The picture's width and height.
+        size: [u32; 2],
+        /// The number of samples across a pixel.
+        factor: u32,
+    },
+    /// A pixel was asked for that the picture lacks.
+    #[error("pixel {},{} lies outside the picture, which is {}x{}", pixel[0], pixel[1], size[0], size[1])]
+    #[non_exhaustive]
+    PixelOutside {
+        /// Its column and row.
+        pixel: [u32; 2],
+        /// The picture's width and height.
+        size: [u32; 2],
+    },
     /// The processor lacks this instruction set.
     #[error("this processor cannot run {0}; the best it can run is {best}", best = SimdLevel::best())]
     SimdUnavailable(SimdLevel),

@@ -1,4 +1,4 @@
-//! A finished picture, and the depth behind it.
+//! A finished picture, and the data behind it.
 
 use std::fmt;
 
@@ -8,24 +8,33 @@ use crate::{Buffer, Error, RenderWarning, Report};
 
 /// A picture in memory, row 0 at the top. Rendering into it again reuses its buffers.
 ///
-/// A frame holds colour, and depth only if asked, since depth takes time too:
+/// A frame holds colour, and the rest only if asked, since that takes time too. Depth, normals and ids are those of the
+/// nearest surface at each pixel's centre, whatever the antialiasing, and are never blended. A blended surface, such as
+/// glass, counts wherever its alpha is at least 0.01.
 ///
 /// ```
 /// use zscale::{Frame, Material, Node, Options, Renderer, Scene, primitives};
 ///
 /// let mut scene = Scene::new();
 /// let (mesh, material) = (scene.add_mesh(primitives::cuboid([2.0; 3])), scene.add_material(Material::default()));
-/// scene.add_node(Node::with_mesh(mesh, material));
+/// let cube = scene.add_node(Node::with_mesh(mesh, material));
 ///
-/// let mut frame = Frame::new().with_depth();
+/// let mut frame = Frame::new().with_depth().with_normals().with_ids();
 /// Renderer::new().render_into(&scene, &Options::new().size([9, 9]).eye([0.0, 0.0, 5.0]), &mut frame)?;
-/// assert!((frame.depth().unwrap()[4 * 9 + 4] - 4.0).abs() < 1e-5);
+/// let middle = 4 * 9 + 4;
+/// assert!((frame.depth().unwrap()[middle] - 4.0).abs() < 1e-5);
+/// assert_eq!(frame.normals().unwrap()[middle], [0.0, 0.0, 1.0]);
+/// assert_eq!(frame.ids().unwrap()[middle], cube.object_id());
 /// # Ok::<(), zscale::Error>(())
 /// ```
 #[derive(Clone, Default)]
 pub struct Frame {
     rgba: Vec<u8>,
+    colorless: bool,
     raw_depth: Option<Vec<u32>>,
+    normals: Option<Vec<[f32; 3]>>,
+    ids: Option<Vec<u32>>,
+    linear: Option<Vec<[f32; 4]>>,
     report: Option<Report>,
 }
 
@@ -40,6 +49,33 @@ impl Frame {
     pub fn with_depth(mut self) -> Self {
         self.raw_depth.get_or_insert_default();
         self
+    }
+
+    /// The same frame, which from its next render on also keeps [`normals`](Self::normals).
+    #[must_use]
+    pub fn with_normals(mut self) -> Self {
+        self.normals.get_or_insert_default();
+        self
+    }
+
+    /// The same frame, which from its next render on also keeps [`ids`](Self::ids).
+    #[must_use]
+    pub fn with_ids(mut self) -> Self {
+        self.ids.get_or_insert_default();
+        self
+    }
+
+    /// The same frame, which from its next render on also keeps [`linear`](Self::linear) colour.
+    #[must_use]
+    pub fn with_linear(mut self) -> Self {
+        self.linear.get_or_insert_default();
+        self
+    }
+
+    /// The same frame with no 8-bit picture, now or after a render, for when only its other contents are wanted.
+    #[must_use]
+    pub fn without_rgba8(self) -> Self {
+        Self { rgba: Vec::new(), colorless: true, ..self }
     }
 
     /// The width in pixels.
@@ -64,15 +100,15 @@ impl Frame {
 
     /// The pixel in column `x` of row `y`, or `None` outside the picture.
     pub fn pixel(&self, x: u32, y: u32) -> Option<[u8; 4]> {
-        let inside = x < self.width() && y < self.height();
+        let inside = x < self.width() && y < self.height() && !self.colorless;
         inside.then(|| self.rgba.as_chunks().0[y as usize * self.width() as usize + x as usize])
     }
 
     /// The depth buffer: [`ZSCALE`] times window depth, or [`EMPTY_DEPTH`] where nothing was drawn.
     ///
-    /// It is that of the nearest opaque or masked surface at each pixel's centre. `None` if depth was not kept.
+    /// Here and below, there is one value for each pixel, row after row, or `None` if the frame did not keep them.
     pub fn raw_depth(&self) -> Option<&[u32]> {
-        self.raw_depth.as_deref().filter(|depth| !depth.is_empty())
+        kept(&self.raw_depth)
     }
 
     /// Window depth from 0 to 1, and 1 where nothing was drawn. It is f64 because f32 would lose eight bits.
@@ -87,6 +123,25 @@ impl Frame {
         Some(self.raw_depth()?.iter().map(|&depth| camera.distance(depth).unwrap_or(0.0) as f32).collect())
     }
 
+    /// Unit normals in the world, on the side that is seen, and zero where nothing was drawn.
+    ///
+    /// They are the mesh's own, interpolated, or its faces' if it has none. Normal maps do not change them.
+    pub fn normals(&self) -> Option<&[[f32; 3]]> {
+        kept(&self.normals)
+    }
+
+    /// The [`object_id`](crate::NodeId::object_id) of the node that is seen, and 0 where nothing was drawn.
+    pub fn ids(&self) -> Option<&[u32]> {
+        kept(&self.ids)
+    }
+
+    /// Linear red, green and blue, multiplied by alpha, then alpha. Exposure applies, but no tone curve and no clamp.
+    ///
+    /// It is antialiased and blended as the picture is, over the same background.
+    pub fn linear(&self) -> Option<&[[f32; 4]]> {
+        kept(&self.linear)
+    }
+
     /// Why the picture is empty or black, if it is.
     pub fn warnings(&self) -> &[RenderWarning] {
         self.report.as_ref().map_or(&[], |report| &report.warnings)
@@ -97,18 +152,6 @@ impl Frame {
         self.report.as_ref()
     }
 
-    /// Writes the picture to a file whose name ends in `.png`. On failure, a file already there is left as it was.
-    #[cfg(feature = "png")]
-    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<(), Error> {
-        Ok(zscale_formats::save_picture(path.as_ref(), [self.width(), self.height()], &self.rgba)?)
-    }
-
-    /// Writes the picture as PNG.
-    #[cfg(feature = "png")]
-    pub fn write_png(&self, writer: impl std::io::Write) -> std::io::Result<()> {
-        zscale_formats::write_png(writer, [self.width(), self.height()], &self.rgba)
-    }
-
     /// Has `draw` fill the buffers at this size. If it fails, the frame has no pixels.
     pub(crate) fn fill(
         &mut self,
@@ -116,17 +159,33 @@ impl Frame {
         draw: impl FnOnce(Buffer<'_>) -> Result<Report, Error>,
     ) -> Result<(), Error> {
         let pixels = size[0] as usize * size[1] as usize;
-        let mut buffer = Buffer::rgba(sized(&mut self.rgba, pixels * 4));
+        let mut buffer = if self.colorless { Buffer::new() } else { Buffer::rgba(sized(&mut self.rgba, pixels * 4)) };
         if let Some(depth) = &mut self.raw_depth {
             buffer = buffer.raw_depth(sized(depth, pixels));
+        }
+        if let Some(normals) = &mut self.normals {
+            buffer = buffer.normals(sized(normals, pixels));
+        }
+        if let Some(ids) = &mut self.ids {
+            buffer = buffer.ids(sized(ids, pixels));
+        }
+        if let Some(linear) = &mut self.linear {
+            buffer = buffer.linear(sized(linear, pixels));
         }
         self.report = None;
         self.report = Some(draw(buffer).inspect_err(|_| {
             self.rgba.clear();
             self.raw_depth.iter_mut().for_each(Vec::clear);
+            self.normals.iter_mut().for_each(Vec::clear);
+            self.ids.iter_mut().for_each(Vec::clear);
+            self.linear.iter_mut().for_each(Vec::clear);
         })?);
         Ok(())
     }
+}
+
+fn kept<T>(values: &Option<Vec<T>>) -> Option<&[T]> {
+    values.as_deref().filter(|values| !values.is_empty())
 }
 
 /// A new allocation is asked for zeroed, so that its pages are first touched by the threads that draw.

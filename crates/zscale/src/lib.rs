@@ -36,6 +36,9 @@
 //! # Ok::<(), zscale::Error>(())
 //! ```
 //!
+//! A [`Frame`] can also hold depth, normals, object ids and linear colour; a [`Camera`] speaks OpenCV's intrinsics and
+//! extrinsics; and [`Renderer::pick`] finds the triangle under a pixel.
+//!
 //! # Conventions
 //!
 //! The world is right-handed with +Y up, and a camera looks along its -Z axis, as in glTF. Angles are in degrees.
@@ -49,7 +52,8 @@
 //! | --- | --- |
 //! | `gltf`, `obj`, `stl`, `ply`, `threemf` | A model format |
 //! | `scene-file` | TOML scene files |
-//! | `png` | PNG textures, and saving a [`Frame`] |
+//! | `png` | PNG textures, and saving a [`Frame`] as PNG |
+//! | `exr` | Saving linear colour as OpenEXR |
 //! | `jpeg`, `bmp`, `tga` | A texture format |
 //!
 //! Zscale turns on glam's `scalar-math` and `libm` features, which its results depend on. Cargo applies them to your
@@ -59,8 +63,12 @@ mod buffer;
 mod camera;
 mod error;
 mod frame;
+mod pick;
 mod renderer;
 mod report;
+mod save;
+#[cfg(feature = "png")]
+mod viewable;
 mod warning;
 
 use std::path::Path;
@@ -73,7 +81,7 @@ pub use zscale_geometry::{Bounds, Mesh, MeshError, Topology, Transform, primitiv
 pub use zscale_raster::{DepthBits, EMPTY_DEPTH, ZSCALE};
 pub use zscale_scene::{
     AlphaMode, Antialiasing, Background, CameraChoice, Environment, Lens, LensKind, Light, LightKind, Material,
-    MaterialId, MeshId, Node, NodeId, OptionError, OptionInfo, Options, Part, Scene, TextureMap, Tonemap,
+    MaterialId, MeshId, Node, NodeId, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap, Tonemap,
 };
 pub use zscale_simd::SimdLevel;
 pub use zscale_texture::{Filter, Image, ImageError, Sampler, Wrap};
@@ -82,6 +90,7 @@ pub use crate::buffer::{Buffer, BufferError};
 pub use crate::camera::{Camera, CameraError, Trace};
 pub use crate::error::Error;
 pub use crate::frame::Frame;
+pub use crate::pick::Pick;
 pub use crate::renderer::Renderer;
 pub use crate::report::{Report, Timings};
 pub use crate::warning::RenderWarning;

@@ -4,20 +4,35 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use zscale_render::{Lighting, Settings};
-use zscale_scene::{Antialiasing, Background, Environment, Options, Scene, option_values};
+use zscale_render::{Edges, Lighting, Settings};
+use zscale_scene::{Antialiasing, Background, Environment, Options, Scene, Style, option_values};
 use zscale_simd::SimdLevel;
+use zscale_simd::math::decode_srgb;
 
 use crate::warning::{is_dark, why_empty};
-use crate::{Buffer, Camera, Error, Frame, RenderWarning, Report, Timings};
+use crate::{Buffer, Camera, Error, Frame, Pick, RenderWarning, Report, Timings};
 
 const MAX_THREADS: usize = 1024;
+
+/// The longest side, in samples, that the rasterizer draws.
+pub(crate) const MAX_SIDE: u32 = 16384;
 
 /// Draws scenes, and keeps its working memory from one frame to the next.
 ///
 /// It works on the rayon pool that it is called from, which is the global pool unless the call is inside your own
 /// pool's `install`. [`with_threads`](Self::with_threads) gives it a pool of its own. Neither threads nor the
-/// instruction set change a pixel.
+/// instruction set change a pixel. A renderer is `Send`, and any number of them may draw one [`Scene`] at once.
+///
+/// ```
+/// use zscale::{Options, Renderer, Scene};
+///
+/// let (scene, options) = (Scene::new(), Options::new().size([64, 64]));
+/// let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+/// let on_your_pool = pool.install(|| Renderer::new().render(&scene, &options))?;
+/// let on_one_thread = Renderer::new().with_threads(1)?.render(&scene, &options)?;
+/// assert_eq!(on_your_pool.rgba8(), on_one_thread.rgba8());
+/// # Ok::<(), zscale::Error>(())
+/// ```
 pub struct Renderer {
     inner: zscale_render::Renderer,
     simd: SimdLevel,
@@ -82,6 +97,34 @@ impl Renderer {
         self.run(scene, options, |job| job.draw(buffer))
     }
 
+    /// What lies at the centre of the pixel in a column and row, or `None` where nothing does.
+    ///
+    /// It is the surface that a frame's depth and ids show there. Only the pixel's surroundings are drawn.
+    ///
+    /// ```
+    /// use zscale::{Material, Node, Options, Renderer, Scene, primitives};
+    ///
+    /// let mut scene = Scene::new();
+    /// let (mesh, material) = (scene.add_mesh(primitives::cuboid([2.0; 3])), scene.add_material(Material::default()));
+    /// let cube = scene.add_node(Node::with_mesh(mesh, material));
+    ///
+    /// let options = Options::new().size([640, 480]).eye([0.0, 0.0, 5.0]);
+    /// let pick = Renderer::new().pick(&scene, &options, [300, 200])?.expect("the cube fills the middle");
+    /// assert_eq!(pick.node, cube);
+    /// assert!((pick.position[2] - 1.0).abs() < 1e-5);
+    /// # Ok::<(), zscale::Error>(())
+    /// ```
+    pub fn pick(&mut self, scene: &Scene, options: &Options, pixel: [u32; 2]) -> Result<Option<Pick>, Error> {
+        self.run(scene, options, |Job { renderer, camera, .. }| {
+            let size = camera.size();
+            if pixel[0] >= size[0] || pixel[1] >= size[1] {
+                return Err(Error::PixelOutside { pixel, size });
+            }
+            let hit = renderer.pick(scene, &camera.view, &settings(options, size), pixel.map(|at| at as u16));
+            Ok(hit.map_err(invalid_scene)?.and_then(|hit| Pick::new(&camera, pixel, hit)))
+        })
+    }
+
     /// Fitting the camera is parallel too, so it runs inside the pool.
     fn run<T: Send>(
         &mut self,
@@ -128,13 +171,17 @@ impl Job<'_> {
         let Self { renderer, scene, options, camera, fitting } = self;
         let settings = settings(options, camera.size());
         let output = buffer.into_output(settings.size)?;
-        let shaded = output.color.is_some();
-        let stats = renderer
-            .draw(scene, &camera.view, &settings, output)
-            .map_err(|error| Error::InvalidScene { cause: error.to_string() })?;
+        let colored = output.color.is_some() || output.linear.is_some();
+        let shaded = colored && !settings.edges.is_some_and(|edges| edges.alone);
+        let asked = colored || output.depth.is_some() || output.normals.is_some() || output.ids.is_some();
+        let (size, factor) = (settings.size, u32::from(settings.supersampling));
+        if size[0].max(size[1]) * factor > MAX_SIDE {
+            return Err(Error::TooManySamples { size, factor });
+        }
+        let stats = renderer.draw(scene, &camera.view, &settings, output).map_err(invalid_scene)?;
 
         let mut warnings = Vec::new();
-        if !stats.drew {
+        if asked && !stats.drew {
             warnings.push(why_empty(scene, &camera.view, settings.size));
         } else if shaded && matches!(settings.lighting, Lighting::None) && is_dark(scene) {
             warnings.push(RenderWarning::NoLight);
@@ -143,17 +190,38 @@ impl Job<'_> {
     }
 }
 
+fn invalid_scene(error: zscale_render::DrawError) -> Error {
+    Error::InvalidScene { cause: error.to_string() }
+}
+
 fn settings(options: &Options, size: [u32; 2]) -> Settings {
     let options = option_values(options);
+    let (aa, style) = (options.aa.unwrap_or_default(), options.style.unwrap_or_default());
+    let background = match options.background.unwrap_or_default() {
+        Background::Color([red, green, blue]) => [red, green, blue, 255],
+        _ => [0; 4],
+    };
     Settings {
         size,
-        msaa: options.aa.unwrap_or_default() == Antialiasing::Msaa4,
-        background: match options.background.unwrap_or_default() {
-            Background::Color([red, green, blue]) => [red, green, blue, 255],
-            _ => [0; 4],
+        msaa: aa == Antialiasing::Msaa4,
+        supersampling: match aa {
+            Antialiasing::Ssaa2 => 2,
+            Antialiasing::Ssaa4 => 4,
+            _ => 1,
         },
+        edges: (style != Style::Solid).then(|| edges(style == Style::Wireframe, options.edge_color, background)),
+        data: false,
+        background,
         lighting: if matches!(options.env, Some(Environment::None)) { Lighting::None } else { Lighting::Studio },
-        tonemap: options.tonemap.unwrap_or_default(),
+        tonemap: Some(options.tonemap.unwrap_or_default()),
         exposure: options.exposure.unwrap_or(1.0),
     }
+}
+
+fn edges(alone: bool, color: Option<[u8; 3]>, background: [u8; 4]) -> Edges {
+    let [red, green, blue, alpha] = background.map(u32::from);
+    // Rec. 709's weights, in tenths.
+    let dark = alpha > 0 && 2 * red + 7 * green + blue < 10 * 128;
+    let color = color.unwrap_or([if alone && dark { 255 } else { 0 }; 3]);
+    Edges { color: color.map(|byte| decode_srgb(f64::from(byte) / 255.0) as f32), alone }
 }

@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use clap::{ArgMatches, Command, value_parser};
 use serde_json::{Map, json};
-use zscale::{Frame, Timings};
+use zscale::Timings;
 
 use crate::console::Console;
-use crate::{Failure, arguments};
+use crate::{Failure, arguments, outputs};
 
 pub fn describe() -> Command {
     let frames = arguments::flag("frames", "N", "The number of timed frames, after one that warms up");
@@ -15,18 +15,19 @@ pub fn describe() -> Command {
         .about("Time the frames of a model or scene file")
         .arg(arguments::input())
         .arg(frames.default_value("21").value_parser(value_parser!(u32).range(1..=1_000_000)))
-        .arg(arguments::output("Write the last frame to this PNG"))
+        .arg(arguments::output("Write the last frame to this PNG or EXR file"))
         .arg(arguments::json())
+        .args(outputs::flags())
         .args(arguments::drawing_flags())
 }
 
 pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
     arguments::with_renderer(matches, |mut renderer| {
+        let mut frame = outputs::frame(matches)?;
         let start = Instant::now();
         let loaded = arguments::load(matches, console)?;
         let load = start.elapsed();
 
-        let mut frame = Frame::new();
         let mut draw = || -> Result<Sample, Failure> {
             let start = Instant::now();
             renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
@@ -37,9 +38,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
         let samples = (0..count).map(|_| draw()).collect::<Result<Vec<_>, _>>()?;
 
         console.warn(frame.warnings());
-        if let Some(output) = arguments::path(matches, "output") {
-            frame.save(output)?;
-        }
+        outputs::save(matches, &frame, arguments::path(matches, "output"))?;
         let run = Run {
             size: [frame.width(), frame.height()],
             triangles: loaded.scene.triangle_count(),

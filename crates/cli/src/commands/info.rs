@@ -65,6 +65,7 @@ fn names(items: &[Value]) -> String {
 fn node(scene: &Scene, index: usize, node: &Node) -> Value {
     json!({
         "name": node.name,
+        "id": NodeId::from_index(index).object_id(),
         "parent": scene.parent(NodeId::from_index(index)).map(NodeId::index),
         "materials": node.parts.iter().map(|part| part.material.index()).collect::<Vec<_>>(),
     })

@@ -3,6 +3,7 @@
 mod bench;
 mod depth;
 mod info;
+mod pick;
 mod render;
 mod trace;
 
@@ -14,10 +15,11 @@ use crate::console::Console;
 /// How a command describes itself, and how it runs.
 pub type Entry = (fn() -> Command, fn(&ArgMatches, &mut Console<'_>) -> Result<(), Failure>);
 
-pub const COMMANDS: [Entry; 5] = [
+pub const COMMANDS: [Entry; 6] = [
     (render::describe, render::run),
     (bench::describe, bench::run),
     (info::describe, info::run),
+    (pick::describe, pick::run),
     (trace::describe, trace::run),
     (depth::describe, depth::run),
 ];

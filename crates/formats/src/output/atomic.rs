@@ -22,18 +22,19 @@ impl SaveError {
     pub fn kind(&self) -> ErrorKind {
         self.cause.kind()
     }
+}
 
-    pub(super) fn refused(path: &Path, cause: &str) -> Self {
-        Self { path: path.to_owned(), cause: io::Error::new(ErrorKind::InvalidInput, cause) }
-    }
+/// The error for a name or a content that cannot be written.
+pub fn refused(path: &Path, cause: &str) -> SaveError {
+    SaveError { path: path.to_owned(), cause: io::Error::new(ErrorKind::InvalidInput, cause) }
 }
 
 /// Has `fill` write a temporary file beside `path`, then renames it. A symbolic link is written through.
-pub(super) fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), SaveError> {
+pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), SaveError> {
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let existing = fs::metadata(&target).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return Err(SaveError::refused(path, "it is not a regular file"));
+        return Err(refused(path, "it is not a regular file"));
     }
     let failed = |cause| SaveError { path: path.to_owned(), cause };
     let (temporary, file) = create_beside(&target).map_err(failed)?;

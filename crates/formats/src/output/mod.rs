@@ -1,9 +1,15 @@
-//! Pictures out.
+//! Pictures and arrays out.
 
+mod array;
 mod atomic;
+#[cfg(feature = "exr")]
+mod exr;
 #[cfg(feature = "png")]
 mod picture;
 
-pub use atomic::SaveError;
+pub use array::{Element, write_npy};
+pub use atomic::{SaveError, refused as save_refused, write as save};
+#[cfg(feature = "exr")]
+pub use exr::write_exr;
 #[cfg(feature = "png")]
 pub use picture::{save_picture, write_png};

@@ -10,7 +10,7 @@ use super::{SaveError, atomic};
 /// Writes packed 8-bit sRGB pixels with straight alpha to a file, in the format that its name ends in.
 pub fn save_picture(path: &Path, size: [u32; 2], rgba: &[u8]) -> Result<(), SaveError> {
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-        return Err(SaveError::refused(path, "pictures are written as PNG, so the name must end in .png"));
+        return Err(atomic::refused(path, "pictures are written as PNG, so the name must end in .png"));
     }
     atomic::write(path, |file| write_png(file, size, rgba))
 }

@@ -83,13 +83,19 @@ fn options(root: &Table<'_>) -> Result<Options> {
             return Err(value.error(format!("`{}` cannot be used with `{}`", option.name(), rival.name())));
         }
         given.push(option);
-        let words: Option<Vec<_>> = value.as_list().unwrap_or(vec![value]).into_iter().map(word).collect();
+        // A matrix is a list of rows.
+        let items = [value].into_iter().flat_map(spread).flat_map(spread);
+        let words: Option<Vec<_>> = items.map(word).collect();
         options.set(value.key, &words.unwrap_or_default().join(",")).map_err(|error| match error {
             OptionError::Invalid { expected, .. } => value.expected(expected),
             other => value.error(other.to_string()),
         })?;
     }
     Ok(options)
+}
+
+fn spread(value: Value<'_>) -> Vec<Value<'_>> {
+    value.as_list().unwrap_or(vec![value])
 }
 
 /// `matrix`, then `scale`, then `rotate` about X, Y and Z in turn, then `translate`.

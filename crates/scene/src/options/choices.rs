@@ -47,6 +47,23 @@ pub enum Antialiasing {
     /// Four samples at Vulkan's standard positions; each triangle is shaded once in a pixel.
     #[default]
     Msaa4,
+    /// Two by two samples on a regular grid, each shaded. It also smooths highlights and the edges of masks.
+    Ssaa2,
+    /// Four by four samples on a regular grid, each shaded.
+    Ssaa4,
+}
+
+/// Whether a picture shows surfaces, their triangles' edges, or both. Depth, normals and ids always show surfaces.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Style {
+    /// Surfaces.
+    #[default]
+    Solid,
+    /// Every edge, hidden ones too, and no surface.
+    Wireframe,
+    /// Surfaces, with the edges that are in sight drawn over them.
+    Edges,
 }
 
 /// What shows where nothing is drawn.

@@ -5,15 +5,15 @@ mod error;
 mod table;
 mod text;
 
-pub use choices::{Antialiasing, Background, CameraChoice, Environment, Tonemap};
+pub use choices::{Antialiasing, Background, CameraChoice, Environment, Style, Tonemap};
 pub use error::{OptionError, nearest_name};
 pub use table::OptionValues;
 pub use text::hex_color;
 
 /// How to picture a scene. Whatever is not set has a default, and the default camera frames the scene.
 ///
-/// Values are checked when they are used, or by [`check`](Self::check). Of `camera`, `eye` and `orbit`, the last one
-/// set counts; so it is with `fov`, `hfov`, `frustum` and `ortho`.
+/// Values are checked when they are used, or by [`check`](Self::check). Of `camera`, `eye`, `orbit`, `pose` and
+/// `extrinsics`, the last one set counts; so it is with `fov`, `hfov`, `frustum`, `intrinsics` and `ortho`.
 #[derive(Clone, Debug, Default)]
 pub struct Options(OptionValues);
 

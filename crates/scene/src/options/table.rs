@@ -1,11 +1,20 @@
 //! The options. A row here gives an option its builder method, its flag and its key in scene files.
 
+use glam::DMat3;
+use zscale_geometry::{Transform, affine};
 use zscale_raster::DepthBits;
 
 use super::text::{self, list, word};
-use super::{Antialiasing, Background, CameraChoice, Environment, OptionInfo, Options, Role, Tonemap};
+use super::{Antialiasing, Background, CameraChoice, Environment, OptionInfo, Options, Role, Style, Tonemap};
 
 const MAX_SIDE: u32 = 16384;
+
+const ANTIALIASING: [(&str, Antialiasing); 4] = [
+    ("none", Antialiasing::None),
+    ("msaa4", Antialiasing::Msaa4),
+    ("ssaa2", Antialiasing::Ssaa2),
+    ("ssaa4", Antialiasing::Ssaa4),
+];
 
 macro_rules! options {
     ($(
@@ -81,6 +90,16 @@ options! {
     list, |orbit| moderate(orbit),
     "two angles in degrees, such as 35,25";
 
+    /// From the camera, which looks along -Z with +Y up as in OpenGL, to the world: a rotation and a translation.
+    pose(Transform) -> Transform, "pose" "3x4", Place,
+    |text| text::matrix(text).map(|[x, y, z]| Transform::from_rows([x, y, z, z])), rigid,
+    "the 12 or 16 numbers of a rotation and a translation, row by row, such as 1,0,0,0,0,1,0,0,0,0,1,5";
+
+    /// The rows of OpenCV's R and t side by side, from the world to a camera that looks along +Z with +Y down.
+    extrinsics([[f64; 4]; 3]) -> [[f64; 4]; 3], "extrinsics" "3x4", Place,
+    text::matrix, |&[x, y, z]| rigid(&Transform::from_rows([x, y, z, z])),
+    "the 12 or 16 numbers of a rotation and a translation, row by row, such as 1,0,0,0,0,-1,0,0,0,0,-1,5";
+
     /// Vertical field of view in degrees. Default: 35.
     fov(f64) -> f64, "fov" "DEG", Lens,
     text::number, field_of_view,
@@ -95,6 +114,11 @@ options! {
     frustum([f64; 4]) -> [f64; 4], "frustum" "L,R,B,T", Lens,
     list, |sides| moderate(sides) && sides[0] < sides[1] && sides[2] < sides[3],
     "four finite numbers with left below right and bottom below top, such as -1,1,-1,1";
+
+    /// OpenCV's pinhole camera, in pixels: their centres are at whole numbers, and y points down.
+    intrinsics([f64; 4]) -> [f64; 4], "intrinsics" "FX,FY,CX,CY", Lens,
+    list, |values| moderate(values) && values[0] > 0.0 && values[1] > 0.0,
+    "two focal lengths above 0 and a principal point, such as 525,525,319.5,239.5";
 
     /// Orthographic projection that shows this height of the world.
     ortho(f64) -> f64, "ortho" "HEIGHT", Lens,
@@ -132,9 +156,19 @@ options! {
     "16, 24 or 32";
 
     /// Antialiasing. Default: msaa4.
-    aa(Antialiasing) -> Antialiasing, "aa" "none|msaa4", Look,
-    |text| word(text, [("none", Antialiasing::None), ("msaa4", Antialiasing::Msaa4)]), any,
-    "none or msaa4";
+    aa(Antialiasing) -> Antialiasing, "aa" "none|msaa4|ssaa2|ssaa4", Look,
+    |text| word(text, ANTIALIASING), any,
+    "none, msaa4, ssaa2 or ssaa4";
+
+    /// Surfaces, all their edges alone, or the edges in sight over them. Default: solid.
+    style(Style) -> Style, "style" "solid|wireframe|edges", Look,
+    |text| word(text, [("solid", Style::Solid), ("wireframe", Style::Wireframe), ("edges", Style::Edges)]), any,
+    "solid, wireframe or edges";
+
+    /// The sRGB colour of edges. Default: black, but white for a wireframe on a dark background.
+    edge_color([u8; 3]) -> [u8; 3], "edge-color" "#RRGGBB", Look,
+    text::color, any,
+    "a colour such as '#336699'";
 
     /// What shows where nothing is drawn, untouched by tone mapping. Default: #30343b.
     background(Background) -> Background, "background" "#RRGGBB|transparent", Look,
@@ -164,6 +198,14 @@ fn any<T>(_: &T) -> bool {
 /// Finite, with room to be squared.
 fn moderate(values: &[f64]) -> bool {
     values.iter().all(|value| value.abs() <= 1e100)
+}
+
+/// A rotation and a translation, give or take the rounding of numbers that were printed with two decimals.
+fn rigid(transform: &Transform) -> bool {
+    let (turn, offset) = (affine(transform).matrix3, affine(transform).translation);
+    (turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, 0.02)
+        && turn.determinant() > 0.0
+        && moderate(&offset.to_array())
 }
 
 fn field_of_view(&degrees: &f64) -> bool {

@@ -24,10 +24,22 @@ pub(super) fn word<T, const N: usize>(text: &str, words: [(&str, T); N]) -> Opti
     words.into_iter().find(|(word, _)| word.eq_ignore_ascii_case(text)).map(|(_, value)| value)
 }
 
+/// Three rows of four, and at most a fourth of 0,0,0,1.
+pub(super) fn matrix(text: &str) -> Option<[[f64; 4]; 3]> {
+    let numbers: Vec<f64> = text.split(',').map(number).collect::<Option<_>>()?;
+    match numbers.as_chunks() {
+        (&[x, y, z] | &[x, y, z, [0.0, 0.0, 0.0, 1.0]], []) => Some([x, y, z]),
+        _ => None,
+    }
+}
+
 /// The `#` may be left out, since shells take it for the start of a comment.
+pub(super) fn color(text: &str) -> Option<[u8; 3]> {
+    hex_color(text.strip_prefix('#').unwrap_or(text))
+}
+
 pub(super) fn background(text: &str) -> Option<Background> {
-    let color = || hex_color(text.strip_prefix('#').unwrap_or(text)).map(Background::Color);
-    word(text, [("transparent", Background::Transparent)]).or_else(color)
+    word(text, [("transparent", Background::Transparent)]).or_else(|| color(text).map(Background::Color))
 }
 
 /// The bytes that `2 * N` hexadecimal digits spell.

@@ -1,6 +1,7 @@
 //! From options and a scene to a camera with nothing left to fit. This runs in every frame.
 
 mod framing;
+mod opencv;
 mod planes;
 mod resolve;
 mod stored;

@@ -6,7 +6,7 @@ use zscale_raster::DepthFormat;
 use zscale_render::View;
 use zscale_scene::{Lens, LensKind, OptionValues, Scene};
 
-use super::{CameraError, framing, planes, stored};
+use super::{CameraError, framing, opencv, planes, stored};
 
 const DEFAULT_FOV: f64 = 35.0;
 const THREE_QUARTER_VIEW: [f64; 2] = [35.0, 25.0];
@@ -24,12 +24,20 @@ pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Res
     let orthographic = is_orthographic(options, lens);
     let near = options.near.or(lens.and_then(|lens| lens.near).filter(|&near| orthographic || near > 0.0));
     let far = options.far.or(lens.and_then(|lens| lens.far).filter(|far| !orthographic || far.is_finite()));
-    let sides = sides(options, lens, viewport.width / viewport.height * pixel_aspect, near)?;
+    let sides = match options.intrinsics {
+        Some(intrinsics) => opencv::sides(intrinsics, &viewport),
+        None => sides(options, lens, viewport.width / viewport.height * pixel_aspect, near)?,
+    };
+    let open = |width: f64| width > 0.0 && width.is_normal();
+    if !open(sides[1] - sides[0]) || !open(sides[3] - sides[2]) {
+        return Err(CameraError::Degenerate);
+    }
     let mut projection = Projection { sides, near: 0.0, far: 0.0, orthographic };
 
-    let pose = match stored {
-        Some((_, world)) => stored_pose(&world, options)?,
-        None => free_pose(scene, options, &projection)?,
+    let pose = match (stored, options.pose.or_else(|| options.extrinsics.map(opencv::pose))) {
+        (Some((_, world)), _) => stored_pose(&world, options)?,
+        (None, Some(pose)) => pose,
+        (None, None) => free_pose(scene, options, &projection)?,
     };
     if !affine(&pose).is_finite() {
         return Err(CameraError::Degenerate);
@@ -47,7 +55,7 @@ pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Res
 }
 
 fn is_orthographic(options: &OptionValues, lens: Option<&Lens>) -> bool {
-    let perspective = options.fov.is_some() || options.hfov.is_some() || options.frustum.is_some();
+    let perspective = options.fov.or(options.hfov).is_some() || options.frustum.or(options.intrinsics).is_some();
     options.ortho.is_some() || (!perspective && lens.is_some_and(|lens| matches!(lens.kind, LensKind::Ortho(_))))
 }
 
@@ -60,9 +68,7 @@ fn sides(options: &OptionValues, lens: Option<&Lens>, aspect: f64, near: Option<
         (_, _, LensKind::Ortho(height)) => Projection::orthographic(height, aspect, 0.0, 0.0),
         _ => return Err(CameraError::Degenerate),
     };
-    let [left, right, bottom, top] = projection.sides;
-    let open = |width: f64| width > 0.0 && width.is_normal();
-    if open(right - left) && open(top - bottom) { Ok(projection.sides) } else { Err(CameraError::Degenerate) }
+    Ok(projection.sides)
 }
 
 fn check_planes(&Projection { near, far, orthographic, .. }: &Projection) -> Result<(), CameraError> {

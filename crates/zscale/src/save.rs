@@ -1,0 +1,106 @@
+//! A frame's contents as files. Each is written under a temporary name and then renamed.
+
+use std::path::Path;
+
+use zscale_formats::{Element, save, save_refused, write_npy};
+
+use crate::{Error, Frame};
+
+/// How a frame's data looks as a picture.
+#[derive(Clone, Copy)]
+pub(crate) enum Look {
+    Depth,
+    RawDepth,
+    Normals,
+    Ids,
+}
+
+/// Saving. The end of a file's name chooses its format. On failure, a file already there is left as it was.
+///
+/// ```
+/// use zscale::{Frame, Options, Renderer, Scene};
+///
+/// # let folder = std::env::temp_dir().join(format!("zscale-save-{}", std::process::id()));
+/// # std::fs::create_dir_all(&folder).unwrap();
+/// let mut frame = Frame::new().with_depth();
+/// Renderer::new().render_into(&Scene::new(), &Options::new().size([64, 48]), &mut frame)?;
+/// frame.save_depth(folder.join("depth.npy"))?;
+/// assert!(frame.save_ids(folder.join("ids.npy")).is_err(), "this frame keeps no ids");
+/// # std::fs::remove_dir_all(folder).unwrap();
+/// # Ok::<(), zscale::Error>(())
+/// ```
+impl Frame {
+    /// Writes the picture as `.png`, or [`linear`](Self::linear) colour as `.exr`. Each needs the feature of its name.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        let path = path.as_ref();
+        match extension(path).as_str() {
+            #[cfg(feature = "png")]
+            "png" => Ok(save(path, |file| self.write_png(file))?),
+            #[cfg(feature = "exr")]
+            "exr" => {
+                let pixels = self.linear().ok_or_else(|| absent(path, "linear"))?;
+                Ok(save(path, |file| zscale_formats::write_exr(file, [self.width(), self.height()], pixels))?)
+            }
+            _ => Err(unknown(path, ["png", "exr"])),
+        }
+    }
+
+    /// Writes the picture as PNG.
+    #[cfg(feature = "png")]
+    pub fn write_png(&self, writer: impl std::io::Write) -> std::io::Result<()> {
+        zscale_formats::write_png(writer, [self.width(), self.height()], self.rgba8())
+    }
+
+    /// Writes [`depth`](Self::depth) as `.npy`, f32 of shape (height, width); or to look at as `.png`, in which the
+    /// frame's nearest pixel is white, its farthest dark grey, and an empty one black.
+    pub fn save_depth(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.save_data(path.as_ref(), "depth", self.depth().as_deref(), Look::Depth)
+    }
+
+    /// Writes [`raw_depth`](Self::raw_depth) as `.npy`, u32 of shape (height, width); or as `.png`, in greys as for depth.
+    pub fn save_raw_depth(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.save_data(path.as_ref(), "depth", self.raw_depth(), Look::RawDepth)
+    }
+
+    /// Writes [`normals`](Self::normals) as `.npy`, f32 of shape (height, width, 3); or as `.png`, in which x, y and z
+    /// from -1 to 1 are red, green and blue from 0 to 255, and an empty pixel is black.
+    pub fn save_normals(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.save_data(path.as_ref(), "normals", self.normals().map(<[_]>::as_flattened), Look::Normals)
+    }
+
+    /// Writes [`ids`](Self::ids) as `.npy`, u32 of shape (height, width); or as `.png`, in which each id below 2^24 has
+    /// a colour of its own, and 0 is black.
+    pub fn save_ids(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.save_data(path.as_ref(), "ids", self.ids(), Look::Ids)
+    }
+
+    fn save_data(&self, path: &Path, name: &str, values: Option<&[impl Element]>, look: Look) -> Result<(), Error> {
+        let (values, shape) = (values.ok_or_else(|| absent(path, name))?, [self.height(), self.width(), 3]);
+        let shape = if matches!(look, Look::Normals) { &shape[..] } else { &shape[..2] };
+        match extension(path).as_str() {
+            "npy" => Ok(save(path, |file| write_npy(file, shape, values))?),
+            #[cfg(feature = "png")]
+            "png" => {
+                let pixels = crate::viewable::pixels(self, look).ok_or_else(|| absent(path, name))?;
+                Ok(zscale_formats::save_picture(path, [self.width(), self.height()], pixels.as_flattened())?)
+            }
+            _ => Err(unknown(path, ["npy", "png"])),
+        }
+    }
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+fn absent(path: &Path, name: &str) -> Error {
+    save_refused(path, &format!("the frame does not hold that; render into one made `with_{name}`")).into()
+}
+
+fn unknown(path: &Path, [first, second]: [&str; 2]) -> Error {
+    let cause = match extension(path) {
+        given if given == first || given == second => format!("this build lacks the `{given}` feature"),
+        _ => format!("the name must end in .{first} or .{second}"),
+    };
+    save_refused(path, &cause).into()
+}
