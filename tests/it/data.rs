@@ -206,7 +206,7 @@ fn glass_has_data_and_holes_have_none() {
 fn a_pick_lies_in_its_triangle_and_agrees_with_the_frame() {
     let placed = Transform::rotation([1.0, 2.0, 3.0], 40.0);
     let mut scene = scene_of(primitives::knot(1.5, 0.4, [2, 3], 10), placed);
-    let floor = scene.add_mesh(primitives::cuboid([2.5, 0.1, 2.5]));
+    let floor = scene.add_mesh(primitives::cuboid([4.5, 0.1, 4.5]));
     let parts = &mut scene.node_mut(NodeId::from_index(0)).unwrap().parts;
     parts.push(zscale::Part::new(floor, MaterialId::from_index(0)));
 

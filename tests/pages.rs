@@ -1,0 +1,5 @@
+//! The pages whose Rust examples are compiled and run as documentation tests.
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+mod library {}
