@@ -30,7 +30,7 @@ impl Sheets {
             let rect = Rect { min, max: min.map(|at| at + pitch as u16) };
             bins.push(
                 &grid,
-                Item { name: [index, 0, 0], handle: [index, 0], nearest: 0, rect, opacity: Opacity::Opaque },
+                Item { name: [index, 0, 0], handle: [index, 0, 0], nearest: 0, rect, opacity: Opacity::Opaque },
             );
         }
         Self { grid, bins: [bins], tile: Tile::new(simd), patches: Patches(patches) }
