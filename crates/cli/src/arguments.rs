@@ -34,7 +34,8 @@ pub fn flag(name: &'static str, form: &'static str, help: &'static str) -> Arg {
 pub fn option_flags(wanted: fn(&OptionInfo) -> bool) -> impl Iterator<Item = Arg> {
     let options = move || OptionInfo::all().iter().filter(move |option| wanted(option));
     options().map(move |option| {
-        flag(option.name(), option.form(), option.help())
+        let flag = flag(option.name(), option.form(), option.help());
+        if option.is_switch() { flag.num_args(0..=1).require_equals(true).default_missing_value("true") } else { flag }
             .conflicts_with_all(options().filter(|other| option.excludes(other)).map(OptionInfo::name))
             .help_heading(if option.affects_camera() { "View" } else { "Look" })
     })

@@ -49,13 +49,13 @@ pub(crate) fn decode_all(files: Vec<Result<Cow<'_, [u8]>>>, limits: &Limits) -> 
     Ok(images.into_iter().map(|(_, image)| image).collect())
 }
 
-fn rgba_bytes(decoder: &impl ImageDecoder) -> u64 {
+pub(crate) fn rgba_bytes(decoder: &impl ImageDecoder) -> u64 {
     let (width, height) = decoder.dimensions();
     u64::from(width) * u64::from(height) * 4
 }
 
 /// Reads the header, and holds it against the limits and the file's length.
-fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<impl ImageDecoder + 'a> {
+pub(crate) fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<impl ImageDecoder + 'a> {
     let mut reader = ImageReader::with_format(Cursor::new(bytes), codec(bytes)?);
     let mut allowance = image::Limits::no_limits();
     // Bounds what a decoder spends on metadata and rows; the pixels go to a buffer of ours.
@@ -111,7 +111,7 @@ fn widened<const N: usize>(decoder: impl ImageDecoder, widen: impl Fn([u8; N]) -
     Ok(rgba)
 }
 
-fn refusal(error: ImageError) -> LoadError {
+pub(crate) fn refusal(error: ImageError) -> LoadError {
     let kind = match error {
         ImageError::Limits(_) => LoadErrorKind::LimitExceeded,
         ImageError::Unsupported(_) => LoadErrorKind::Unsupported,

@@ -27,6 +27,7 @@ mod mesh;
 mod obj;
 mod options;
 mod output;
+mod panorama;
 #[cfg(feature = "ply")]
 mod ply;
 #[cfg(feature = "scene-file")]
@@ -48,3 +49,4 @@ pub use output::write_exr;
 pub use output::{Element, SaveError, save, save_refused, write_npy};
 #[cfg(feature = "png")]
 pub use output::{save_picture, write_png};
+pub use panorama::load_panorama;

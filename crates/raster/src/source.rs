@@ -103,6 +103,11 @@ pub enum Purpose {
 
 /// Supplies one thread's tiles with vertices and colours.
 pub trait Source {
+    /// The shader, without varyings, for the samples that no solid surface covers. Without one they show the background.
+    fn sky(&self) -> Option<u64> {
+        None
+    }
+
     /// Announces a tile's items. The source may change their handles, which it then gets back.
     fn begin_tile(&mut self, _items: &mut [Item]) {}
 

@@ -15,7 +15,7 @@ use crate::tiny::Hits;
 use crate::visibility::{self, NO_ID, Visibility};
 use crate::walk::Scan;
 use crate::widen::Widened;
-use crate::{Bins, Color, Cull, EMPTY_DEPTH, Grid, Item, Opacity, Rect, Shape, Source, Surface, VertexColumn};
+use crate::{Bins, Color, Cull, EMPTY_DEPTH, Grid, Item, Layout, Opacity, Rect, Shape, Source, Surface, VertexColumn};
 
 /// Time spent in [`Tile::draw`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +46,7 @@ pub struct Tile {
     rows: Vec<[u32; 4]>,
     /// Whether the tile's colours are wanted.
     shaded: bool,
+    has_sky: bool,
     /// Whether anything covered a sample of the last tile.
     pub drew: bool,
     /// Grows with each tile, until the caller resets it.
@@ -72,6 +73,7 @@ impl Tile {
             colors: Colors::default(),
             rows: Vec::new(),
             shaded: false,
+            has_sky: false,
             drew: false,
             times: TileTimes::default(),
         }
@@ -92,13 +94,18 @@ impl Tile {
 
         let mut queue = std::mem::take(&mut self.queue);
         let items = queue.collect(bins, tile);
-        if !items.is_empty() {
+        let sky = source.sky().filter(|_| self.shaded);
+        self.has_sky = sky.is_some();
+        if !items.is_empty() || self.has_sky {
             source.begin_tile(items);
             self.scan.farthest.clear(&self.window);
             visibility::clear(self.simd, &self.window, &mut self.solid);
         }
         let (solid, blended) = items.split_at(items.partition_point(|item| item.opacity != Opacity::Blended));
         self.draw_items(solid, source);
+        if let Some(shader) = sky {
+            self.draw_sky(shader, source);
+        }
         self.shade_solid(source);
         if self.shaded && !blended.is_empty() {
             self.layers.clear(&self.window);
@@ -129,14 +136,26 @@ impl Tile {
         self.drew && visibility::hides(self.simd, &self.window, &self.scan.farthest, item)
     }
 
-    fn draw_item(&mut self, item: &Item, source: &mut dyn Source) {
+    /// Shades what has been drawn if ids or layers have run out.
+    fn make_room(&mut self, opacity: Opacity, source: &mut dyn Source) {
         let full = self.shading.arena.batches.len() == MAX_VISITS;
-        if item.opacity == Opacity::Blended && (full || self.layers.deepest >= MAX_LAYERS) {
+        if opacity == Opacity::Blended && (full || self.layers.deepest >= MAX_LAYERS) {
             self.shade_blended(source);
         } else if full {
             self.shade_solid(source);
             self.solid.ids.fill(Row([NO_ID; _]));
         }
+    }
+
+    fn draw_sky(&mut self, shader: u64, source: &mut dyn Source) {
+        self.make_room(Opacity::Opaque, source);
+        let (batch, visits) = (self.batch_for(shader, Layout::default()), &mut self.shading.arena.batches);
+        visibility::fill_empty(self.simd, &mut self.solid, (visits.len() as u32) << VISIT_SHIFT);
+        visits.push(batch as u32);
+    }
+
+    fn draw_item(&mut self, item: &Item, source: &mut dyn Source) {
+        self.make_room(item.opacity, source);
         let (simd, window, scan) = (self.simd, &self.window, &mut self.scan);
         let Some(surface) = source.patch(item, &mut scan.patch) else { return };
         (scan.cull, scan.visit) = (Cull::None, (self.shading.arena.batches.len() as u32) << VISIT_SHIFT);
@@ -160,15 +179,19 @@ impl Tile {
         }
     }
 
+    /// The index of a shader's batch.
+    fn batch_for(&mut self, shader: u64, layout: Layout) -> usize {
+        self.batches[..self.batches_used].iter().rposition(|batch| batch.shader == shader).unwrap_or_else(|| {
+            self.batches.resize_with(self.batches.len().max(self.batches_used + 1), Batch::default);
+            (self.batches[self.batches_used].shader, self.batches[self.batches_used].layout) = (shader, layout);
+            self.batches_used += 1;
+            self.batches_used - 1
+        })
+    }
+
     /// Puts the patch just drawn into the arena, and returns the index of its shader's batch.
     fn keep_vertices(&mut self, item: &Item, surface: &Surface, source: &mut dyn Source) -> usize {
-        let known = self.batches[..self.batches_used].iter().rposition(|batch| batch.shader == surface.shader);
-        let batch = known.unwrap_or(self.batches_used);
-        if known.is_none() {
-            self.batches_used += 1;
-            self.batches.resize_with(self.batches.len().max(self.batches_used), Batch::default);
-            (self.batches[batch].shader, self.batches[batch].layout) = (surface.shader, surface.layout);
-        }
+        let batch = self.batch_for(surface.shader, surface.layout);
         let columns = (POSITION_VALUES + surface.layout.varyings).next_multiple_of(4);
         self.values.resize(self.values.len().max(columns), VertexColumn::default());
         let varyings = &mut self.values[POSITION_VALUES..][..surface.layout.varyings];
@@ -219,7 +242,7 @@ impl Tile {
     /// The last tile's rows, as the bytes of 8-bit sRGB with straight alpha.
     pub fn srgb(&mut self, bgra: bool) -> impl Iterator<Item = &[u32]> {
         self.rows.resize(self.window.blocks * 4, [0; 4]);
-        if self.drew {
+        if !self.is_blank() {
             color::encode(self.simd, &self.window, &self.colors, bgra, &mut self.rows);
         }
         self.finished_rows(u32::from_ne_bytes(self.colors.background.bytes(bgra)))
@@ -228,18 +251,22 @@ impl Tile {
     /// The last tile's rows of depth, at each pixel's first sample.
     pub fn depth(&mut self) -> impl Iterator<Item = &[u32]> {
         self.rows.resize(self.window.blocks * 4, [0; 4]);
-        if self.drew {
+        if !self.is_blank() {
             visibility::read_depth(self.simd, &self.window, &self.solid, &mut self.rows);
         }
         self.finished_rows(EMPTY_DEPTH)
     }
 
+    fn is_blank(&self) -> bool {
+        !self.drew && !self.has_sky
+    }
+
     /// If nothing was drawn, one row of `empty` stands for all.
     fn finished_rows(&mut self, empty: u32) -> impl Iterator<Item = &[u32]> {
-        let [width, height] = self.window.rect.size();
+        let ([width, height], blank) = (self.window.rect.size(), self.is_blank());
         let values = self.rows.as_flattened_mut();
-        let stride = if self.drew { 4 << self.window.stride_shift } else { 0 };
-        if !self.drew {
+        let stride = if blank { 0 } else { 4 << self.window.stride_shift };
+        if blank {
             values[..width].fill(empty);
         }
         let values = &*values;

@@ -68,6 +68,15 @@ kernel! {
 }
 
 kernel! {
+    /// Gives an id to the samples that nothing covers.
+    pub(crate) fn fill_empty<'a, L>(simd, target: &'a mut Visibility, id: u32) {
+        for (ids, depth) in target.ids.iter_mut().zip(&target.depth) {
+            *ids = depth.u32::<L>().eq(EMPTY_DEPTH).select(U32::splat(id), ids.u32()).into();
+        }
+    }
+}
+
+kernel! {
     /// The first sample's depth, in rows as wide as a whole tile.
     pub(crate) fn read_depth<'a, L>(simd, window: &'a Window, target: &'a Visibility, rows: &'a mut [[u32; 4]]) {
         for (block, depth) in target.depth.iter().step_by(window.grid.samples()).enumerate() {

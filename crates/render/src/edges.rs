@@ -21,6 +21,10 @@ pub(crate) struct EdgeSource<'a> {
 }
 
 impl Source for EdgeSource<'_> {
+    fn sky(&self) -> Option<u64> {
+        self.scene.sky().filter(|_| !self.edges.alone)
+    }
+
     fn begin_tile(&mut self, items: &mut [Item]) {
         self.scene.begin_tile(items);
     }

@@ -3,24 +3,21 @@
 use glam::DVec3;
 use zscale_geometry::affine;
 use zscale_scene::{LightKind, NodeId, Scene};
-use zscale_simd::{F32, Lanes, Vec3};
+use zscale_simd::{Lanes, Vec3};
 
-use crate::Lighting;
-use crate::brdf::{Point, schlick};
 use crate::camera::Camera;
+use crate::environment::Environment;
 
-pub(crate) struct Lights {
+#[derive(Default)]
+pub(crate) struct Lights<'a> {
     pub punctual: Vec<Punctual>,
-    pub surround: Option<Studio>,
+    pub surround: Option<Environment<'a>>,
 }
 
-impl Lights {
+impl<'a> Lights<'a> {
     /// From the nodes that hold lights, in their order.
-    pub fn new(scene: &Scene, camera: &Camera, nodes: &[NodeId], lighting: &Lighting) -> Self {
-        Self {
-            punctual: nodes.iter().filter_map(|&node| Punctual::new(scene, camera, node)).collect(),
-            surround: matches!(lighting, Lighting::Studio).then_some(Studio),
-        }
+    pub fn new(scene: &Scene, camera: &Camera, nodes: &[NodeId], surround: Option<Environment<'a>>) -> Self {
+        Self { punctual: nodes.iter().filter_map(|&node| Punctual::new(scene, camera, node)).collect(), surround }
     }
 
     pub fn need_position(&self) -> bool {
@@ -70,29 +67,5 @@ impl Punctual {
         let direction = offset * falloff.sqrt();
         let cone = (direction.dot(self.axis) * self.cone[0] + self.cone[1]).saturate();
         (direction, Vec3::from(self.color) * (falloff * (1.0 - share * share).saturate() * cone * cone))
-    }
-}
-
-/// Three lamps under a sky that brightens upwards.
-pub(crate) struct Studio;
-
-impl Studio {
-    const LAMPS: [([f32; 3], f32); 3] =
-        [([-0.2, 0.75, 0.63], 1.9), ([0.9, 0.3, 0.316], 0.5), ([-0.4, 0.4, -0.825], 0.9)];
-
-    #[inline(always)]
-    fn sky<L: Lanes>(up: F32<L>) -> F32<L> {
-        up * 0.2 + 0.38
-    }
-
-    #[inline(always)]
-    pub fn shade<L: Lanes>(&self, point: &Point<L>) -> Vec3<L> {
-        let mirrored = point.normal.y * point.nv * 2.0 - point.view.y;
-        let fresnel = point.f0.lerp(1.0, schlick(point.nv.saturate()) * (1.0 - point.roughness));
-        let mut light = point.diffuse * Self::sky(point.normal.y) + fresnel * Self::sky(mirrored * 1.5);
-        for (direction, irradiance) in Self::LAMPS {
-            light = light + point.reflect(direction.into()) * irradiance;
-        }
-        light
     }
 }

@@ -7,31 +7,46 @@ use zscale_texture::{Coordinates, Encoding, Texture, sample};
 
 use crate::program::Program;
 
-/// A use of a texture.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Map {
-    BaseColor,
-    MetallicRoughness,
-    Normal,
-    Occlusion,
-    Emissive,
+macro_rules! maps {
+    ($($name:ident: $field:ident, $encoding:ident;)*) => {
+        /// A use of a texture.
+        #[derive(Clone, Copy, PartialEq, Eq)]
+        pub(crate) enum Map { $($name),* }
+
+        impl Map {
+            pub const ALL: [Self; [$(Self::$name),*].len()] = [$(Self::$name),*];
+
+            #[inline]
+            pub fn of(self, material: &Material) -> Option<(&TextureMap, Encoding)> {
+                match self {
+                    $(Self::$name => Some((material.$field.as_ref()?, Encoding::$encoding)),)*
+                }
+            }
+        }
+    };
+}
+
+maps! {
+    BaseColor: base_color_map, Srgb;
+    MetallicRoughness: metallic_roughness_map, Linear;
+    Normal: normal_map, Linear;
+    Occlusion: occlusion_map, Linear;
+    Emissive: emissive_map, Srgb;
+    Specular: specular_map, Linear;
+    SpecularColor: specular_color_map, Srgb;
+    Clearcoat: clearcoat_map, Linear;
+    ClearcoatRoughness: clearcoat_roughness_map, Linear;
+    ClearcoatNormal: clearcoat_normal_map, Linear;
+    SheenColor: sheen_color_map, Srgb;
+    SheenRoughness: sheen_roughness_map, Linear;
+    Transmission: transmission_map, Linear;
+    Thickness: thickness_map, Linear;
+    Iridescence: iridescence_map, Linear;
+    IridescenceThickness: iridescence_thickness_map, Linear;
+    Anisotropy: anisotropy_map, Linear;
 }
 
 impl Map {
-    pub const ALL: [Self; 5] =
-        [Self::BaseColor, Self::MetallicRoughness, Self::Normal, Self::Occlusion, Self::Emissive];
-
-    pub fn of(self, material: &Material) -> Option<(&TextureMap, Encoding)> {
-        let (map, encoding) = match self {
-            Self::BaseColor => (&material.base_color_map, Encoding::Srgb),
-            Self::MetallicRoughness => (&material.metallic_roughness_map, Encoding::Linear),
-            Self::Normal => (&material.normal_map, Encoding::Linear),
-            Self::Occlusion => (&material.occlusion_map, Encoding::Linear),
-            Self::Emissive => (&material.emissive_map, Encoding::Srgb),
-        };
-        Some((map.as_ref()?, encoding))
-    }
-
     pub fn bit(self) -> u32 {
         1 << self as u32
     }
@@ -42,7 +57,8 @@ impl Map {
 pub(crate) struct Texels {
     /// A bit for each map that was read.
     read: u32,
-    rgba: [[Column; 4]; Map::ALL.len()],
+    /// For each map, up to the last that was ever read.
+    rgba: Vec<[Column; 4]>,
     /// u and v after a map's transform, each with its derivatives.
     moved: [[Column; 3]; 2],
 }
@@ -53,6 +69,7 @@ impl Texels {
         const NO_UVS: &[[Column; 3]; 2] = &[[[Row::ZERO; _]; 3]; 2];
         self.read = program.maps & wanted;
         let mut left = self.read;
+        self.rgba.resize_with(self.rgba.len().max((u32::BITS - left.leading_zeros()) as usize), Default::default);
         while left != 0 {
             let at = left.trailing_zeros() as usize;
             let (kind, rgba) = (Map::ALL[at], &mut self.rgba[at]);

@@ -60,7 +60,9 @@ pub(crate) fn place<'a>(
         let mesh = scene.mesh(part.mesh).ok_or_else(|| missing("mesh", part.mesh.index()))?;
         let material = scene.material(part.material).ok_or_else(|| missing("material", part.material.index()))?;
         let Some(clusters) = Clusters::of(mesh) else { continue };
-        if !mesh.bounds().is_some_and(|bounds| in_view(camera, &clip, &bounds)) {
+        if settings.backdrop && material.transmission > 0.0
+            || !mesh.bounds().is_some_and(|bounds| in_view(camera, &clip, &bounds))
+        {
             continue;
         }
         let [x, y, z] = [world.matrix3.x_axis, world.matrix3.y_axis, world.matrix3.z_axis];

@@ -49,6 +49,12 @@ impl ProgramKey {
 pub(crate) struct Program {
     pub layout: Layout,
     pub lit: bool,
+    /// Whether the material uses any extension that bears on light.
+    pub layered: bool,
+    /// The cosine and sine of the anisotropy's rotation.
+    pub brushing: [f32; 2],
+    /// The set of texture coordinates that missing tangents are derived from.
+    pub tangent_uvs: usize,
     pub mirrored: bool,
     /// Whether the normal turns over on back faces.
     pub two_sided: bool,
@@ -61,6 +67,8 @@ pub(crate) struct Program {
     pub local: Option<usize>,
     /// The position as seen from the eye.
     pub position: Option<usize>,
+    /// The size in the world of one of the mesh's units.
+    pub scale: Option<usize>,
     pub uvs: [Option<usize>; 2],
     pub color: Option<usize>,
 }
@@ -72,7 +80,7 @@ impl Program {
         let used = |map: &Map| match map {
             Map::BaseColor => true,
             Map::Occlusion => lit && lights.surround.is_some(),
-            Map::Normal => lit && key.has(TRIANGLES),
+            Map::Normal | Map::ClearcoatNormal => lit && key.has(TRIANGLES),
             _ => lit,
         };
         let (mut maps, mut sets) = (0, [false; 2]);
@@ -82,7 +90,12 @@ impl Program {
                 sets[usize::from(map.second_uvs)] = true;
             }
         }
-        let bumpy = maps & Map::Normal.bit() != 0;
+        let bumpy = maps & (Map::Normal.bit() | Map::ClearcoatNormal.bit()) != 0 || lit && material.anisotropy > 0.0;
+        let oriented = [&material.normal_map, &material.clearcoat_normal_map, &material.anisotropy_map];
+        let tangent_uvs = usize::from(oriented.into_iter().flatten().next().is_some_and(|map| map.second_uvs));
+        sets[tangent_uvs] |= bumpy;
+        let transmits = lit && material.transmission > 0.0;
+        let (sine, cosine) = libm::sincosf(material.anisotropy_rotation.to_radians());
         let tangents = bumpy && key.has(NORMALS) && key.has(TANGENTS);
 
         let mut layout = Layout::default();
@@ -98,13 +111,25 @@ impl Program {
             uvs: [0, 1].map(|set| take(sets[set] && key.has(UVS[set]), 2, true)),
             tangent: take(tangents, 4, false),
             local: take(lit && (!key.has(NORMALS) || bumpy && !tangents), 3, true),
-            position: take(lit && lights.need_position(), 3, false),
+            position: take(lit && lights.need_position() || transmits, 3, false),
+            scale: take(transmits, 1, false),
             color: take(key.has(COLORS), 4, false),
             layout,
             lit,
+            layered: is_layered(material),
+            brushing: [cosine, sine],
+            tangent_uvs,
             mirrored: key.has(MIRRORED),
             two_sided: material.double_sided && key.has(TRIANGLES),
             maps,
         }
     }
+}
+
+fn is_layered(material: &Material) -> bool {
+    let layers = [material.clearcoat, material.transmission, material.iridescence, material.anisotropy];
+    layers.iter().chain(&material.sheen_color).any(|&strength| strength > 0.0)
+        || (material.ior, material.specular, material.specular_color) != (1.5, 1.0, [1.0; 3])
+        || material.specular_map.is_some()
+        || material.specular_color_map.is_some()
 }

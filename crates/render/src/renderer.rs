@@ -7,8 +7,10 @@ use zscale_raster::{Bins, Readout, Tile, TileTimes, busiest_first, in_parallel};
 use zscale_scene::{NodeId, Scene};
 use zscale_simd::{Simd, SimdLevel};
 
+use crate::backdrop::Backdrop;
 use crate::camera::Camera;
 use crate::cull::cull_group;
+use crate::environment::{self, Environment};
 use crate::lights::Lights;
 use crate::maps::Texels;
 use crate::passes::{Pass, Targets, plan, with_source};
@@ -16,7 +18,7 @@ use crate::pick::{Hit, hit};
 use crate::placement::{DrawError, Placement, place};
 use crate::prepare::prepare;
 use crate::source::{Frame, SceneSource};
-use crate::{Lighting, Output, Settings, Stats, View};
+use crate::{Lighting, Output, Settings, Stats, Surround, View};
 
 const NODES_IN_A_JOB: usize = 128;
 
@@ -48,13 +50,15 @@ pub struct Renderer {
     /// Each is made by the thread that first needs it.
     painters: Vec<Option<Box<Painter>>>,
     tile_order: Vec<u32>,
+    backdrop: Backdrop,
 }
 
 impl Renderer {
     /// `None` if this processor cannot run the level.
     pub fn new(level: SimdLevel) -> Option<Self> {
         let simd = Simd::new(level)?;
-        Some(Self { simd, found: Vec::new(), bins: Vec::new(), painters: Vec::new(), tile_order: Vec::new() })
+        let backdrop = Backdrop::default();
+        Some(Self { simd, found: Vec::new(), bins: Vec::new(), painters: Vec::new(), tile_order: Vec::new(), backdrop })
     }
 
     /// Draws a frame on the current rayon pool.
@@ -70,7 +74,14 @@ impl Renderer {
         let stages = || {
             let start = Instant::now();
             prepare(self.simd, scene);
+            if let Lighting::Panorama(panorama) = &settings.lighting {
+                environment::prepare(self.simd, panorama);
+            }
             stats.prepare = start.elapsed();
+            let colored = output.color.is_some() || output.linear.is_some();
+            if colored && scene.materials().iter().any(|material| material.transmission > 0.0) {
+                self.draw_backdrop(scene, view, settings, &mut stats)?;
+            }
             for Pass { settings, output } in plan(scene, settings, output) {
                 self.pass(scene, &Camera::for_pass(view, &settings), &settings, output, &mut stats)?;
             }
@@ -79,6 +90,32 @@ impl Renderer {
         // From inside the pool, each stage starts without waking a sleeping thread.
         if parallel { rayon::scope(|_| stages()) } else { stages() }?;
         Ok(stats)
+    }
+
+    /// Draws what transmissive surfaces will show.
+    fn draw_backdrop(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        frame: &Settings,
+        stats: &mut Stats,
+    ) -> Result<(), DrawError> {
+        let settings = &Settings {
+            backdrop: true,
+            msaa: frame.msaa || frame.supersampling > 1,
+            supersampling: 1,
+            background: [0; 4],
+            surround: Surround { skybox: false, ..frame.surround },
+            tonemap: None,
+            exposure: 1.0,
+            ..frame.clone()
+        };
+        let (camera, mut pixels) = (Camera::for_pass(view, settings), std::mem::take(&mut self.backdrop.pixels));
+        pixels.resize(settings.size[0] as usize * settings.size[1] as usize, [0.0; 4]);
+        self.pass(scene, &camera, settings, Output { linear: Some(&mut pixels), ..Output::default() }, stats)?;
+        self.backdrop.pixels = pixels;
+        self.backdrop.finish(&camera, frame);
+        Ok(())
     }
 
     /// The surface at the centre of a pixel, which must lie in the picture.
@@ -95,9 +132,9 @@ impl Renderer {
         camera.grid.scissor = camera.grid.scissor.intersection(camera.grid.tile_rect(tile));
         prepare(self.simd, scene);
         self.cull(scene, &camera, settings)?;
-        let lights = &Lights::new(scene, &camera, &[], &Lighting::None);
+        let lights = &Lights::default();
         let placements = self.found.iter().map(|found| found.placements.as_slice()).collect();
-        let frame = Frame { simd: self.simd, scene, camera: &camera, settings, lights, placements };
+        let frame = Frame { simd: self.simd, scene, camera: &camera, settings, lights, placements, backdrop: None };
         Ok(hit(&frame, &self.bins, tile, pixel))
     }
 
@@ -118,11 +155,13 @@ impl Renderer {
         busiest_first(&camera.grid, &self.bins, &mut self.tile_order);
         let mut nodes: Vec<_> = self.found.iter().flat_map(|found| found.lights.iter().copied()).collect();
         nodes.sort_unstable();
-        let lights = Lights::new(scene, camera, &nodes, &settings.lighting);
+        let lights =
+            Lights::new(scene, camera, &nodes, Environment::new(self.simd, &settings.lighting, settings.surround));
         (stats.cull, stats.bin) = (stats.cull + (culled - start), stats.bin + culled.elapsed());
 
         let placements = self.found.iter().map(|found| found.placements.as_slice()).collect();
-        let frame = Frame { simd: self.simd, scene, camera, settings, lights: &lights, placements };
+        let backdrop = (!settings.backdrop).then_some(&self.backdrop);
+        let frame = Frame { simd: self.simd, scene, camera, settings, lights: &lights, placements, backdrop };
         parallel += paint(&frame, &self.bins, &self.tile_order, &mut self.painters, output, stats);
         stats.serial += start.elapsed().saturating_sub(parallel);
         Ok(())

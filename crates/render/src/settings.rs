@@ -5,6 +5,7 @@ use std::time::Duration;
 use zscale_geometry::{Projection, Transform, Viewport};
 use zscale_raster::DepthFormat;
 pub use zscale_scene::Tonemap;
+use zscale_texture::Panorama;
 
 /// A camera with nothing left to fit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +28,19 @@ pub enum Lighting {
     Studio,
     /// Darkness.
     None,
+    /// A panorama.
+    Panorama(Panorama),
+}
+
+/// How that light is placed.
+#[derive(Clone, Copy, Debug)]
+pub struct Surround {
+    /// The rows of the rotation from the world's directions to the panorama's.
+    pub turn: [[f32; 3]; 3],
+    /// Multiplies the light.
+    pub intensity: f32,
+    /// Whether it shows in place of the background.
+    pub skybox: bool,
 }
 
 /// How triangles' edges are shown.
@@ -55,6 +69,10 @@ pub struct Settings {
     pub background: [u8; 4],
     /// The surrounding light.
     pub lighting: Lighting,
+    /// How it is placed.
+    pub surround: Surround,
+    /// Whether transmissive surfaces are left out. The renderer sets it for the pass that draws what they show.
+    pub backdrop: bool,
     /// The tone curve; `None` leaves light unbounded.
     pub tonemap: Option<Tonemap>,
     /// Multiplies linear light before the tone curve.

@@ -5,12 +5,16 @@ use zscale_raster::{Column, Fragments, Item, Patch, Purpose, Source, Surface, Ve
 use zscale_scene::Scene;
 use zscale_simd::{F32, Lanes, Simd, Vec3, WIDTH, kernel, prefetch};
 
+use crate::backdrop::Backdrop;
 use crate::camera::Camera;
 use crate::lights::Lights;
 use crate::maps::{Map, Texels};
 use crate::placement::Placement;
 use crate::program::{Program, ProgramKey};
-use crate::{Settings, surface};
+use crate::{Settings, shading};
+
+/// The shader of the skybox. No material's key reaches this bit.
+const SKY: u64 = 1 << 48;
 
 /// What all threads share while tiles are drawn.
 pub(crate) struct Frame<'a> {
@@ -18,7 +22,9 @@ pub(crate) struct Frame<'a> {
     pub scene: &'a Scene,
     pub camera: &'a Camera,
     pub settings: &'a Settings,
-    pub lights: &'a Lights,
+    pub lights: &'a Lights<'a>,
+    /// What lies behind transmissive surfaces, if there are any.
+    pub backdrop: Option<&'a Backdrop>,
     /// Each thread's placements, as items' handles name them.
     pub placements: Vec<&'a [Placement]>,
 }
@@ -38,7 +44,7 @@ pub(crate) struct SceneSource<'a> {
     texels: &'a mut Texels,
     /// What the current tile's items stand for; their handles are changed to index this.
     items: Vec<Option<(&'a Placement, &'a Mesh, Cluster<'a>)>>,
-    directions: surface::Directions,
+    directions: shading::Directions,
     /// The programs last used, by material.
     programs: [Option<(ProgramKey, Program)>; 16],
 }
@@ -64,6 +70,10 @@ impl<'a> SceneSource<'a> {
 }
 
 impl Source for SceneSource<'_> {
+    fn sky(&self) -> Option<u64> {
+        (self.frame.settings.surround.skybox && self.frame.lights.surround.is_some()).then_some(SKY)
+    }
+
     /// In one tight loop, the cache misses of many items overlap.
     fn begin_tile(&mut self, items: &mut [Item]) {
         self.items.clear();
@@ -98,14 +108,17 @@ impl Source for SceneSource<'_> {
     }
 
     fn shade(&mut self, shader: u64, purpose: Purpose, fragments: &Fragments, rgba: &mut [Column; 4]) {
+        if shader == SKY {
+            return shading::skybox(self.frame.simd, self.frame, fragments, rgba);
+        }
         let (frame, program) = (self.frame, *self.program(ProgramKey(shader)));
         let material = &frame.scene.materials()[ProgramKey(shader).material()];
         let maps = if purpose == Purpose::Coverage { Map::BaseColor.bit() } else { u32::MAX };
         self.texels.read(frame.simd, &program, material, fragments, maps);
-        let inputs = surface::Inputs { frame, program: &program, material, fragments, texels: self.texels };
+        let inputs = shading::Inputs { frame, program: &program, material, fragments, texels: self.texels };
         match purpose {
-            Purpose::Coverage => surface::coverage(frame.simd, &inputs, &mut rgba[3]),
-            Purpose::Color => surface::color(frame.simd, &inputs, &mut self.directions, rgba),
+            Purpose::Coverage => shading::coverage(frame.simd, &inputs, &mut rgba[3]),
+            Purpose::Color => shading::color(frame.simd, &inputs, &mut self.directions, rgba),
         }
     }
 }
@@ -153,6 +166,10 @@ kernel! {
                 if let Some(at) = program.position {
                     store(&mut columns[at..], row, (position.transform(&placement.linear) + placement.offset).to_array());
                 }
+            }
+            if let Some(at) = program.scale {
+                let squares: f32 = placement.linear.as_flattened().iter().map(|value| value * value).sum();
+                store(&mut columns[at..], row, [F32::<L>::splat((squares / 3.0).sqrt())]);
             }
             if let Some(at) = program.color {
                 store(&mut columns[at..], row, vertices.color());

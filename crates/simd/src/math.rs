@@ -39,6 +39,14 @@ pub fn pow<L: Lanes>(x: F32<L>, y: impl Into<F32<L>>) -> F32<L> {
     exp2(log2(x) * y.into())
 }
 
+/// The cosine of an angle in radians, within 1e-5 for angles up to 100.
+#[inline(always)]
+pub fn cos<L: Lanes>(angle: F32<L>) -> F32<L> {
+    let turns = angle * (0.5 * std::f32::consts::FRAC_1_PI);
+    let part = turns - turns.round();
+    polynomial(part * part, [-21.071106, 58.790493, -85.27162, 64.92866, -19.738981, 0.9999992])
+}
+
 /// Linear light to sRGB on a scale of 0 to 255, within 0.02. Values outside 0 to 1 are limited; NaN gives 0.
 #[inline(always)]
 pub fn encode_srgb<L: Lanes>(linear: F32<L>) -> F32<L> {

@@ -26,6 +26,15 @@ pub enum ImageError {
     },
 }
 
+/// Whether `found` values, so many to a pixel, make a picture of a size that can be used.
+pub(crate) fn check_size(width: u32, height: u32, per_pixel: usize, found: usize) -> Result<(), ImageError> {
+    if !(1..=MAX_SIDE).contains(&width) || !(1..=MAX_SIDE).contains(&height) {
+        return Err(ImageError::Size(width, height));
+    }
+    let expected = width as usize * height as usize * per_pixel;
+    if found == expected { Ok(()) } else { Err(ImageError::WrongLength { expected, found }) }
+}
+
 /// An 8-bit RGBA picture with straight alpha, row 0 at the top. Its use decides whether it is read as sRGB.
 ///
 /// Clones share their pixels and mipmaps.
@@ -43,13 +52,8 @@ struct Pixels {
 impl Image {
     /// An image from four bytes a pixel, row after row.
     pub fn from_rgba8(width: u32, height: u32, rgba: impl Into<Vec<u8>>) -> Result<Self, ImageError> {
-        if !(1..=MAX_SIDE).contains(&width) || !(1..=MAX_SIDE).contains(&height) {
-            return Err(ImageError::Size(width, height));
-        }
-        let (rgba, expected) = (rgba.into(), width as usize * height as usize * 4);
-        if rgba.len() != expected {
-            return Err(ImageError::WrongLength { expected, found: rgba.len() });
-        }
+        let rgba = rgba.into();
+        check_size(width, height, 4, rgba.len())?;
         Ok(Self(Arc::new(Pixels { width, height, rgba, textures: Default::default() })))
     }
 

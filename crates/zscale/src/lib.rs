@@ -68,6 +68,7 @@ mod renderer;
 mod report;
 mod save;
 #[cfg(feature = "png")]
+mod surround;
 mod viewable;
 mod warning;
 
@@ -84,7 +85,7 @@ pub use zscale_scene::{
     MaterialId, MeshId, Node, NodeId, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap, Tonemap,
 };
 pub use zscale_simd::SimdLevel;
-pub use zscale_texture::{Filter, Image, ImageError, Sampler, Wrap};
+pub use zscale_texture::{Filter, Image, ImageError, Panorama, Sampler, Wrap};
 
 pub use crate::buffer::{Buffer, BufferError};
 pub use crate::camera::{Camera, CameraError, Trace};
@@ -105,6 +106,11 @@ pub fn load(path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
 /// Like [`load`], with limits, a root folder or other options.
 pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
     zscale_formats::load(path, options)
+}
+
+/// Loads an equirectangular `.hdr` or `.exr` picture, for [`Environment::Panorama`].
+pub fn load_panorama(path: impl AsRef<Path>) -> Result<Panorama, LoadError> {
+    zscale_formats::load_panorama(path.as_ref(), &LoadOptions::new())
 }
 
 /// Loads a model or a scene file from memory. It reads no file.

@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use zscale_render::{Edges, Lighting, Settings};
-use zscale_scene::{Antialiasing, Background, Environment, Options, Scene, Style, option_values};
+use zscale_scene::{Antialiasing, Background, Options, Scene, Style, option_values};
 use zscale_simd::SimdLevel;
 use zscale_simd::math::decode_srgb;
 
+use crate::surround::{LastPanorama, surround};
 use crate::warning::{is_dark, why_empty};
 use crate::{Buffer, Camera, Error, Frame, Pick, RenderWarning, Report, Timings};
 
@@ -37,13 +38,15 @@ pub struct Renderer {
     inner: zscale_render::Renderer,
     simd: SimdLevel,
     pool: Option<ThreadPool>,
+    panorama: LastPanorama,
 }
 
 impl Renderer {
     /// A renderer that uses the fastest instruction set of this processor.
     pub fn new() -> Self {
         let simd = SimdLevel::best();
-        Self { inner: zscale_render::Renderer::new(simd).expect("the best level is available"), simd, pool: None }
+        let inner = zscale_render::Renderer::new(simd).expect("the best level is available");
+        Self { inner, simd, pool: None, panorama: LastPanorama::default() }
     }
 
     /// The same renderer with its own pool of this many threads, from 1 to 1024.
@@ -120,7 +123,8 @@ impl Renderer {
             if pixel[0] >= size[0] || pixel[1] >= size[1] {
                 return Err(Error::PixelOutside { pixel, size });
             }
-            let hit = renderer.pick(scene, &camera.view, &settings(options, size), pixel.map(|at| at as u16));
+            let hit =
+                renderer.pick(scene, &camera.view, &settings(options, size, Lighting::None), pixel.map(|at| at as u16));
             Ok(hit.map_err(invalid_scene)?.and_then(|hit| Pick::new(&camera, pixel, hit)))
         })
     }
@@ -132,11 +136,11 @@ impl Renderer {
         options: &Options,
         finish: impl FnOnce(Job<'_>) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
-        let renderer = &mut self.inner;
+        let (renderer, panorama) = (&mut self.inner, &mut self.panorama);
         let work = move || {
             let start = Instant::now();
             let camera = Camera::new(scene, options)?;
-            finish(Job { renderer, scene, options, camera, fitting: start.elapsed() })
+            finish(Job { renderer, panorama, scene, options, camera, fitting: start.elapsed() })
         };
         match &self.pool {
             Some(pool) => pool.install(work),
@@ -160,6 +164,7 @@ impl fmt::Debug for Renderer {
 /// A frame whose options are checked and whose camera is settled.
 struct Job<'a> {
     renderer: &'a mut zscale_render::Renderer,
+    panorama: &'a mut LastPanorama,
     scene: &'a Scene,
     options: &'a Options,
     camera: Camera,
@@ -168,8 +173,8 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn draw(self, buffer: Buffer<'_>) -> Result<Report, Error> {
-        let Self { renderer, scene, options, camera, fitting } = self;
-        let settings = settings(options, camera.size());
+        let Self { renderer, panorama, scene, options, camera, fitting } = self;
+        let settings = settings(options, camera.size(), panorama.lighting(options)?);
         let output = buffer.into_output(settings.size)?;
         let colored = output.color.is_some() || output.linear.is_some();
         let shaded = colored && !settings.edges.is_some_and(|edges| edges.alone);
@@ -194,8 +199,8 @@ fn invalid_scene(error: zscale_render::DrawError) -> Error {
     Error::InvalidScene { cause: error.to_string() }
 }
 
-fn settings(options: &Options, size: [u32; 2]) -> Settings {
-    let options = option_values(options);
+fn settings(options: &Options, size: [u32; 2], lighting: Lighting) -> Settings {
+    let (surround, options) = (surround(options, &lighting), option_values(options));
     let (aa, style) = (options.aa.unwrap_or_default(), options.style.unwrap_or_default());
     let background = match options.background.unwrap_or_default() {
         Background::Color([red, green, blue]) => [red, green, blue, 255],
@@ -212,7 +217,9 @@ fn settings(options: &Options, size: [u32; 2]) -> Settings {
         edges: (style != Style::Solid).then(|| edges(style == Style::Wireframe, options.edge_color, background)),
         data: false,
         background,
-        lighting: if matches!(options.env, Some(Environment::None)) { Lighting::None } else { Lighting::Studio },
+        lighting,
+        surround,
+        backdrop: false,
         tonemap: Some(options.tonemap.unwrap_or_default()),
         exposure: options.exposure.unwrap_or(1.0),
     }

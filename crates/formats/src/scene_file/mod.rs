@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 use zscale_geometry::Transform;
-use zscale_scene::{OptionError, OptionInfo, Options, Scene};
+use zscale_scene::{Environment, OptionError, OptionInfo, Options, Scene, option_values};
 
 use self::materials::Materials;
 use self::models::Models;
@@ -20,7 +20,7 @@ use self::table::{ANY, Table, Value, excerpt, line_at};
 use crate::context::Context;
 use crate::error::Result;
 use crate::source::Source;
-use crate::{Format, LoadError, Loaded, text};
+use crate::{Format, LoadError, Loaded, load_panorama, text};
 
 const SECTIONS: [&str; 5] = ["version", "material", "model", "primitive", "light"];
 
@@ -43,6 +43,12 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded>
 
     let mut loaded = Loaded::new(Format::Scene, Scene::new());
     loaded.options = options(&root)?;
+    // The panorama is read here, where its path is relative to this file and bound by the root folder.
+    if let (Some(Environment::File(_)), Some(value)) = (&option_values(&loaded.options).env, root.get("env")) {
+        let panorama = locate(value.string()?, context).and_then(|path| load_panorama(&path, context.options));
+        let panorama = panorama.map_err(|error| LoadError::new(error.kind(), error.to_string()).at(value.place()))?;
+        loaded.options = loaded.options.env(Environment::Panorama(panorama));
+    }
     let mut materials = Materials::read(&root, &mut loaded.scene, context)?;
     let tables = |key| root.read(key, Value::tables).map(Option::unwrap_or_default);
 
@@ -70,7 +76,10 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> LoadError {
 
 /// Each value is written out as the command would take it, so that both go through one parser.
 fn options(root: &Table<'_>) -> Result<Options> {
-    let word = |value: Value<'_>| value.as_string().map(str::to_owned).or(value.as_number().map(|it| it.to_string()));
+    let word = |value: Value<'_>| {
+        let plain = value.as_number().map(|it| it.to_string()).or(value.boolean().ok().map(|it| it.to_string()));
+        value.as_string().map(str::to_owned).or(plain)
+    };
     let mut options = Options::new();
     let mut given: Vec<&OptionInfo> = Vec::new();
     for value in root.values() {

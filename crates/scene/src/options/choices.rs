@@ -1,5 +1,9 @@
 //! The values of options that are not numbers.
 
+use std::path::PathBuf;
+
+use zscale_texture::Panorama;
+
 use crate::NodeId;
 
 /// Which of a scene's cameras to look through. Made from a name, an index or a node by `into`.
@@ -91,6 +95,10 @@ pub enum Environment {
     Studio,
     /// Darkness.
     None,
+    /// A panorama in memory.
+    Panorama(Panorama),
+    /// A panorama in an `.hdr` or `.exr` file, which a renderer reads once and then keeps.
+    File(PathBuf),
 }
 
 /// How unbounded light is brought into the display's range.

@@ -137,6 +137,11 @@ impl OptionInfo {
         self.help.trim()
     }
 
+    /// Whether the option is true or false, so that naming it on a command line may stand for true.
+    pub fn is_switch(&self) -> bool {
+        self.form == "true|false"
+    }
+
     /// Whether the option bears on where a vertex lands, in the picture or in depth.
     pub fn affects_camera(&self) -> bool {
         self.role >= Role::Window

@@ -176,9 +176,24 @@ options! {
     "a colour such as '#336699', or transparent";
 
     /// The surrounding light. The scene's own lights always shine as well. Default: studio.
-    env(Environment) -> Environment, "env" "studio|none", Look,
-    |text| word(text, [("studio", Environment::Studio), ("none", Environment::None)]), any,
-    "studio or none";
+    env(Environment) -> Environment, "env" "studio|none|FILE", Look,
+    text::environment, any,
+    "studio, none, or the path of an .hdr or .exr panorama";
+
+    /// Turns the surrounding light counter-clockwise, seen from above, in degrees. Default: 0.
+    env_rotation(f64) -> f64, "env-rotation" "DEG", Look,
+    text::number, |&angle| moderate(&[angle]),
+    "an angle in degrees";
+
+    /// Multiplies the surrounding light. Default: 1.
+    env_intensity(f32) -> f32, "env-intensity" "FACTOR", Look,
+    text::number, |&factor| factor.is_finite() && factor >= 0.0,
+    "a finite factor, 0 or more";
+
+    /// Show the surrounding light in place of the background.
+    skybox(bool) -> bool, "skybox" "true|false", Look,
+    text::switch, any,
+    "true or false";
 
     /// How bright light is brought into the display's range. Default: neutral.
     tonemap(Tonemap) -> Tonemap, "tonemap" "neutral|aces|none", Look,

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::Background;
+use super::{Background, Environment};
 
 pub(super) fn number<T: FromStr>(text: &str) -> Option<T> {
     text.trim().parse().ok()
@@ -22,6 +22,16 @@ pub(super) fn ratio(text: &str) -> Option<[f64; 2]> {
 
 pub(super) fn word<T, const N: usize>(text: &str, words: [(&str, T); N]) -> Option<T> {
     words.into_iter().find(|(word, _)| word.eq_ignore_ascii_case(text)).map(|(_, value)| value)
+}
+
+pub(super) fn switch(text: &str) -> Option<bool> {
+    word(text, [("true", true), ("false", false)])
+}
+
+/// A word with no dot or slash is more likely a slip than a file.
+pub(super) fn environment(text: &str) -> Option<Environment> {
+    let file = || text.contains(['.', '/', '\\']).then(|| Environment::File(text.into()));
+    word(text, [("studio", Environment::Studio), ("none", Environment::None)]).or_else(file)
 }
 
 /// Three rows of four, and at most a fourth of 0,0,0,1.

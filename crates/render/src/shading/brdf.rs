@@ -10,18 +10,17 @@ use zscale_simd::{F32, Lanes, Vec3};
 pub(crate) const DIELECTRIC: f32 = 0.04;
 
 /// A perfect mirror's highlight would be infinitely small and bright.
-const LEAST_ALPHA: f32 = 0.002;
+pub(super) const LEAST_ALPHA: f32 = 0.002;
 
 /// A point of a surface, as one viewer sees it.
 pub(crate) struct Point<L: Lanes> {
-    pub normal: Vec3<L>,
-    pub view: Vec3<L>,
+    normal: Vec3<L>,
+    view: Vec3<L>,
     /// The base colour of the part that is not metal.
-    pub diffuse: Vec3<L>,
+    diffuse: Vec3<L>,
     /// The reflectance head-on.
-    pub f0: Vec3<L>,
-    pub roughness: F32<L>,
-    pub nv: F32<L>,
+    f0: Vec3<L>,
+    nv: F32<L>,
     /// The square of α, which is the square of the roughness.
     alpha2: F32<L>,
     /// The viewer's half of the Smith term.
@@ -38,7 +37,6 @@ impl<L: Lanes> Point<L> {
             view,
             diffuse: base_color * (1.0 - metallic),
             f0: base_color * metallic + (1.0 - metallic) * DIELECTRIC,
-            roughness,
             nv,
             alpha2,
             masking: (nv * nv * (1.0 - alpha2) + alpha2).sqrt(),
@@ -60,6 +58,14 @@ impl<L: Lanes> Point<L> {
         let diffuse = self.diffuse * ((1.0 - DIELECTRIC) * (1.0 - grazing));
         (diffuse + self.f0.lerp(1.0, grazing) * specular) * (nl * FRAC_1_PI)
     }
+}
+
+/// The direction, of no particular length, from which a specular lobe gathers most. A rough surface's leans from the
+/// mirror image towards the normal: Lagarde and de Rousiers, "Moving Frostbite to Physically Based Rendering".
+#[inline(always)]
+pub(super) fn lobe_axis<L: Lanes>(normal: Vec3<L>, view: Vec3<L>, roughness: F32<L>) -> Vec3<L> {
+    let alpha = roughness * roughness;
+    normal.lerp(normal * (normal.dot(view) * 2.0) - view, (1.0 - alpha) * ((1.0 - alpha).sqrt() + alpha))
 }
 
 /// Schlick's weight of the reflectance at grazing angles.

@@ -1,0 +1,82 @@
+//! How much of a uniform light each kind of lobe reflects, by the view's angle and the roughness.
+
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+use zscale_simd::{F32, I32, Lanes, Vec3};
+use zscale_texture::{filter_radiance, pack_radiance};
+
+use super::baked;
+use crate::shading::LEAST_SHEEN_ALPHA;
+
+const CELLS: u32 = 32;
+
+/// The integrals of the lobes over the hemisphere.
+#[derive(Clone, Copy)]
+pub(crate) struct Albedo<L: Lanes> {
+    /// The specular lobe's shares that the reflectance head-on, and at grazing angles, multiply.
+    head_on: F32<L>,
+    grazing: F32<L>,
+    /// The light that it loses between microfacets, over the light that it keeps.
+    lost: F32<L>,
+    pub sheen: F32<L>,
+}
+
+impl<L: Lanes> Albedo<L> {
+    #[inline(always)]
+    pub fn new(nv: F32<L>, roughness: F32<L>) -> Self {
+        let at = [nv.abs() * CELLS as f32, roughness * CELLS as f32];
+        let cells = I32::splat(CELLS as i32);
+        let [head_on, grazing, sheen, _] = filter_radiance(baked!("albedo.bin"), I32::splat(0), [cells; 2], at);
+        Self { head_on, grazing, lost: 1.0 / (head_on + grazing) - 1.0, sheen }
+    }
+
+    /// The specular albedo with the lost light put back: Turquin, "Practical Multiple Scattering Compensation for
+    /// Microfacet Models". It is exactly 1 where both reflectances are.
+    #[inline(always)]
+    pub fn specular(&self, f0: Vec3<L>, f90: F32<L>) -> Vec3<L> {
+        (f0 * self.head_on + f90 * self.grazing) * (f0 * self.lost + 1.0)
+    }
+
+    /// The same, for a reflectance that already depends on the view.
+    #[inline(always)]
+    pub fn scaled(&self, fresnel: Vec3<L>) -> Vec3<L> {
+        fresnel * (self.head_on + self.grazing) * (fresnel * self.lost + 1.0)
+    }
+}
+
+/// The table, by the midpoint rule.
+pub(super) fn integrate() -> Vec<u32> {
+    const STEPS: [u32; 2] = [128, 32];
+    let around: Vec<_> =
+        (0..STEPS[1]).map(|step| libm::sincos((f64::from(step) + 0.5) / f64::from(STEPS[1]) * TAU / 2.0)).collect();
+    let texel = |index: u32| {
+        let [nv, roughness] = [index % (CELLS + 1), index / (CELLS + 1)].map(|at| f64::from(at) / f64::from(CELLS));
+        let (nv, alpha) = (nv.max(0.005), roughness * roughness);
+        let (view, alpha2, sheen_power) =
+            (DVec3::new((1.0 - nv * nv).sqrt(), 0.0, nv), alpha * alpha, 1.0 / alpha.max(LEAST_SHEEN_ALPHA.into()));
+        let mut sums = [0.0; 3];
+        for step in 0..STEPS[0] {
+            let share = (f64::from(step) + 0.5) / f64::from(STEPS[0]);
+            // Half vectors are spread as GGX's distribution is; the sheen's light directions evenly.
+            let nh = ((1.0 - share) / (1.0 + (alpha2 - 1.0) * share)).sqrt();
+            for &(sine, cosine) in &around {
+                let ring = |z: f64| DVec3::new(cosine * (1.0 - z * z).sqrt(), sine * (1.0 - z * z).sqrt(), z);
+                let vh = view.dot(ring(nh));
+                let nl = 2.0 * vh * nh - nv;
+                if nl > 0.0 {
+                    let smith = |a: f64, b: f64| a * (b * b * (1.0 - alpha2) + alpha2).sqrt();
+                    let weight = 2.0 * nl * vh / (nh * (smith(nl, nv) + smith(nv, nl)));
+                    let schlick = (0..5).fold(1.0, |power, _| power * (1.0 - vh));
+                    (sums[0], sums[1]) = (sums[0] + weight * (1.0 - schlick), sums[1] + weight * schlick);
+                }
+                let half = (view + ring(share)).normalize().z;
+                let charlie = (2.0 + sheen_power) * libm::pow(1.0 - half * half, sheen_power / 2.0);
+                sums[2] += charlie * share / (4.0 * (share + nv - share * nv));
+            }
+        }
+        let [head_on, grazing, sheen] = sums.map(|sum| (sum / f64::from(STEPS[0] * STEPS[1])).min(1.0) as f32);
+        pack_radiance([head_on, grazing, sheen, 0.0])
+    };
+    (0..(CELLS + 1) * (CELLS + 1)).flat_map(texel).collect()
+}

@@ -1,0 +1,143 @@
+//! Image-based lighting by the split sum: Karis, "Real Shading in Unreal Engine 4".
+//!
+//! A panorama becomes octahedral maps, each blurred for one roughness, and one of irradiance. Their texels lie on the
+//! grid's lines, edges included, so filtering needs no border and shows no seam.
+
+mod albedo;
+mod prefilter;
+mod studio;
+
+use zscale_simd::{F32, I32, Lanes, Row, Simd, U32, Vec3, each};
+use zscale_texture::{Panorama, filter_radiance, filtered_slot};
+
+pub(crate) use self::albedo::Albedo;
+use crate::{Lighting, Surround};
+
+/// The index of the roughest map. The one after it holds irradiance over π.
+const ROUGHEST: usize = 8;
+const IRRADIANCE: usize = ROUGHEST + 1;
+
+/// Tables that were computed ahead, so that a process starts without that work. Tests hold them to their sources.
+macro_rules! baked {
+    ($file:literal) => {{
+        #[repr(C, align(4))]
+        struct Aligned<T: ?Sized>(T);
+        static BYTES: &Aligned<[u8]> = &Aligned(*include_bytes!(concat!("../../baked/", $file)));
+        bytemuck::cast_slice::<u8, u32>(&BYTES.0)
+    }};
+}
+
+use baked;
+
+/// Where each map lies among the texels.
+#[derive(Clone, Copy)]
+struct Levels {
+    /// The number of cells along a side.
+    cells: Row,
+    /// The first texel; after the last map, the number of texels.
+    starts: Row,
+}
+
+impl Levels {
+    fn new(sharpest: u32) -> Self {
+        let half = sharpest / 2;
+        let (mut cells, mut starts) = (Row::ZERO, Row::ZERO);
+        for (level, side) in
+            [sharpest, half.min(256), half.min(128), 64, 32, 32, 16, 16, 16, 32].into_iter().enumerate()
+        {
+            (cells.0[level], starts.0[level + 1]) = (side, starts.0[level] + (side + 1) * (side + 1));
+        }
+        Self { cells, starts }
+    }
+
+    /// An octahedron with half as many cells across as the panorama has pixels resolves about as much.
+    fn of(panorama: &Panorama) -> Self {
+        Self::new((panorama.width() / 2).next_power_of_two().clamp(128, 2048))
+    }
+
+    #[inline(always)]
+    fn read<L: Lanes>(&self, words: &[u32], level: U32<L>, uv: [F32<L>; 2]) -> Vec3<L> {
+        let (start, cells) = (self.starts.u32().permute(level).as_i32(), self.cells.u32().permute(level).as_i32());
+        let [r, g, b, _] = filter_radiance(words, start, [cells; 2], each!(axis in 2 => uv[axis] * cells.to_f32()));
+        Vec3::new(r, g, b)
+    }
+}
+
+/// The map, or the place between two, for a roughness. Smooth surfaces, which show most detail, get more of them.
+#[inline(always)]
+fn level_for<L: Lanes>(roughness: F32<L>) -> F32<L> {
+    roughness * (1.5 - roughness * 0.5) * ROUGHEST as f32
+}
+
+/// Where a direction of any length lies in an octahedral map, from 0 to 1. Up is the middle.
+#[inline(always)]
+fn octahedral<L: Lanes>(direction: Vec3<L>) -> [F32<L>; 2] {
+    let scale = 0.5 / (direction.x.abs() + direction.y.abs() + direction.z.abs());
+    let below = (-direction.y * scale).max(0.0);
+    each!(axis in 2 => {
+        let along = [direction.x, direction.z][axis];
+        along * scale + along.lt(0.0).select(-below, below) + 0.5
+    })
+}
+
+/// Filters a panorama, unless that has been done.
+pub(crate) fn prepare(simd: Simd, panorama: &Panorama) -> &[u32] {
+    // Nothing is computed inside `get_or_init`: a rayon thread may re-enter here while it waits.
+    filtered_slot(panorama).get().unwrap_or_else(|| {
+        let words = prefilter::prefilter(simd, panorama, &Levels::of(panorama));
+        filtered_slot(panorama).get_or_init(|| words)
+    })
+}
+
+/// The surrounding light of one frame.
+pub(crate) struct Environment<'a> {
+    words: &'a [u32],
+    levels: Levels,
+    surround: Surround,
+}
+
+impl<'a> Environment<'a> {
+    pub fn new(simd: Simd, lighting: &'a Lighting, surround: Surround) -> Option<Self> {
+        let (words, levels) = match lighting {
+            Lighting::None => return None,
+            Lighting::Studio => (baked!("studio.bin"), Levels::new(studio::CELLS)),
+            Lighting::Panorama(panorama) => (prepare(simd, panorama), Levels::of(panorama)),
+        };
+        Some(Self { words, levels, surround })
+    }
+
+    /// The mean radiance over the lobe of a surface of this roughness, around a direction of any length.
+    #[inline(always)]
+    pub fn radiance<L: Lanes>(&self, direction: Vec3<L>, roughness: F32<L>) -> Vec3<L> {
+        let (uv, level) = (octahedral(direction.transform(&self.surround.turn)), level_for(roughness));
+        let sharper = level.to_i32().min(ROUGHEST as i32 - 1);
+        let [sharp, rough] = each!(step in 2 => self.levels.read(self.words, (sharper + step as i32).as_u32(), uv));
+        sharp.lerp(rough, level - sharper.to_f32()) * self.surround.intensity
+    }
+
+    /// The radiance from a direction of any length.
+    #[inline(always)]
+    pub fn sky<L: Lanes>(&self, direction: Vec3<L>) -> Vec3<L> {
+        self.whole_level(0, direction)
+    }
+
+    /// The radiance that a white, matte surface with this normal gives back.
+    #[inline(always)]
+    pub fn diffuse<L: Lanes>(&self, normal: Vec3<L>) -> Vec3<L> {
+        self.whole_level(IRRADIANCE, normal)
+    }
+
+    #[inline(always)]
+    fn whole_level<L: Lanes>(&self, level: usize, direction: Vec3<L>) -> Vec3<L> {
+        let (uv, cells) = (octahedral(direction.transform(&self.surround.turn)), self.levels.cells.signed(level));
+        let (start, at) = (I32::splat(self.levels.starts.signed(level)), each!(axis in 2 => uv[axis] * cells as f32));
+        let [r, g, b, _] = filter_radiance(self.words, start, [cells.into(); 2], at);
+        Vec3::new(r, g, b) * self.surround.intensity
+    }
+}
+
+/// The file name and the contents of each baked table, computed afresh.
+pub fn bake_tables() -> [(&'static str, Vec<u32>); 2] {
+    let studio = prefilter::prefilter(Simd::best(), &studio::panorama(), &Levels::new(studio::CELLS));
+    [("studio.bin", studio), ("albedo.bin", albedo::integrate())]
+}

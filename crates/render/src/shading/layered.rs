@@ -1,0 +1,279 @@
+//! Lights a material that uses the `KHR_materials` extensions. From the top: clear coat, sheen, thin film, and then a
+//! mix of metal and of dielectric, whose light is scattered or transmitted.
+
+use std::f32::consts::FRAC_1_PI;
+
+use zscale_raster::Column;
+use zscale_simd::math::{exp2, log2};
+use zscale_simd::{F32, Lanes, Vec3, each, kernel};
+
+use super::brdf::{DIELECTRIC, lobe_axis, schlick};
+use super::lobes::{Ggx, any_tangent, sheen};
+use super::{Directions, Inputs, iridescence, store, unpack};
+use crate::environment::{Albedo, Environment};
+use crate::maps::Map;
+
+kernel! {
+    /// The radiance towards the viewer.
+    pub(super) fn light<'a, L>(simd, inputs: &'a Inputs<'a>, directions: &'a Directions, rgba: &'a mut [Column; 4]) {
+        let lights = inputs.frame.lights;
+        for row in 0..inputs.rows() {
+            let [normal, view] = unpack::<L>(directions, row);
+            let (layers, position) = (Layers::read(inputs, row, normal, view), inputs.position(row));
+            let mut color = inputs.emissive(row) * layers.coat_lets_through();
+            for light in &lights.punctual {
+                let (direction, irradiance) = light.at(position);
+                color = color + layers.reflect(direction) * irradiance;
+            }
+            color = color + layers.surrounded(inputs, row, lights.surround.as_ref());
+            store(rgba, row, color);
+        }
+    }
+}
+
+/// A thin layer on top. Its strength is a colour for sheen.
+#[derive(Clone, Copy)]
+struct Coat<L: Lanes, T> {
+    strength: T,
+    roughness: F32<L>,
+    normal: Vec3<L>,
+    albedo: Albedo<L>,
+}
+
+/// Light that passes through.
+#[derive(Clone, Copy)]
+struct Passage<L: Lanes> {
+    share: F32<L>,
+    roughness: F32<L>,
+    /// The ray that continues the view inside the material, and its length there.
+    direction: Vec3<L>,
+    length: F32<L>,
+    /// What absorption leaves.
+    tint: Vec3<L>,
+}
+
+/// A point of a surface, as one viewer sees it.
+struct Layers<L: Lanes> {
+    normal: Vec3<L>,
+    view: Vec3<L>,
+    base_color: Vec3<L>,
+    metallic: F32<L>,
+    roughness: F32<L>,
+    /// The dielectric's reflectance head-on and at grazing angles.
+    f0: Vec3<L>,
+    f90: F32<L>,
+    /// The direction in which highlights stretch, and how far.
+    brushed: Option<(Vec3<L>, F32<L>)>,
+    /// The film's strength, and its reflectance for this view.
+    film: Option<(F32<L>, Vec3<L>)>,
+    sheen: Option<Coat<L, Vec3<L>>>,
+    clearcoat: Option<Coat<L, F32<L>>>,
+    passage: Option<Passage<L>>,
+}
+
+#[inline(always)]
+fn greatest<L: Lanes>(color: Vec3<L>) -> F32<L> {
+    color.x.max(color.y).max(color.z)
+}
+
+/// The lookups are functions of their own, or each use would be compiled again.
+#[inline(always)]
+fn albedo<L: Lanes>(nv: F32<L>, roughness: F32<L>) -> Albedo<L> {
+    L::outline(
+        #[inline(always)]
+        || Albedo::new(nv, roughness),
+    )
+}
+
+#[inline(always)]
+fn radiance<L: Lanes>(environment: &Environment, direction: Vec3<L>, roughness: F32<L>) -> Vec3<L> {
+    L::outline(
+        #[inline(always)]
+        || environment.radiance(direction, roughness),
+    )
+}
+
+impl<L: Lanes> Layers<L> {
+    #[inline(always)]
+    fn read(inputs: &Inputs, row: usize, normal: Vec3<L>, view: Vec3<L>) -> Self {
+        let (material, (metallic, roughness)) = (inputs.material, inputs.metallic_roughness(row));
+        let (base_color, nv) = (inputs.base_color(row).0, normal.dot(view));
+        let amplitude = (material.ior - 1.0) / (material.ior + 1.0);
+        let f90 = inputs.scalar::<L>(row, material.specular, Map::Specular, 3).saturate();
+        let tinted = inputs.color::<L>(row, material.specular_color, Map::SpecularColor) * (amplitude * amplitude);
+        let f0 = Vec3::from(each!(at in 3 => tinted.to_array()[at].saturate())) * f90;
+        let (brushed, film, sheen, clearcoat, passage) = (None, None, None, None, None);
+        let mut layers =
+            Self { normal, view, base_color, metallic, roughness, f0, f90, brushed, film, sheen, clearcoat, passage };
+
+        if material.anisotropy > 0.0 {
+            layers.brushed = Some(Self::brushing(inputs, row, normal, view));
+        }
+        if material.iridescence > 0.0 {
+            let [least, most] = material.iridescence_thickness;
+            let thickness = F32::splat(least).lerp(most, inputs.scalar::<L>(row, 1.0, Map::IridescenceThickness, 1));
+            let strength = inputs.scalar::<L>(row, material.iridescence, Map::Iridescence, 0).saturate();
+            let fresnel = iridescence::fresnel(nv, material.iridescence_ior, thickness, f0.lerp(base_color, metallic));
+            layers.film = Some((thickness.gt(0.0).select(strength, F32::splat(0.0)), fresnel));
+        }
+        if material.sheen_color != [0.0; 3] {
+            let roughness = inputs.scalar::<L>(row, material.sheen_roughness, Map::SheenRoughness, 3).saturate();
+            let strength = inputs.color(row, material.sheen_color, Map::SheenColor);
+            layers.sheen = Some(Coat { strength, roughness, normal, albedo: albedo(nv, roughness) });
+        }
+        if material.clearcoat > 0.0 {
+            let normal = inputs.normal(row, view, Map::ClearcoatNormal, material.clearcoat_normal_scale);
+            let roughness =
+                inputs.scalar::<L>(row, material.clearcoat_roughness, Map::ClearcoatRoughness, 1).saturate();
+            let strength = inputs.scalar::<L>(row, material.clearcoat, Map::Clearcoat, 0).saturate();
+            layers.clearcoat = Some(Coat { strength, roughness, normal, albedo: albedo(normal.dot(view), roughness) });
+        }
+        if material.transmission > 0.0 {
+            layers.passage = Some(layers.refraction(inputs, row));
+        }
+        layers
+    }
+
+    #[inline(always)]
+    fn brushing(inputs: &Inputs, row: usize, normal: Vec3<L>, view: Vec3<L>) -> (Vec3<L>, F32<L>) {
+        let (mut x, mut y, mut strength) = (F32::splat(1.0), F32::splat(0.0), F32::splat(inputs.material.anisotropy));
+        if let Some([red, green, blue, _]) = inputs.texels.get::<L>(Map::Anisotropy, row) {
+            (x, y, strength) = (red * 2.0 - 1.0, green * 2.0 - 1.0, strength * blue);
+        }
+        let [cosine, sine] = inputs.program.brushing;
+        let [tangent, bitangent] = inputs.tangents(row, inputs.facet(row, view));
+        let along = tangent * (x * cosine - y * sine) + bitangent * (x * sine + y * cosine);
+        let along = along - normal * normal.dot(along);
+        (along.dot(along).gt(1e-12).select(along.normalize(), any_tangent(normal)), strength.saturate())
+    }
+
+    #[inline(always)]
+    fn refraction(&self, inputs: &Inputs, row: usize) -> Passage<L> {
+        let material = inputs.material;
+        let bend = if material.ior < 1.0 { 0.0 } else { 1.0 / material.ior };
+        let length = inputs.scalar::<L>(row, material.thickness, Map::Thickness, 1).max(0.0) * inputs.scale(row);
+        let nv = self.normal.dot(self.view).saturate();
+        let bent = self.normal * (nv * bend - (1.0 - (1.0 - nv * nv) * (bend * bend)).sqrt()) - self.view * bend;
+        let paths = length / material.attenuation_distance;
+        Passage {
+            share: inputs.scalar::<L>(row, material.transmission, Map::Transmission, 0).saturate(),
+            // Microfacets scatter nothing where both sides have the same index.
+            roughness: self.roughness * if bend == 0.0 { 1.0 } else { (2.0 * material.ior - 2.0).min(1.0) },
+            direction: length.gt(0.0).select(bent, -self.view),
+            length,
+            tint: Vec3::from(each!(at in 3 => exp2(log2(F32::splat(material.attenuation_color[at])) * paths.max(0.0)))),
+        }
+    }
+
+    #[inline(always)]
+    fn coat_lets_through(&self) -> F32<L> {
+        let Some(coat) = &self.clearcoat else { return F32::splat(1.0) };
+        1.0 - coat.strength * F32::splat(DIELECTRIC).lerp(1.0, schlick(coat.normal.dot(self.view).abs().min(1.0)))
+    }
+
+    /// From the reflectances of the dielectric and of the metal: that of the mix, and the colour of the light that
+    /// enters the dielectric. For light from all around, they are albedos, and `albedo` makes one of the film's.
+    #[inline(always)]
+    fn split(&self, mut dielectric: Vec3<L>, mut metal: Vec3<L>, albedo: Option<&Albedo<L>>) -> (Vec3<L>, Vec3<L>) {
+        if let Some((strength, mut fresnel)) = self.film {
+            if let Some(albedo) = albedo {
+                fresnel = albedo.scaled(fresnel);
+            }
+            (dielectric, metal) = (dielectric.lerp(fresnel, strength), metal.lerp(fresnel, strength));
+        }
+        let enters = (1.0 - greatest(dielectric)).max(0.0) * (1.0 - self.metallic);
+        (dielectric.lerp(metal, self.metallic), self.base_color * enters)
+    }
+
+    /// The radiance towards the viewer, for an irradiance of 1 from the unit direction `light`.
+    #[inline(always)]
+    fn reflect(&self, light: Vec3<L>) -> Vec3<L> {
+        let Self { normal, view, .. } = *self;
+        let (nl, grazing) = (normal.dot(light), schlick((view.dot(light) * 0.5 + 0.5).saturate().sqrt()));
+        let (specular, body) = self.split(self.f0.lerp(self.f90, grazing), self.base_color.lerp(1.0, grazing), None);
+        let (tangent, anisotropy) = self.brushed.unwrap_or((any_tangent(normal), F32::splat(0.0)));
+        let mut color = specular * Ggx::stretched(normal, tangent, self.roughness, anisotropy).reflect(view, light);
+
+        let mut scattered = nl.max(0.0) * FRAC_1_PI;
+        if let Some(passage) = &self.passage {
+            // A light behind the surface shows as its mirror image would in front.
+            let glow = Ggx::round(normal, passage.roughness).reflect(view, light - normal * (nl * 2.0));
+            let (_, body) = self.split(self.f0, self.base_color, None);
+            color = color + body * passage.tint * (glow * passage.share);
+            scattered *= 1.0 - passage.share;
+        }
+        color = color + body * scattered;
+
+        if let Some(coat) = &self.sheen {
+            let below = 1.0 - greatest(coat.strength) * coat.albedo.sheen;
+            color = color * below + coat.strength * sheen(normal, view, light, coat.roughness);
+        }
+        if let Some(coat) = &self.clearcoat {
+            color = color
+                .lerp(Ggx::round(coat.normal, coat.roughness).reflect(view, light), 1.0 - self.coat_lets_through());
+        }
+        color
+    }
+
+    /// The radiance towards the viewer from the surrounding light, and from what lies behind.
+    #[inline(always)]
+    fn surrounded(&self, inputs: &Inputs, row: usize, environment: Option<&Environment>) -> Vec3<L> {
+        let Self { normal, view, roughness, .. } = *self;
+        let (one, open) = (F32::splat(1.0), inputs.occlusion::<L>(row));
+        let base = albedo(normal.dot(view), roughness);
+        let (specular, body) =
+            self.split(base.specular(self.f0, self.f90), base.specular(self.base_color, one), Some(&base));
+
+        let (mut color, mut inside) = (Vec3::from(0.0), Vec3::from(0.0));
+        if let Some(environment) = environment {
+            color = specular * radiance(environment, lobe_axis(self.bent_normal(), view, roughness), roughness) * open;
+            inside = environment.diffuse(normal) * open;
+        }
+        if let Some(passage) = &self.passage {
+            inside = inside.lerp(behind(inputs, row, passage, environment) * passage.tint, passage.share);
+        }
+        color = color + body * inside;
+
+        if let Some(coat) = &self.sheen {
+            color = color * (1.0 - greatest(coat.strength) * coat.albedo.sheen);
+            if let Some(environment) = environment {
+                // The lobe is a wide ring, which the roughest maps stand for best.
+                let light =
+                    radiance(environment, lobe_axis(normal, view, coat.roughness), coat.roughness.lerp(1.0, 0.5));
+                color = color + coat.strength * light * (coat.albedo.sheen * open);
+            }
+        }
+        if let Some(coat) = &self.clearcoat {
+            let reflects = coat.albedo.specular(Vec3::from(DIELECTRIC), one).x * coat.strength;
+            color = color * (1.0 - reflects);
+            if let Some(environment) = environment {
+                let light = radiance(environment, lobe_axis(coat.normal, view, coat.roughness), coat.roughness);
+                color = color + light * (reflects * open);
+            }
+        }
+        color
+    }
+
+    /// The normal of the grooves' facet that faces the viewer, towards which a stretched lobe leans.
+    #[inline(always)]
+    fn bent_normal(&self) -> Vec3<L> {
+        let Some((tangent, anisotropy)) = self.brushed else { return self.normal };
+        let groove = self.normal.cross(tangent);
+        let straight = 1.0 - anisotropy * (1.0 - self.roughness);
+        groove.cross(self.view).cross(groove).lerp(self.normal, straight * straight * straight * straight).normalize()
+    }
+}
+
+/// The light that arrives through a surface: the scene where the ray leaves it, and elsewhere the surroundings.
+#[inline(always)]
+fn behind<L: Lanes>(inputs: &Inputs, row: usize, passage: &Passage<L>, environment: Option<&Environment>) -> Vec3<L> {
+    let Some(backdrop) = inputs.frame.backdrop else { return Vec3::from(0.0) };
+    let [r, g, b, covered] =
+        backdrop.read(inputs.position(row) + passage.direction * passage.length, passage.roughness);
+    let beyond = match (backdrop.background, environment) {
+        (Some(color), _) => Vec3::from(color),
+        (None, Some(environment)) => radiance(environment, passage.direction, passage.roughness),
+        (None, None) => Vec3::from(0.0),
+    };
+    Vec3::new(r, g, b) + beyond * (1.0 - covered).max(0.0)
+}

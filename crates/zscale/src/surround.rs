@@ -1,0 +1,44 @@
+//! From the options of the surrounding light to the renderer's form of them.
+
+use std::path::PathBuf;
+
+use glam::{DMat3, DVec3};
+use zscale_formats::{LoadOptions, load_panorama};
+use zscale_render::{Lighting, Surround};
+use zscale_scene::{Environment, Options, option_values};
+use zscale_texture::Panorama;
+
+use crate::Error;
+
+/// The last panorama that was read from a file, so that frames after the first neither read nor filter it.
+#[derive(Default)]
+pub(crate) struct LastPanorama(Option<(PathBuf, Panorama)>);
+
+impl LastPanorama {
+    pub fn lighting(&mut self, options: &Options) -> Result<Lighting, Error> {
+        Ok(match &option_values(options).env {
+            Some(Environment::None) => Lighting::None,
+            Some(Environment::Panorama(panorama)) => Lighting::Panorama(panorama.clone()),
+            Some(Environment::File(path)) => {
+                let panorama = match self.0.take().filter(|(last, _)| last == path) {
+                    Some((_, panorama)) => panorama,
+                    None => load_panorama(path, &LoadOptions::new())?,
+                };
+                Lighting::Panorama(self.0.insert((path.clone(), panorama)).1.clone())
+            }
+            _ => Lighting::Studio,
+        })
+    }
+}
+
+pub(crate) fn surround(options: &Options, lighting: &Lighting) -> Surround {
+    let options = option_values(options);
+    // The studio stands on the axis nearest to `up`, so that a Z-up part is lit from its own top.
+    let up = options.up.filter(|_| matches!(lighting, Lighting::Studio)).map_or(DVec3::Y, DVec3::from);
+    let up = DVec3::AXES[up.abs().max_position()] * up[up.abs().max_position()].signum();
+    let right = if up.x == 0.0 { DVec3::X } else { DVec3::NEG_Y * up.x };
+    let turn = DMat3::from_rotation_y(options.env_rotation.unwrap_or(0.0).to_radians());
+    // The columns of the way from the panorama to the world are the rows of the way back.
+    let turn = (DMat3::from_cols(right, up, right.cross(up)) * turn).as_mat3().to_cols_array_2d();
+    Surround { turn, intensity: options.env_intensity.unwrap_or(1.0), skybox: options.skybox.unwrap_or(false) }
+}
