@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::convert::Infallible;
 use std::io::Cursor;
 
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
@@ -11,13 +12,24 @@ use zscale_texture::Image;
 use crate::error::Result;
 use crate::options::within;
 use crate::source::zeroed;
-use crate::{Limits, LoadError, LoadErrorKind, format};
+use crate::{Limits, LoadError, LoadErrorKind, format, guard};
 
-/// Deflate packs at most 1032 bytes into one, at eight pixels a byte. No other codec here packs tighter.
+/// Deflate packs at most 1032 bytes into one, at eight pixels a byte. Only WebP and KTX pack tighter.
 const MOST_PIXELS_PER_BYTE: u64 = 1032 * 8;
+
+const KTX: &[u8] = b"\xabKTX";
 
 /// Decodes one picture.
 pub(crate) fn decode(bytes: &[u8], limits: &Limits) -> Result<Image> {
+    #[cfg(feature = "ktx2")]
+    if bytes.starts_with(KTX) {
+        let [width, height] = size(bytes, limits)?;
+        return image(width, height, crate::ktx2::decode(bytes)?);
+    }
+    guard::decode("picture", || Ok::<_, Infallible>(decode_common(bytes, limits)))?
+}
+
+fn decode_common(bytes: &[u8], limits: &Limits) -> Result<Image> {
     let decoder = open(bytes, limits)?;
     let (width, height) = decoder.dimensions();
     let rgba = match decoder.color_type() {
@@ -27,13 +39,17 @@ pub(crate) fn decode(bytes: &[u8], limits: &Limits) -> Result<Image> {
         ColorType::Rgba8 => widened(decoder, |rgba: [u8; 4]| rgba)?,
         _ => DynamicImage::from_decoder(decoder).map_err(refusal)?.into_rgba8().into_raw(),
     };
+    image(width, height, rgba)
+}
+
+fn image(width: u32, height: u32, rgba: Vec<u8>) -> Result<Image> {
     Image::from_rgba8(width, height, rgba).map_err(|error| LoadError::malformed(error.to_string()))
 }
 
 /// Decodes pictures in parallel. The outer error is for their total size; each inner one is for one picture.
 pub(crate) fn decode_all(files: Vec<Result<Cow<'_, [u8]>>>, limits: &Limits) -> Result<Vec<Result<Image>>> {
-    let size = |file: &Result<Cow<'_, [u8]>>| Some(rgba_bytes(&open(file.as_ref().ok()?, limits).ok()?));
-    let total = files.iter().filter_map(size).sum();
+    let sizes = files.iter().flatten().filter_map(|bytes| size(bytes, limits).ok());
+    let total = sizes.map(|[width, height]| u64::from(width) * u64::from(height) * 4).sum();
     within(total, "bytes of textures", limits.texture_bytes, "texture_bytes")?;
 
     // Longest first, and handed out one by one, so that no core is left with a big one at the end.
@@ -49,6 +65,21 @@ pub(crate) fn decode_all(files: Vec<Result<Cow<'_, [u8]>>>, limits: &Limits) -> 
     Ok(images.into_iter().map(|(_, image)| image).collect())
 }
 
+/// The width and height, if they are within the limits.
+fn size(bytes: &[u8], limits: &Limits) -> Result<[u32; 2]> {
+    #[cfg(feature = "ktx2")]
+    if bytes.starts_with(KTX) {
+        return crate::ktx2::size(bytes).and_then(|size| check_size(size, limits).map(|()| size));
+    }
+    guard::decode("picture", || Ok::<_, Infallible>(open(bytes, limits).map(|decoder| decoder.dimensions().into())))?
+}
+
+fn check_size([width, height]: [u32; 2], limits: &Limits) -> Result<()> {
+    let side = limits.texture_side.min(Limits::default().texture_side);
+    within(width.max(height).into(), "pixels on a texture's side", side.into(), "texture_side")?;
+    within(u64::from(width) * u64::from(height) * 4, "bytes of textures", limits.texture_bytes, "texture_bytes")
+}
+
 pub(crate) fn rgba_bytes(decoder: &impl ImageDecoder) -> u64 {
     let (width, height) = decoder.dimensions();
     u64::from(width) * u64::from(height) * 4
@@ -56,17 +87,16 @@ pub(crate) fn rgba_bytes(decoder: &impl ImageDecoder) -> u64 {
 
 /// Reads the header, and holds it against the limits and the file's length.
 pub(crate) fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<impl ImageDecoder + 'a> {
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), codec(bytes)?);
+    let codec = codec(bytes)?;
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), codec);
     let mut allowance = image::Limits::no_limits();
     // Bounds what a decoder spends on metadata and rows; the pixels go to a buffer of ours.
     allowance.max_alloc = Some(256 << 20);
     reader.limits(allowance);
     let decoder = reader.into_decoder().map_err(refusal)?;
     let (width, height) = decoder.dimensions();
-    let side = limits.texture_side.min(Limits::default().texture_side);
-    within(width.max(height).into(), "pixels on a texture's side", side.into(), "texture_side")?;
-    within(rgba_bytes(&decoder), "bytes of textures", limits.texture_bytes, "texture_bytes")?;
-    if rgba_bytes(&decoder) / 4 > bytes.len() as u64 * MOST_PIXELS_PER_BYTE {
+    check_size([width, height], limits)?;
+    if codec != ImageFormat::WebP && rgba_bytes(&decoder) / 4 > bytes.len() as u64 * MOST_PIXELS_PER_BYTE {
         return Err(LoadError::malformed(format!("{} bytes cannot hold {width}x{height} pixels", bytes.len())));
     }
     Ok(decoder)
@@ -76,12 +106,12 @@ fn codec(bytes: &[u8]) -> Result<ImageFormat> {
     let codec = match (image::guess_format(bytes), bytes) {
         // TGA has no signature: these are its colour map flag and its image types.
         (_, [_, 0 | 1, 1..=3 | 9..=11, ..]) => ImageFormat::Tga,
-        (_, [0xab, b'K', b'T', b'X', ..]) => {
+        _ if bytes.starts_with(KTX) => {
             return Err(LoadError::unsupported("this build does not read KTX textures"));
         }
         (Ok(codec), _) => codec,
         (Err(_), _) => {
-            let what = format::foreign(bytes).unwrap_or("not a PNG, JPEG, BMP or TGA picture");
+            let what = format::foreign(bytes).unwrap_or("not a PNG, JPEG, WebP, KTX, BMP or TGA picture");
             return Err(LoadError::unsupported(format!("it is {what}")));
         }
     };

@@ -8,7 +8,9 @@
         feature = "stl",
         feature = "ply",
         feature = "threemf",
-        feature = "png"
+        feature = "png",
+        feature = "draco",
+        feature = "meshopt"
     )),
     allow(unused)
 )]
@@ -19,8 +21,11 @@ mod files;
 mod format;
 #[cfg(feature = "gltf")]
 mod gltf;
+mod guard;
 mod hierarchy;
 mod images;
+#[cfg(feature = "ktx2")]
+mod ktx2;
 mod load;
 mod mesh;
 #[cfg(feature = "obj")]

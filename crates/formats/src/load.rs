@@ -10,7 +10,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::options::within;
 use crate::source::Source;
-use crate::{Format, Limits, LoadError, LoadOptions, UpAxis, Warning, files, format};
+use crate::{Format, Limits, LoadError, LoadErrorKind, LoadOptions, UpAxis, Warning, files, format};
 
 /// A model, and what was learnt while reading it.
 #[derive(Clone, Debug)]
@@ -24,8 +24,8 @@ pub struct Loaded {
     pub warnings: Vec<Warning>,
     /// The glTF extensions that the file says it uses, whether or not they are drawn.
     pub extensions: Vec<String>,
-    /// The name of each animation in the file; a name may be empty.
-    pub animations: Vec<String>,
+    /// The name of each scene in a glTF file, for [`LoadOptions::scene`]; a name may be empty.
+    pub scenes: Vec<String>,
     /// The format that the content turned out to be in.
     pub format: Format,
 }
@@ -37,7 +37,7 @@ impl Loaded {
             options: Options::new(),
             warnings: Vec::new(),
             extensions: Vec::new(),
-            animations: Vec::new(),
+            scenes: Vec::new(),
             format,
         }
     }
@@ -73,6 +73,10 @@ fn finish(source: &Source<'_>, context: Context<'_>) -> Result<Loaded> {
 
 fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded> {
     let format = format::detect(source, context.file())?;
+    if context.options.scene.is_some() && format != Format::Gltf {
+        let message = format!("only a glTF file has scenes to choose from, and this is {format}");
+        return Err(LoadError::new(LoadErrorKind::InvalidOption, message));
+    }
     match format {
         #[cfg(feature = "gltf")]
         Format::Gltf => crate::gltf::read(source, context),
@@ -102,6 +106,11 @@ pub(crate) fn check_placements(scene: &Scene, limits: &Limits) -> Result<()> {
 /// Turns +Z to +Y. The matrix is written out because a sine and cosine of 90 degrees would not be exact.
 fn stand_up(scene: &mut Scene) {
     let rows = [[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, -1.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
+    // An animation would overwrite the turn in a node that it moves.
+    if !scene.animations().is_empty() {
+        let model = std::mem::take(scene);
+        scene.add_scene(model);
+    }
     for id in (0..scene.nodes().len()).map(NodeId::from_index) {
         if scene.parent(id).is_none()
             && let Some(node) = scene.node_mut(id)

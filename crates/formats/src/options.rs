@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use zscale_scene::Choice;
+
 use crate::error::Result;
 use crate::{LoadError, LoadErrorKind};
 
@@ -67,6 +69,7 @@ pub struct LoadOptions {
     pub(crate) base_folder: Option<PathBuf>,
     pub(crate) crease_angle: Option<f64>,
     pub(crate) up_axis: Option<UpAxis>,
+    pub(crate) scene: Option<Choice>,
 }
 
 impl LoadOptions {
@@ -109,6 +112,12 @@ impl LoadOptions {
     #[must_use]
     pub fn up_axis(self, axis: UpAxis) -> Self {
         Self { up_axis: Some(axis), ..self }
+    }
+
+    /// Chooses among the scenes of a glTF file, by name or index. The default is the one that the file prefers.
+    #[must_use]
+    pub fn scene(self, scene: impl Into<Choice>) -> Self {
+        Self { scene: Some(scene.into()), ..self }
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

@@ -2,12 +2,14 @@
 
 mod light;
 mod material;
+pub mod motion;
 mod node;
 mod options;
 mod scene;
 
 pub use light::{Light, LightKind};
 pub use material::{AlphaMode, Material, TextureMap};
+pub use motion::{Animation, Choice, PoseError, Variant};
 pub use node::{Lens, LensKind, Node, Part};
 pub use options::{
     Antialiasing, Background, CameraChoice, Environment, OptionError, OptionInfo, OptionValues, Options, Style,

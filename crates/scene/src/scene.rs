@@ -2,6 +2,7 @@
 
 use zscale_geometry::{Bounds, Mesh, Topology, Transform};
 
+use crate::motion::Motion;
 use crate::{Material, Node};
 
 macro_rules! collection {
@@ -73,6 +74,7 @@ pub struct Scene {
     parents: Vec<Option<NodeId>>,
     meshes: Vec<Mesh>,
     materials: Vec<Material>,
+    pub(crate) motion: Motion,
 }
 
 impl Scene {
@@ -116,6 +118,7 @@ impl Scene {
         let (nodes, meshes, materials) = (self.nodes.len(), self.meshes.len(), self.materials.len());
         self.meshes.extend(other.meshes);
         self.materials.extend(other.materials);
+        self.motion.append(other.motion, [nodes, meshes, materials]);
         for (mut node, parent) in other.nodes.into_iter().zip(other.parents) {
             for part in &mut node.parts {
                 part.mesh = MeshId::from_index(part.mesh.index() + meshes);

@@ -54,7 +54,8 @@
 //! | `scene-file` | TOML scene files |
 //! | `png` | PNG textures, and saving a [`Frame`] as PNG |
 //! | `exr` | Saving linear colour as OpenEXR |
-//! | `jpeg`, `bmp`, `tga` | A texture format |
+//! | `jpeg`, `bmp`, `tga`, `webp`, `ktx2` | A texture format |
+//! | `draco`, `meshopt` | Compressed glTF geometry |
 //!
 //! Zscale turns on glam's `scalar-math` and `libm` features, which its results depend on. Cargo applies them to your
 //! own use of the same glam version too.
@@ -84,6 +85,7 @@ pub use zscale_scene::{
     AlphaMode, Antialiasing, Background, CameraChoice, Environment, Lens, LensKind, Light, LightKind, Material,
     MaterialId, MeshId, Node, NodeId, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap, Tonemap,
 };
+pub use zscale_scene::{Animation, Choice, PoseError, Variant};
 pub use zscale_simd::SimdLevel;
 pub use zscale_texture::{Filter, Image, ImageError, Panorama, Sampler, Wrap};
 

@@ -40,7 +40,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
     console.text(&lines.join("\n"))
 }
 
-fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 6] {
+fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 8] {
     let scene = &loaded.scene;
     let nodes = || scene.nodes().iter().enumerate();
     [
@@ -48,7 +48,12 @@ fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 6] {
         ("materials", scene.materials().iter().map(material).collect()),
         ("cameras", nodes().filter_map(camera).collect()),
         ("lights", nodes().filter_map(light).collect()),
-        ("animations", loaded.animations.iter().map(|name| json!({ "name": name })).collect()),
+        (
+            "animations",
+            scene.animations().iter().map(|it| json!({ "name": it.name(), "duration": it.duration() })).collect(),
+        ),
+        ("variants", scene.variants().iter().map(|variant| json!({ "name": variant.name() })).collect()),
+        ("scenes", loaded.scenes.iter().map(|name| json!({ "name": name })).collect()),
         ("extensions", loaded.extensions.iter().map(|name| json!(name)).collect()),
     ]
 }

@@ -1,5 +1,7 @@
 //! Typed arrays in buffers: interleaved, normalised, quantised or sparse.
 
+use std::collections::BTreeMap;
+
 use super::buffers::Buffers;
 use super::schema::{Document, Sparse, Whole};
 use crate::LoadError;
@@ -8,6 +10,8 @@ use crate::source::zeroed;
 
 /// An accessor with no view is all zeros. It may be this much longer than the file's data could account for.
 const FREE_ELEMENTS: usize = 1 << 20;
+
+const WIDTHS: [(&str, usize); 5] = [("SCALAR", 1), ("VEC2", 2), ("VEC3", 3), ("VEC4", 4), ("MAT4", 16)];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Component {
@@ -114,6 +118,20 @@ impl<'a> Patches<'a> {
     }
 }
 
+/// Elements that a decoder has made, packed tightly.
+pub struct Array {
+    pub bytes: Vec<u8>,
+    pub count: usize,
+    pub width: usize,
+    pub component_type: Whole,
+}
+
+/// What a compressed primitive holds in place of its accessors' data.
+pub struct Unpacked {
+    pub indices: Array,
+    pub attributes: BTreeMap<String, Array>,
+}
+
 /// An accessor that is known to lie within its buffers.
 pub struct Accessor<'a> {
     pub count: usize,
@@ -136,7 +154,7 @@ impl<'a> Accessor<'a> {
         let json = index.of(&document.accessors, "accessors")?;
         let checked = || {
             let (kind, count) = (json.r#type.to_ascii_uppercase(), json.count.0);
-            let widths = ["SCALAR", "VEC2", "VEC3", "VEC4"].into_iter().zip(1..);
+            let widths = WIDTHS.into_iter();
             let Some((_, width)) = widths.filter(|(name, _)| types.contains(name)).find(|(name, _)| *name == kind)
             else {
                 return Err(LoadError::malformed(format!("it is {kind}, but {role} must be {}", types.join(" or "))));
@@ -165,12 +183,32 @@ impl<'a> Accessor<'a> {
         checked().map_err(|error| error.at_item("accessors", index.0))
     }
 
+    /// Reads a decoder's output, for which the file's accessor says only whether integers are `normalized`.
+    pub fn unpacked(array: &'a Array, normalized: bool, role: &str, types: &[&str]) -> Result<Self> {
+        let &Array { ref bytes, count, width, component_type } = array;
+        if !WIDTHS.iter().any(|(name, allowed)| *allowed == width && types.contains(name)) {
+            return Err(LoadError::malformed(format!(
+                "{role} has {width} numbers, but must be {}",
+                types.join(" or ")
+            )));
+        }
+        let component = Component::new(component_type)?;
+        let elements = Some(Elements { bytes, stride: width * component.size() });
+        let normalized = normalized || role.starts_with("COLOR");
+        Ok(Self { count, width, component, normalized, elements, patches: None })
+    }
+
     pub fn indices(&self) -> Result<Vec<u32>> {
         self.collect(None, |bytes| self.component.index(bytes))
     }
 
     /// All elements, or the `chosen` ones, which rise. A component that the file lacks, a colour's alpha, is 1.
     pub fn floats<const N: usize>(&self, chosen: Option<&[u32]>) -> Result<Vec<[f32; N]>> {
+        self.padded(chosen, 1.0)
+    }
+
+    /// Like [`floats`](Self::floats), with another value for a component that the file lacks.
+    pub fn padded<const N: usize>(&self, chosen: Option<&[u32]>, lacking: f32) -> Result<Vec<[f32; N]>> {
         let unit = |most: f32| if self.normalized { most } else { 1.0 };
         let least = if self.normalized { -1.0 } else { f32::MIN };
         let mut values = match self.component {
@@ -184,7 +222,7 @@ impl<'a> Accessor<'a> {
             Component::U32 => self.convert(chosen, |bytes| u32::from_le_bytes(bytes) as f32 / unit(u32::MAX as f32)),
         }?;
         if self.width < N {
-            values.iter_mut().for_each(|value| value[self.width..].fill(1.0));
+            values.iter_mut().for_each(|value| value[self.width..].fill(lacking));
         }
         Ok(values)
     }

@@ -1,6 +1,7 @@
 //! Buffers, views into them, and the URIs that bring their bytes.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
@@ -15,6 +16,8 @@ pub struct Buffers<'a> {
     document: &'a Document,
     /// A buffer that cannot be had is an error only for what needs it.
     contents: Vec<Result<Cow<'a, [u8]>>>,
+    /// The views that were compressed, by index.
+    unpacked: BTreeMap<usize, Result<Vec<u8>>>,
 }
 
 impl<'a> Buffers<'a> {
@@ -28,27 +31,61 @@ impl<'a> Buffers<'a> {
                 content => contents.push(content),
             }
         }
-        Ok(Self { document, contents })
+        Self { document, contents, unpacked: BTreeMap::new() }.unpack(context)
+    }
+
+    #[cfg(feature = "meshopt")]
+    fn unpack(self, context: &Context<'_>) -> Result<Self> {
+        use rayon::prelude::*;
+
+        use super::meshopt;
+        use super::schema::Meshopt;
+
+        let mut packed = Vec::new();
+        for (index, view) in self.document.buffer_views.iter().enumerate() {
+            if let Some(json) = view.extensions.meshopt.as_deref() {
+                let spent = context.spend_on_geometry(meshopt::unpacked_bytes(json));
+                spent.map_err(|error| error.at_item("bufferViews", index))?;
+                packed.push((index, json));
+            }
+        }
+        let unpack = |(index, json): (usize, &Meshopt)| {
+            let bytes = self.range(json.buffer, json.byte_offset, json.byte_length);
+            (index, bytes.and_then(|bytes| meshopt::unpack(json, bytes)))
+        };
+        let unpacked = packed.into_par_iter().map(unpack).collect();
+        Ok(Self { unpacked, ..self })
+    }
+
+    /// Without the decoder, a compressed view is read from its fallback buffer.
+    #[cfg(not(feature = "meshopt"))]
+    fn unpack(self, _: &Context<'_>) -> Result<Self> {
+        Ok(self)
     }
 
     /// A view's bytes, and its stride if it has one.
     pub fn view(&self, index: Whole) -> Result<(&[u8], Option<usize>)> {
         let view = index.of(&self.document.buffer_views, "bufferViews")?;
-        let here = |error: LoadError| error.at_item("bufferViews", index.0);
-        let buffer = view.buffer.of(&self.contents, "buffers").map_err(here)?.as_ref().map_err(LoadError::clone)?;
-        let (offset, length) = (view.byte_offset.0, view.byte_length.0);
-        let bytes = buffer.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
-            let (buffer, held) = (view.buffer.0, buffer.len());
-            here(LoadError::malformed(format!(
-                "it claims {length} bytes from {offset}, but buffers[{buffer}] holds {held}"
-            )))
-        })?;
-        Ok((bytes, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0)))
+        let bytes = match self.unpacked.get(&index.0) {
+            Some(unpacked) => unpacked.as_deref().map_err(LoadError::clone),
+            None => self.range(view.buffer, view.byte_offset, view.byte_length),
+        };
+        let stride = view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0);
+        Ok((bytes.map_err(|error| error.at_item("bufferViews", index.0))?, stride))
     }
 
-    /// The bytes in all buffers.
+    fn range(&self, index: Whole, Whole(offset): Whole, Whole(length): Whole) -> Result<&[u8]> {
+        let buffer = index.of(&self.contents, "buffers")?.as_ref().map_err(LoadError::clone)?;
+        buffer.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
+            let (index, held) = (index.0, buffer.len());
+            LoadError::malformed(format!("it claims {length} bytes from {offset}, but buffers[{index}] holds {held}"))
+        })
+    }
+
+    /// The bytes in all buffers and unpacked views.
     pub fn total_bytes(&self) -> usize {
-        self.contents.iter().flatten().map(|content| content.len()).sum()
+        let unpacked = self.unpacked.values().flatten().map(Vec::len);
+        self.contents.iter().flatten().map(|content| content.len()).chain(unpacked).sum()
     }
 }
 

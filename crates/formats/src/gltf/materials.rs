@@ -106,10 +106,17 @@ pub fn read(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -
     document.materials.iter().enumerate().map(convert).collect()
 }
 
+/// The image in the newest encoding that this build reads.
+fn source(texture: &schema::Texture) -> Option<Whole> {
+    let schema::TextureExtensions { webp, basisu } = &texture.extensions;
+    let newer = webp.source.filter(|_| cfg!(feature = "webp")).or(basisu.source.filter(|_| cfg!(feature = "ktx2")));
+    newer.or(texture.source)
+}
+
 /// The images that materials use, by index, without those that cannot be had.
 fn read_images(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -> Result<BTreeMap<usize, Image>> {
     let uses = document.materials.iter().flat_map(texture_uses);
-    let sources = uses.filter_map(|texture| Some(document.textures.get(texture.index.0)?.source?.0));
+    let sources = uses.filter_map(|texture| Some(source(document.textures.get(texture.index.0)?)?.0));
     let wanted: BTreeSet<usize> = sources.filter(|&index| index < document.images.len()).collect();
 
     // Exporters often list one file once for each material that uses it.
@@ -182,7 +189,7 @@ fn texture_map(
     images: &BTreeMap<usize, Image>,
 ) -> Result<Option<TextureMap>> {
     let texture = json.index.of(&document.textures, "textures")?;
-    let Some(source) = texture.source else { return Ok(None) };
+    let Some(source) = source(texture) else { return Ok(None) };
     source.of(&document.images, "images")?;
     let Some(image) = images.get(&source.0) else { return Ok(None) };
     let mut map = TextureMap::from(image.clone());

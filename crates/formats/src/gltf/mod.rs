@@ -1,27 +1,36 @@
-//! glTF 2.0 and GLB, at rest: no skins, morph targets or animation are applied.
+//! glTF 2.0 and GLB.
 
 mod accessor;
+mod animations;
 mod buffers;
 mod container;
+mod deformer;
+#[cfg(feature = "draco")]
+mod draco;
 mod layers;
 mod materials;
+mod meshes;
+#[cfg(feature = "meshopt")]
+mod meshopt;
 mod nodes;
 mod primitive;
+mod rigs;
 mod schema;
 
 use rayon::prelude::*;
-use zscale_scene::{MaterialId, Part, Scene};
+use zscale_scene::Scene;
 
 use crate::context::Context;
 use crate::error::Result;
 use crate::source::Source;
-use crate::{Format, LoadError, Loaded, Place, WarningKind};
+use crate::{Format, LoadError, Loaded};
 use buffers::Buffers;
-use primitive::Plan;
+use rigs::Placed;
 use schema::Document;
 
 /// The extensions that are drawn.
 const SUPPORTED: &[&str] = &[
+    "EXT_mesh_gpu_instancing",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
@@ -33,9 +42,18 @@ const SUPPORTED: &[&str] = &[
     "KHR_materials_specular",
     "KHR_materials_transmission",
     "KHR_materials_unlit",
+    "KHR_materials_variants",
     "KHR_materials_volume",
     "KHR_mesh_quantization",
     "KHR_texture_transform",
+    #[cfg(feature = "meshopt")]
+    "EXT_meshopt_compression",
+    #[cfg(feature = "webp")]
+    "EXT_texture_webp",
+    #[cfg(feature = "draco")]
+    "KHR_draco_mesh_compression",
+    #[cfg(feature = "ktx2")]
+    "KHR_texture_basisu",
 ];
 /// Extensions that hold only metadata, so that the picture loses nothing without them.
 const INVISIBLE: [&str; 2] = ["KHR_xmp", "KHR_xmp_json_ld"];
@@ -48,31 +66,31 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded>
     // Everything is checked and counted before anything large is decoded.
     let visits = nodes::unfold(&document, context)?;
     let buffers = Buffers::load(&document, binary, context)?;
-    let plans = plan_meshes(&document, &nodes::placed_meshes(&document, &visits), &buffers, context)?;
+    let primitives = meshes::primitives(&document, &nodes::placed_meshes(&document, &visits));
+    #[cfg(feature = "draco")]
+    let unpacked = meshes::unpack(&document, &primitives, &buffers, context)?;
+    #[cfg(not(feature = "draco"))]
+    let unpacked = Default::default();
+    let plans = meshes::plan(&document, &primitives, &buffers, &unpacked, context)?;
 
-    let (materials, meshes) = rayon::join(
+    let (materials, decoded) = rayon::join(
         || materials::read(&document, &buffers, context),
-        || plans.par_iter().map(|plan| plan.decode(context.options)).collect::<Vec<_>>(),
+        || plans.par_iter().map(|plan| (plan.id, plan.decode(context.options))).collect(),
     );
 
     let mut scene = Scene::new();
     for material in materials? {
         scene.add_material(material);
     }
-    let mut default_material = None;
-    let mut parts = vec![Vec::new(); document.meshes.len()];
-    for (plan, mesh) in plans.iter().zip(meshes) {
-        let material = match plan.material {
-            Some(index) => MaterialId::from_index(index),
-            None => *default_material.get_or_insert_with(|| scene.add_material(materials::default())),
-        };
-        let mesh = mesh.map_err(|error| error.at(place(plan.mesh, plan.primitive)))?;
-        parts[plan.mesh].push(Part::new(scene.add_mesh(mesh), material));
-    }
-    nodes::place(&document, &visits, &parts, &mut scene, context)?;
+    let shapes = meshes::add(&document, decoded, &mut scene, context)?;
+    nodes::place(&document, &visits, &shapes, &mut scene, context)?;
+    let placed = Placed::new(&document, &buffers, &visits, context);
+    placed.rig(&visits, &shapes, &mut scene)?;
+    placed.animate(&mut scene)?;
+    scene.deform();
 
     let mut loaded = Loaded::new(Format::Gltf, scene);
-    loaded.animations = document.animations.iter().map(|clip| clip.name.clone().unwrap_or_default()).collect();
+    loaded.scenes = document.scenes.iter().map(|scene| scene.name.clone().unwrap_or_default()).collect();
     loaded.extensions.clone_from(&document.extensions_used);
     Ok(loaded)
 }
@@ -86,33 +104,4 @@ fn check_extensions(document: &Document, context: &Context<'_>) -> Result<()> {
     }
     let mut optional = document.extensions_used.iter().map(String::as_str).filter(unknown);
     optional.try_for_each(|name| context.ignore(format!("the extension {name} is not supported, and is ignored")))
-}
-
-fn plan_meshes<'a>(
-    document: &'a Document,
-    placed: &[bool],
-    buffers: &'a Buffers<'_>,
-    context: &Context<'_>,
-) -> Result<Vec<Plan<'a>>> {
-    let mut plans = Vec::new();
-    for mesh in (0..document.meshes.len()).filter(|&mesh| placed[mesh]) {
-        for primitive in 0..document.meshes[mesh].primitives.len() {
-            let here = |error: LoadError| error.at(place(mesh, primitive));
-            match Plan::new(document, buffers, mesh, primitive).map_err(here)? {
-                Some(plan) => {
-                    context.spend_on_geometry(plan.bytes()).map_err(here)?;
-                    plans.push(plan);
-                }
-                None => {
-                    let cause = LoadError::malformed("it has no POSITION attribute, and is left out");
-                    context.warn(WarningKind::Ignored, here(cause))?;
-                }
-            }
-        }
-    }
-    Ok(plans)
-}
-
-fn place(mesh: usize, primitive: usize) -> Place {
-    Place::Item(format!("meshes[{mesh}].primitives[{primitive}]"))
 }

@@ -4,13 +4,15 @@ use std::f32::consts::FRAC_PI_4;
 use std::f64::consts::PI;
 
 use zscale_geometry::Transform;
-use zscale_scene::{Lens, LensKind, Light, LightKind, Node, NodeId, Part, Scene};
+use zscale_scene::motion::find;
+use zscale_scene::{Lens, LensKind, Light, LightKind, Node, NodeId, PoseError, Scene};
 
+use super::meshes::Shape;
 use super::schema::{self, Document, Whole};
 use crate::context::Context;
 use crate::error::Result;
 use crate::hierarchy::{self, Branch, Visit};
-use crate::{LoadError, WarningKind};
+use crate::{LoadError, LoadErrorKind, WarningKind};
 
 /// The nodes of the scene that is shown, parents first. In a file with no nodes, each branch is a mesh.
 pub fn unfold(document: &Document, context: &Context<'_>) -> Result<Vec<Visit>> {
@@ -37,20 +39,26 @@ fn node_indices(document: &Document, indices: &[Whole]) -> Result<Vec<usize>> {
     indices.iter().map(|index| index.of(&document.nodes, "nodes").map(|_| index.0)).collect()
 }
 
-/// The roots of the default scene, or of the first scene that has any, or else every node without a parent.
+/// The roots of the chosen scene, or of the default one, or of the first that has any, or else every parentless node.
 fn roots(document: &Document, branches: &[Branch], context: &Context<'_>) -> Result<Vec<usize>> {
+    let nodes = |scene: usize| document.scenes[scene].nodes.as_deref().unwrap_or_default();
+    let roots_of = |scene: usize| node_indices(document, nodes(scene)).map_err(|error| error.at_item("scenes", scene));
+    if let Some(choice) = &context.options.scene {
+        let names = document.scenes.iter().map(|scene| scene.name.as_deref().unwrap_or_default());
+        let absent = |error: PoseError| LoadError::new(LoadErrorKind::InvalidOption, error.to_string());
+        return roots_of(find(choice, "scene", names).map_err(absent)?[0]);
+    }
     let default = document.scene.filter(|_| !document.scenes.is_empty());
     if let Some(scene) = default {
         scene.of(&document.scenes, "scenes")?;
     }
-    let nodes = |scene: usize| document.scenes[scene].nodes.as_deref().unwrap_or_default();
     let default = default.map(|scene| scene.0);
     let shown = default.into_iter().chain(0..document.scenes.len()).find(|&scene| !nodes(scene).is_empty());
     if default.is_some() && shown != default && !branches.is_empty() {
         context.ignore("the default scene has no nodes, so the file's other content is shown")?;
     }
     if let Some(scene) = shown {
-        return node_indices(document, nodes(scene)).map_err(|error| error.at_item("scenes", scene));
+        return roots_of(scene);
     }
     let mut is_child = vec![false; branches.len()];
     branches.iter().flat_map(|branch| &branch.children).for_each(|&child| is_child[child] = true);
@@ -65,11 +73,11 @@ pub fn placed_meshes(document: &Document, visits: &[Visit]) -> Vec<bool> {
     placed
 }
 
-/// Adds the visited nodes to a scene that has none. `parts` holds what each mesh of the file became.
+/// Adds the visited nodes to a scene that has none. `shapes` holds what each mesh of the file became.
 pub fn place(
     document: &Document,
     visits: &[Visit],
-    parts: &[Vec<Part>],
+    shapes: &[Shape],
     scene: &mut Scene,
     context: &Context<'_>,
 ) -> Result<()> {
@@ -78,7 +86,7 @@ pub fn place(
         let here = |error: LoadError| error.at_item("nodes", visit.branch);
         let stand_in = schema::Node { mesh: Some(Whole(visit.branch)), ..Default::default() };
         let json = document.nodes.get(visit.branch).unwrap_or(&stand_in);
-        let node = node(document, json, parts, context).map_err(here)?;
+        let node = node(document, json, shapes).map_err(here)?;
         if let Some(index) = json.camera {
             match lens(index.of(&document.cameras, "cameras").map_err(here)?, &node.name) {
                 Ok(lens) => cameras.push((index.0, NodeId::from_index(scene.nodes().len()), lens)),
@@ -103,7 +111,7 @@ pub fn place(
     Ok(())
 }
 
-fn node(document: &Document, json: &schema::Node, parts: &[Vec<Part>], context: &Context<'_>) -> Result<Node> {
+fn node(document: &Document, json: &schema::Node, shapes: &[Shape]) -> Result<Node> {
     let transform = match json.matrix {
         Some(matrix) => Transform::from_columns(bytemuck::cast(matrix)),
         None => Transform::from_trs(
@@ -115,17 +123,11 @@ fn node(document: &Document, json: &schema::Node, parts: &[Vec<Part>], context: 
     let mut node = Node::default().at(transform);
     let mesh = json.mesh.map(|mesh| &document.meshes[mesh.0]);
     node.name = json.name.as_ref().or_else(|| mesh?.name.as_ref()).cloned().unwrap_or_default();
-    node.parts = json.mesh.map(|mesh| parts[mesh.0].clone()).unwrap_or_default();
+    node.parts = json.mesh.map(|mesh| shapes[mesh.0].parts.clone()).unwrap_or_default();
     if let Some(reference) = json.extensions.as_ref().and_then(|extensions| extensions.light.as_ref()) {
         let lights = document.extensions.lights.as_ref().map_or(&[][..], |lights| &lights.lights);
         let light = light(reference.light.of(lights, "lights")?);
         node.light = Some(light.map_err(|error| error.at_item("lights", reference.light.0))?);
-    }
-    if json.skin.is_some() {
-        context.ignore("skins are not applied: their meshes are drawn in the bind pose")?;
-    }
-    if mesh.is_some_and(|mesh| json.weights.as_ref().unwrap_or(&mesh.weights).iter().any(|&weight| weight != 0.0)) {
-        context.ignore("morph targets are not applied")?;
     }
     Ok(node)
 }

@@ -1,11 +1,16 @@
 //! One primitive to one mesh, in two steps: check and count, then decode.
 
-use zscale_geometry::{Mesh, Topology};
+use std::collections::BTreeMap;
 
-use super::accessor::Accessor;
+use zscale_geometry::{Mesh, Topology};
+use zscale_scene::motion::Deformer;
+
+use super::accessor::{Accessor, Unpacked};
 use super::buffers::Buffers;
+use super::deformer::DeformerPlan;
 use super::materials::UvSets;
-use super::schema::Document;
+use super::meshes::PrimitiveId;
+use super::schema::{Document, Whole};
 use crate::error::Result;
 use crate::mesh::{MeshData, compact, unstrip};
 use crate::{LoadError, LoadOptions};
@@ -60,11 +65,12 @@ impl Mode {
     }
 }
 
+/// A mesh, and how its vertices can move, if they can.
+pub type Decoded = (Mesh, Option<Deformer>);
+
 /// A primitive whose accessors are checked, and not yet read.
 pub struct Plan<'a> {
-    pub mesh: usize,
-    pub primitive: usize,
-    pub material: Option<usize>,
+    pub id: PrimitiveId,
     mode: Mode,
     indices: Option<Accessor<'a>>,
     positions: Accessor<'a>,
@@ -74,22 +80,41 @@ pub struct Plan<'a> {
     colors: Option<Accessor<'a>>,
     /// Which of `uvs` tangents follow, if the material needs them.
     normal_mapped: Option<usize>,
+    deformer: Option<DeformerPlan<'a>>,
 }
 
 impl<'a> Plan<'a> {
     /// `None` for a primitive without positions, which the specification says to skip.
-    pub fn new(document: &Document, buffers: &'a Buffers<'_>, mesh: usize, primitive: usize) -> Result<Option<Self>> {
-        let json = &document.meshes[mesh].primitives[primitive];
-        let accessor = |name: &str, types: &[&str]| {
-            json.attributes.get(name).map(|&index| Accessor::new(document, buffers, index, name, types)).transpose()
+    pub fn new(
+        document: &Document,
+        buffers: &'a Buffers<'_>,
+        id: PrimitiveId,
+        unpacked: Option<&'a Unpacked>,
+    ) -> Result<Option<Self>> {
+        let json = &document.meshes[id.0].primitives[id.1];
+        let stored = |list: &BTreeMap<String, Whole>, name: &str, types: &[&str]| {
+            list.get(name).map(|&index| Accessor::new(document, buffers, index, name, types)).transpose()
         };
-        let Some(positions) = accessor("POSITION", &["VEC3"])? else { return Ok(None) };
+        let own = |name: &str, types: &[&str]| match (
+            unpacked.and_then(|it| it.attributes.get(name)),
+            json.attributes.get(name),
+        ) {
+            (Some(array), Some(index)) => {
+                Accessor::unpacked(array, index.of(&document.accessors, "accessors")?.normalized, name, types).map(Some)
+            }
+            _ => stored(&json.attributes, name, types),
+        };
+        let Some(positions) = own("POSITION", &["VEC3"])? else { return Ok(None) };
         let vertices = positions.count;
-        let attribute = |name: &str, types: &[&str]| match accessor(name, types)? {
+        let matching = |name: &str, accessor: Option<Accessor<'a>>| match accessor {
             Some(Accessor { count, .. }) if count != vertices => {
                 Err(LoadError::malformed(format!("{name} has {count} elements, but POSITION has {vertices}")))
             }
             accessor => Ok(accessor),
+        };
+        let attribute = |name: &str, types: &[&str]| matching(name, own(name, types)?);
+        let offsets = |target: &BTreeMap<String, Whole>, name: &str, types: &[&str]| {
+            matching(&format!("a morph target's {name}"), stored(target, name, types)?)
         };
         let code = json.mode.map_or(4, |mode| mode.0);
         let mode =
@@ -97,19 +122,27 @@ impl<'a> Plan<'a> {
         let material = json.material.map(|index| index.of(&document.materials, "materials")).transpose()?;
         let sets = material.map(UvSets::of).unwrap_or_default();
         let [uvs, second_uvs] = sets.0.map(|set| attribute(&format!("TEXCOORD_{set}"), &["VEC2"]));
-        let indices = json.indices.map(|index| Accessor::new(document, buffers, index, "indices", &["SCALAR"]));
+        let variants =
+            json.extensions.variants.mappings.iter().map(|it| it.material.of(&document.materials, "materials"));
+        let variants = variants.collect::<Result<Vec<_>>>()?;
+        // Draco hands back separate triangles, even for a strip.
+        let (mode, indices) = match unpacked.filter(|unpacked| unpacked.indices.count > 0) {
+            Some(unpacked) => {
+                (Mode::Triangles, Some(Accessor::unpacked(&unpacked.indices, false, "indices", &["SCALAR"])))
+            }
+            None => (*mode, json.indices.map(|index| Accessor::new(document, buffers, index, "indices", &["SCALAR"]))),
+        };
         Ok(Some(Self {
-            mesh,
-            primitive,
-            material: json.material.map(|index| index.0),
-            mode: *mode,
+            id,
+            mode,
             indices: indices.transpose()?,
             positions,
             normals: attribute("NORMAL", &["VEC3"])?,
             tangents: attribute("TANGENT", &["VEC4", "VEC3"])?,
             uvs: [uvs?, second_uvs?],
             colors: attribute("COLOR_0", &["VEC3", "VEC4"])?,
-            normal_mapped: material.and_then(|material| sets.tangent_slot(material)),
+            normal_mapped: material.into_iter().chain(variants).find_map(|material| sets.tangent_slot(material)),
+            deformer: DeformerPlan::new(json, sets, attribute, offsets)?,
         }))
     }
 
@@ -123,10 +156,11 @@ impl<'a> Plan<'a> {
         let listed = matches!(self.mode, Mode::Points | Mode::Lines | Mode::Triangles);
         let index = if listed { 4 } else { 4 * self.mode.topology().corners() as u64 };
         let vertices = if self.mode == Mode::Points { corners } else { corners.min(self.positions.count as u64) };
-        corners * index + vertices * vertex
+        let vertex = vertex + self.deformer.as_ref().map_or(0, DeformerPlan::vertex_bytes);
+        (corners * index).saturating_add(vertices.saturating_mul(vertex))
     }
 
-    pub fn decode(&self, options: &LoadOptions) -> Result<Mesh> {
+    pub fn decode(&self, options: &LoadOptions) -> Result<Decoded> {
         fn read<const N: usize>(accessor: &Option<Accessor<'_>>, chosen: Option<&[u32]>) -> Result<Vec<[f32; N]>> {
             accessor.as_ref().map_or(Ok(Vec::new()), |accessor| accessor.floats(chosen))
         }
@@ -148,7 +182,9 @@ impl<'a> Plan<'a> {
             tangents: read(&self.tangents, chosen)?,
             uvs: [read(&self.uvs[0], chosen)?, read(&self.uvs[1], chosen)?],
             colors: read(&self.colors, chosen)?,
+            tags: self.deformer.iter().flat_map(|_| 0..chosen.map_or(vertices, <[_]>::len) as u32).collect(),
         };
-        data.finish(self.mode.topology(), self.normal_mapped, options)
+        let (mesh, sources) = data.finish_tagged(self.mode.topology(), self.normal_mapped, options)?;
+        Ok((mesh, self.deformer.as_ref().map(|deformer| deformer.decode(chosen, &sources)).transpose()?))
     }
 }

@@ -76,13 +76,27 @@ objects! {
         images: Vec<Image>,
         samplers: Vec<Sampler>,
         cameras: Vec<Camera>,
+        skins: Vec<Skin>,
         animations: Vec<Animation>,
         extensions: DocumentExtensions,
     }
-    DocumentExtensions { #[serde(rename = "KHR_lights_punctual")] lights: Option<Lights> }
-    Animation { name: Option<String> }
+    DocumentExtensions {
+        #[serde(rename = "KHR_lights_punctual")] lights: Option<Lights>,
+        #[serde(rename = "KHR_materials_variants", default)] variants: Variants,
+    }
+    #[serde(default)]
+    Variants { variants: Vec<Variant> }
+    Variant { name: Option<String> }
 
-    Scene { nodes: Option<Vec<Whole>> }
+    #[serde(default)]
+    Skin { joints: Vec<Whole>, inverse_bind_matrices: Option<Whole> }
+    #[serde(default)]
+    Animation { name: Option<String>, channels: Vec<Channel>, samplers: Vec<AnimationSampler> }
+    Channel { sampler: Whole, target: Target }
+    Target { node: Option<Whole>, path: String }
+    AnimationSampler { input: Whole, output: Whole, interpolation: Option<String> }
+
+    Scene { name: Option<String>, nodes: Option<Vec<Whole>> }
     #[serde(default)]
     Node {
         name: Option<String>,
@@ -97,7 +111,12 @@ objects! {
         weights: Option<Vec<f32>>,
         extensions: Option<NodeExtensions>,
     }
-    NodeExtensions { #[serde(rename = "KHR_lights_punctual")] light: Option<NodeLight> }
+    NodeExtensions {
+        #[serde(rename = "KHR_lights_punctual")] light: Option<NodeLight>,
+        #[serde(rename = "EXT_mesh_gpu_instancing")] instancing: Option<Instancing>,
+    }
+    #[serde(default)]
+    Instancing { attributes: BTreeMap<String, Whole> }
     NodeLight { light: Whole }
 
     #[serde(default)]
@@ -108,7 +127,17 @@ objects! {
         indices: Option<Whole>,
         material: Option<Whole>,
         mode: Option<Whole>,
+        targets: Vec<BTreeMap<String, Whole>>,
+        extensions: PrimitiveExtensions,
     }
+    PrimitiveExtensions {
+        #[serde(rename = "KHR_draco_mesh_compression")] draco: Option<Draco>,
+        #[serde(rename = "KHR_materials_variants", default)] variants: Mappings,
+    }
+    Draco { buffer_view: Whole, attributes: BTreeMap<String, Whole> }
+    #[serde(default)]
+    Mappings { mappings: Vec<Mapping> }
+    Mapping { material: Whole, variants: Vec<Whole> }
 
     Accessor {
         buffer_view: Option<Whole>,
@@ -122,7 +151,23 @@ objects! {
     Sparse { count: Whole, indices: SparseIndices, values: SparseValues }
     SparseIndices { buffer_view: Whole, #[serde(default)] byte_offset: Whole, component_type: Whole }
     SparseValues { buffer_view: Whole, #[serde(default)] byte_offset: Whole }
-    BufferView { buffer: Whole, #[serde(default)] byte_offset: Whole, byte_length: Whole, byte_stride: Option<Whole> }
+    BufferView {
+        buffer: Whole,
+        #[serde(default)] byte_offset: Whole,
+        byte_length: Whole,
+        byte_stride: Option<Whole>,
+        #[serde(default)] extensions: BufferViewExtensions,
+    }
+    BufferViewExtensions { #[serde(rename = "EXT_meshopt_compression")] meshopt: Option<Box<Meshopt>> }
+    Meshopt {
+        buffer: Whole,
+        #[serde(default)] byte_offset: Whole,
+        byte_length: Whole,
+        byte_stride: Whole,
+        count: Whole,
+        mode: String,
+        filter: Option<String>,
+    }
     Buffer { uri: Option<String>, byte_length: Whole }
 
     #[serde(default)]
@@ -219,7 +264,13 @@ objects! {
     TextureUseExtensions { #[serde(rename = "KHR_texture_transform")] transform: Option<TextureTransform> }
     #[serde(default)]
     TextureTransform { offset: [f32; 2], rotation: f32, scale: Option<[f32; 2]>, tex_coord: Option<Whole> }
-    Texture { source: Option<Whole>, sampler: Option<Whole> }
+    Texture { source: Option<Whole>, sampler: Option<Whole>, #[serde(default)] extensions: TextureExtensions }
+    #[serde(default)]
+    TextureExtensions {
+        #[serde(rename = "EXT_texture_webp")] webp: TextureSource,
+        #[serde(rename = "KHR_texture_basisu")] basisu: TextureSource,
+    }
+    TextureSource { source: Option<Whole> }
     Image { uri: Option<String>, buffer_view: Option<Whole> }
     Sampler { mag_filter: Option<Whole>, min_filter: Option<Whole>, wrap_s: Option<Whole>, wrap_t: Option<Whole> }
 

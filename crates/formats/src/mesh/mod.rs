@@ -26,6 +26,8 @@ pub(crate) struct MeshData {
     pub tangents: Vec<[f32; 4]>,
     pub uvs: [Vec<[f32; 2]>; 2],
     pub colors: Vec<[f32; 4]>,
+    /// Any number that should stay with each vertex when vertices are copied or reordered.
+    pub tags: Vec<u32>,
 }
 
 impl MeshData {
@@ -38,6 +40,7 @@ impl MeshData {
             tangents: gather(&self.tangents, sources),
             uvs: self.uvs.each_ref().map(|uvs| gather(uvs, sources)),
             colors: gather(&self.colors, sources),
+            tags: gather(&self.tags, sources),
         }
     }
 
@@ -70,11 +73,22 @@ impl MeshData {
         self.tangents.extend(copies.tangents);
         self.uvs.iter_mut().zip(copies.uvs).for_each(|(uvs, copies)| uvs.extend(copies));
         self.colors.extend(copies.colors);
+        self.tags.extend(copies.tags);
         values
     }
 
     /// The finished mesh. `normal_mapped` names the set of UVs that a normal map is laid by, if there is one.
-    pub fn finish(mut self, topology: Topology, normal_mapped: Option<usize>, options: &LoadOptions) -> Result<Mesh> {
+    pub fn finish(self, topology: Topology, normal_mapped: Option<usize>, options: &LoadOptions) -> Result<Mesh> {
+        Ok(self.finish_tagged(topology, normal_mapped, options)?.0)
+    }
+
+    /// The finished mesh, and its vertices' tags.
+    pub fn finish_tagged(
+        mut self,
+        topology: Topology,
+        normal_mapped: Option<usize>,
+        options: &LoadOptions,
+    ) -> Result<(Mesh, Vec<u32>)> {
         self.indices.truncate(self.indices.len() / topology.corners() * topology.corners());
         if topology == Topology::Triangles {
             self.mend_normals();
@@ -99,7 +113,7 @@ impl MeshData {
     }
 
     /// Points with no indices are all the vertices.
-    fn into_mesh(mut self, topology: Topology) -> Result<Mesh, MeshError> {
+    fn into_mesh(mut self, topology: Topology) -> Result<(Mesh, Vec<u32>), MeshError> {
         if topology == Topology::Points && !self.indices.is_empty() {
             self = self.gathered(&self.indices, Vec::new());
         }
@@ -126,7 +140,7 @@ impl MeshData {
         if !self.colors.is_empty() {
             mesh.set_colors(self.colors)?;
         }
-        Ok(mesh)
+        Ok((mesh, self.tags))
     }
 }
 

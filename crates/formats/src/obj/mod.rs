@@ -151,6 +151,7 @@ fn vertices(contents: &Contents, positions: &[[f32; 3]], runs: &[&Run]) -> MeshD
         uvs: [look_up(&contents.uvs, pairs.iter().map(|pair| pair[0])), Vec::new()],
         normals: look_up(&contents.normals, pairs.iter().map(|pair| pair[1])),
         tangents: Vec::new(),
+        tags: Vec::new(),
     }
 }
 

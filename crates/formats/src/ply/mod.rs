@@ -91,7 +91,7 @@ fn read_textures(header: &Header, context: &Context<'_>) -> Result<Vec<Option<Im
 fn pieces(body: Body, positions: Vec<[f32; 3]>, textures: usize) -> Vec<(Topology, usize, MeshData)> {
     let Body { normals, uvs, colors, corners, sizes, corner_uvs, face_colors, face_textures, edges, .. } = body;
     let mut data =
-        MeshData { indices: corners, positions, normals, colors, uvs: [uvs, Vec::new()], tangents: Vec::new() };
+        MeshData { indices: corners, positions, normals, colors, uvs: [uvs, Vec::new()], ..MeshData::default() };
     if sizes.is_empty() {
         let topology = if edges.is_empty() { Topology::Points } else { Topology::Lines };
         return vec![(topology, 0, MeshData { indices: edges, ..data })];

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 
-use zscale_scene::{NodeId, Scene};
+use zscale_scene::motion::motion_mut;
+use zscale_scene::{Choice, NodeId, Scene};
 
 use super::materials::Materials;
-use super::table::{Table, Value};
+use super::table::{ANY, Table, Value};
 use super::{PLACEMENT, locate, transform};
 use crate::context::Context;
 use crate::error::Result;
@@ -16,7 +17,10 @@ use crate::{Format, LoadError, LoadOptions, Loaded, UpAxis, files, format};
 
 /// The models read so far, by their path and the options that they were read with. Placements share their data.
 #[derive(Default)]
-pub(super) struct Models(BTreeMap<(PathBuf, Option<bool>, Option<u64>), Scene>);
+pub(super) struct Models(BTreeMap<Reading, Scene>);
+
+/// A path, whether Z is up, the bits of the crease angle, and the scene.
+type Reading = (PathBuf, Option<bool>, Option<u64>, Option<Choice>);
 
 impl Models {
     pub fn place(
@@ -26,20 +30,22 @@ impl Models {
         materials: &mut Materials,
         context: &Context<'_>,
     ) -> Result<()> {
-        table.allow(&[&["path", "up-axis", "crease-angle"], &PLACEMENT])?;
+        table.allow(&[&["path", "up-axis", "crease-angle", "scene", "animation", "time", "variant"], &PLACEMENT])?;
         let (placement, name) = (transform(table)?, table.name()?);
         let material = table.read("material", |value| materials.choose(value, &mut loaded.scene, context))?;
         let up_axis = table.read("up-axis", |value| value.choice(&[("y", UpAxis::Y), ("z", UpAxis::Z)]))?;
         let crease_angle = table.read("crease-angle", |value| value.number(0.0..=180.0))?;
         let options = LoadOptions {
             up_axis,
+            scene: table.read("scene", choice)?,
             crease_angle: crease_angle.or(context.options.crease_angle),
             ..context.options.clone()
         };
 
         let value = table.require("path")?;
         let path = locate(value.string()?, context).map_err(|error| blame(value, &error))?;
-        let model = match self.0.entry((path, up_axis.map(|axis| axis == UpAxis::Z), crease_angle.map(f64::to_bits))) {
+        let z_up = up_axis.map(|axis| axis == UpAxis::Z);
+        let model = match self.0.entry((path, z_up, crease_angle.map(f64::to_bits), options.scene.clone())) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let model = read(&new.key().0, &options, materials, context).map_err(|error| blame(value, &error))?;
@@ -51,7 +57,7 @@ impl Models {
         let items = |scene: &Scene| scene.nodes().len().max(scene.meshes().len()).max(scene.materials().len()) as u64;
         within(items(scene) + items(model), "instances", limit, "instances")
             .map_err(|error| error.at(value.place()))?;
-        let root = scene.add_scene(model.clone());
+        let root = scene.add_scene(posed(model.clone(), table, context)?);
         if let Some(node) = scene.node_mut(root) {
             (node.transform, node.name) = (placement, name);
         }
@@ -63,6 +69,35 @@ impl Models {
         }
         Ok(())
     }
+}
+
+/// A name, or an index as a number.
+fn choice(value: Value<'_>) -> Result<Choice> {
+    let index = || value.whole(0..=u32::MAX).map(|index| Choice::Index(index as usize));
+    value.as_string().map_or_else(|| index().map_err(|_| value.expected("a name or an index")), |name| Ok(name.into()))
+}
+
+/// Applies the keys that settle, for one placement, what the options of the same names would settle for all.
+fn posed(mut model: Scene, table: &Table<'_>, context: &Context<'_>) -> Result<Scene> {
+    // Each placement deforms vertices of its own, now or when it is drawn.
+    let parts = motion_mut(&mut model).deformed.values().flat_map(|deformed| &deformed.parts);
+    let meshes = parts.map(|part| part.posed).collect::<Vec<_>>().into_iter().filter_map(|id| model.mesh(id));
+    context.spend_on_geometry(meshes.map(|mesh| size_of_val(mesh.positions()) as u64).sum())?;
+
+    if let Some(value) = table.get("animation") {
+        motion_mut(&mut model).keep_only(&choice(value)?).map_err(|error| value.error(error.to_string()))?;
+    }
+    if let Some(value) = table.get("time") {
+        model.set_time(value.number(ANY)?).map_err(|error| value.error(error.to_string()))?;
+        motion_mut(&mut model).freeze();
+    }
+    if let Some(value) = table.get("variant") {
+        model.set_variant(choice(value)?).map_err(|error| value.error(error.to_string()))?;
+    }
+    if table.get("variant").or(table.get("material")).is_some() {
+        motion_mut(&mut model).forget_variants();
+    }
+    Ok(model)
 }
 
 /// An error at the line that names the model, which keeps the place within the model too.
@@ -102,6 +137,5 @@ fn adopt(model: Loaded, loaded: &mut Loaded, context: &Context<'_>) -> Result<Sc
             loaded.extensions.push(extension);
         }
     }
-    loaded.animations.extend(model.animations);
     Ok(model.scene)
 }

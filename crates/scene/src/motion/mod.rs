@@ -1,0 +1,133 @@
+//! What changes a scene after it is built: animations, skins, morph targets and material variants.
+//!
+//! Posing writes ordinary transforms, vertices and materials into the scene, so drawing knows nothing of any of this.
+
+mod choice;
+mod deform;
+mod pose;
+mod track;
+mod variants;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub use choice::{Choice, PoseError, find};
+pub use deform::{Deformed, DeformedPart, Deformer, Influences, Joint};
+pub use pose::{Trs, playing_length, pose_scene};
+pub use track::{Interpolation, Track};
+pub use variants::Variant;
+
+use crate::{MaterialId, MeshId, NodeId, Scene};
+
+/// All of it, for one scene. A still scene's is empty.
+#[derive(Clone, Debug, Default)]
+pub struct Motion {
+    /// In the order of the file.
+    pub animations: Vec<Animation>,
+    /// What each node whose transform is animated has where no playing channel says otherwise.
+    pub rest_transforms: BTreeMap<NodeId, Trs>,
+    /// The same for morph weights.
+    pub rest_weights: BTreeMap<NodeId, Vec<f32>>,
+    /// The nodes with a skin or morph targets.
+    pub deformed: BTreeMap<NodeId, Deformed>,
+    /// In the order of the file.
+    pub variants: Vec<Variant>,
+    /// For each mesh that any variant changes, its material under none.
+    pub plain_materials: BTreeMap<MeshId, MaterialId>,
+}
+
+/// A scene's motion, for readers to fill. Not a method, so that it stays out of the public API.
+pub fn motion_mut(scene: &mut Scene) -> &mut Motion {
+    &mut scene.motion
+}
+
+/// Keyframes that move, turn, scale and morph some of a scene's nodes. [`Scene::pose`] applies them.
+#[derive(Clone, Debug)]
+pub struct Animation {
+    name: String,
+    duration: f64,
+    channels: Vec<Channel>,
+}
+
+impl Animation {
+    /// A name for people; may be empty.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The time of the last keyframe, in seconds.
+    pub fn duration(&self) -> f64 {
+        self.duration
+    }
+}
+
+/// One property of one node, over time.
+#[derive(Clone, Debug)]
+pub struct Channel {
+    /// The node, which has an entry among the rest transforms or the rest weights.
+    pub node: NodeId,
+    /// What the track's values are.
+    pub property: Property,
+    /// The keyframes.
+    pub track: Arc<Track>,
+}
+
+/// What a channel sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Property {
+    /// Three numbers.
+    Translation,
+    /// A quaternion, w last.
+    Rotation,
+    /// Three numbers.
+    Scale,
+    /// A number for each morph target.
+    Weights,
+}
+
+impl Motion {
+    /// Adds an animation.
+    pub fn add_animation(&mut self, name: String, channels: Vec<Channel>) {
+        let duration = channels.iter().map(|channel| channel.track.end()).fold(0.0, f64::max);
+        self.animations.push(Animation { name, duration, channels });
+    }
+
+    /// Drops the animations, which leaves the nodes as they stand.
+    pub fn freeze(&mut self) {
+        (self.animations, self.rest_transforms, self.rest_weights) = Default::default();
+    }
+
+    /// Drops the animations that are not chosen.
+    pub fn keep_only(&mut self, choice: &Choice) -> Result<(), PoseError> {
+        self.animations = self.playing(Some(choice))?.into_iter().cloned().collect();
+        Ok(())
+    }
+
+    /// Drops the variants, which leaves the materials as they stand.
+    pub fn forget_variants(&mut self) {
+        (self.variants, self.plain_materials) = Default::default();
+    }
+
+    /// Takes in the motion of a scene whose contents now follow this many nodes, meshes and materials.
+    pub(crate) fn append(&mut self, other: Self, [nodes, meshes, materials]: [usize; 3]) {
+        let node = |id: NodeId| NodeId::from_index(id.index() + nodes);
+        let mesh = |id: MeshId| MeshId::from_index(id.index() + meshes);
+        let look = |(id, look): (MeshId, MaterialId)| (mesh(id), MaterialId::from_index(look.index() + materials));
+        for mut animation in other.animations {
+            animation.channels.iter_mut().for_each(|channel| channel.node = node(channel.node));
+            self.animations.push(animation);
+        }
+        self.rest_transforms.extend(other.rest_transforms.into_iter().map(|(id, rest)| (node(id), rest)));
+        self.rest_weights.extend(other.rest_weights.into_iter().map(|(id, rest)| (node(id), rest)));
+        for (id, mut deformed) in other.deformed {
+            deformed.joints.iter_mut().for_each(|joint| joint.node = node(joint.node));
+            deformed.parts.iter_mut().for_each(|part| (part.base, part.posed) = (mesh(part.base), mesh(part.posed)));
+            self.deformed.insert(node(id), deformed);
+        }
+        for mut variant in other.variants {
+            variant.materials = variant.materials.into_iter().map(look).collect();
+            self.variants.push(variant);
+        }
+        self.plain_materials.extend(other.plain_materials.into_iter().map(look));
+    }
+}

@@ -1,0 +1,97 @@
+//! Setting a scene's nodes to a moment of its animations.
+
+use std::collections::BTreeSet;
+
+use zscale_geometry::Transform;
+
+use super::{Animation, Choice, Motion, PoseError, Property, find};
+use crate::Scene;
+
+/// A transform in the three parts that channels set one by one.
+#[derive(Clone, Copy, Debug)]
+pub struct Trs {
+    /// Applied last.
+    pub translation: [f64; 3],
+    /// A quaternion, w last.
+    pub rotation: [f64; 4],
+    /// Applied first.
+    pub scale: [f64; 3],
+}
+
+impl Scene {
+    /// The animations that came with the scene's models.
+    pub fn animations(&self) -> &[Animation] {
+        &self.motion.animations
+    }
+
+    /// Moves the scene to a moment, in seconds, of an animation: it sets nodes' transforms and morph weights, and
+    /// deforms meshes to match. Past the last keyframe, things hold still.
+    ///
+    /// The result does not depend on earlier poses: what only other animations move returns to rest. A name chooses
+    /// every animation that has it, so the models of one scene can play together.
+    pub fn pose(&mut self, animation: impl Into<Choice>, seconds: f64) -> Result<(), PoseError> {
+        pose_scene(self, Some(&animation.into()), seconds)
+    }
+
+    /// Like [`pose`](Self::pose), for the first animation and each later one that sets nothing which is already set.
+    ///
+    /// So a character plays its first clip, while separately animated objects all move.
+    pub fn set_time(&mut self, seconds: f64) -> Result<(), PoseError> {
+        pose_scene(self, None, seconds)
+    }
+}
+
+/// [`Scene::pose`] or, with no choice, [`Scene::set_time`].
+pub fn pose_scene(scene: &mut Scene, choice: Option<&Choice>, seconds: f64) -> Result<(), PoseError> {
+    if seconds.is_nan() {
+        return Err(PoseError::Time);
+    }
+    let motion = &scene.motion;
+    let (mut transforms, mut weights) = (motion.rest_transforms.clone(), motion.rest_weights.clone());
+    for channel in motion.playing(choice)?.into_iter().flat_map(|animation| &animation.channels) {
+        let fill = |numbers: &mut [f64]| {
+            numbers.iter_mut().zip(channel.track.sample(seconds)).for_each(|(number, value)| *number = value);
+        };
+        match (channel.property, transforms.get_mut(&channel.node)) {
+            (Property::Translation, Some(parts)) => fill(&mut parts.translation),
+            (Property::Rotation, Some(parts)) => parts.rotation = channel.track.sample_rotation(seconds),
+            (Property::Scale, Some(parts)) => fill(&mut parts.scale),
+            (Property::Weights, _) => {
+                weights.insert(channel.node, channel.track.sample(seconds).map(|weight| weight as f32).collect());
+            }
+            (_, None) => {}
+        }
+    }
+    for (id, parts) in transforms {
+        if let Some(node) = scene.node_mut(id) {
+            node.transform = Transform::from_trs(parts.translation, parts.rotation, parts.scale);
+        }
+    }
+    for (id, weights) in weights {
+        scene.set_morph_weights(id, &weights)?;
+    }
+    scene.deform();
+    Ok(())
+}
+
+/// The seconds until all that [`pose_scene`] would play has ended.
+pub fn playing_length(scene: &Scene, choice: Option<&Choice>) -> Result<f64, PoseError> {
+    Ok(scene.motion.playing(choice)?.into_iter().map(Animation::duration).fold(0.0, f64::max))
+}
+
+impl Motion {
+    pub(super) fn playing(&self, choice: Option<&Choice>) -> Result<Vec<&Animation>, PoseError> {
+        if let Some(choice) = choice {
+            let chosen = find(choice, "animation", self.animations.iter().map(Animation::name))?;
+            return Ok(chosen.into_iter().map(|index| &self.animations[index]).collect());
+        }
+        let mut taken = BTreeSet::new();
+        let claim = |animation: &&Animation| {
+            let targets = || animation.channels.iter().map(|channel| (channel.node, channel.property));
+            let free = !targets().any(|target| taken.contains(&target));
+            taken.extend(targets().filter(|_| free));
+            free
+        };
+        Ok(self.animations.iter().filter(claim).collect())
+    }
+}
