@@ -95,6 +95,16 @@ where
 ///
 /// Clones share their data, and what was prepared for drawing it. Primitives with a position that is not finite are
 /// not drawn. Without normals, triangles are shaded flat.
+///
+/// ```
+/// # use zscale_geometry::Mesh;
+/// let positions = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+/// let mut mesh = Mesh::triangles(&positions[..], [[0, 1, 2]])?;
+/// mesh.set_normals([[0.0, 0.0, 1.0]; 3])?.set_uvs([[0.0, 1.0], [1.0, 1.0], [0.0, 0.0]])?;
+/// assert_eq!(mesh.primitive_count(), 1);
+/// assert!(Mesh::triangles(positions, [[0, 1, 3]]).is_err(), "there is no vertex 3");
+/// # Ok::<(), zscale_geometry::MeshError>(())
+/// ```
 #[derive(Clone)]
 pub struct Mesh {
     topology: Topology,

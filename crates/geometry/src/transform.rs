@@ -7,6 +7,13 @@ use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3};
 /// Any affine transform: translation, rotation, scale, shear and mirroring.
 ///
 /// `a * b` applies `b` first, as with matrices.
+///
+/// ```
+/// # use zscale_geometry::Transform;
+/// let placed = Transform::translation([0.0, 0.0, -5.0]) * Transform::scale([2.0; 3]);
+/// assert_eq!(placed.point([1.0, 0.0, 0.0]), [2.0, 0.0, -5.0]);
+/// assert_eq!(placed.inverse().unwrap().point([2.0, 0.0, -5.0]), [1.0, 0.0, 0.0]);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Transform(DAffine3);
 

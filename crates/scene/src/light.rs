@@ -18,6 +18,14 @@ pub enum LightKind {
 }
 
 /// A light, which a [`Node`](crate::Node) places and aims.
+///
+/// ```
+/// # use zscale_geometry::Transform;
+/// # use zscale_scene::{Light, LightKind, Node, Scene};
+/// let mut scene = Scene::new();
+/// let from_above = Transform::look_at([1.0, 3.0, 2.0], [0.0; 3], [0.0, 1.0, 0.0]);
+/// scene.add_node(Node::with_light(Light::new(LightKind::Directional, 3.0)).at(from_above));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Light {

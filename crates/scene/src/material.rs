@@ -16,6 +16,19 @@ pub enum AlphaMode {
 }
 
 /// An image, and how it is laid on a surface.
+///
+/// ```
+/// # use zscale_scene::{Material, TextureMap};
+/// # use zscale_texture::{Filter, Image};
+/// let (dark, light) = ([40, 40, 40, 255], [220, 220, 220, 255]);
+/// let mut checks = TextureMap::from(Image::from_rgba8(2, 2, [dark, light, light, dark].concat())?);
+/// checks.sampler.magnify = Filter::Nearest;
+/// checks.transform = [[4.0, 0.0, 0.0], [0.0, 4.0, 0.0]];
+///
+/// let mut board = Material::default();
+/// board.base_color_map = Some(checks);
+/// # Ok::<(), zscale_texture::ImageError>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TextureMap {
@@ -36,6 +49,14 @@ impl From<Image> for TextureMap {
 }
 
 /// How a surface looks. Each map multiplies the factor beside it. The default is a white, half-rough plastic.
+///
+/// ```
+/// # use zscale_scene::{AlphaMode, Material};
+/// let mut glass = Material::default();
+/// glass.base_color = [0.6, 0.8, 1.0, 0.3];
+/// glass.roughness = 0.1;
+/// glass.alpha_mode = AlphaMode::Blend;
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Material {

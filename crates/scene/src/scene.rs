@@ -67,6 +67,19 @@ impl NodeId {
 /// Meshes, materials, and a tree of nodes that places them with lights and cameras.
 ///
 /// Clones share their meshes' and images' data.
+///
+/// ```
+/// # use zscale_geometry::{Transform, primitives};
+/// # use zscale_scene::{Material, Node, Scene};
+/// let mut scene = Scene::new();
+/// let (ball, white) = (scene.add_mesh(primitives::sphere(1.0, 32)), scene.add_material(Material::default()));
+/// let planet = scene.add_node(Node::with_mesh(ball, white).named("planet"));
+/// let moon = Node::with_mesh(ball, white).at(Transform::translation([3.0, 0.0, 0.0]));
+/// let moon = scene.add_child(planet, moon).unwrap();
+///
+/// scene.node_mut(planet).unwrap().transform = Transform::translation([0.0, 1.0, 0.0]);
+/// assert_eq!(scene.world_transform(moon).unwrap().point([0.0; 3]), [3.0, 1.0, 0.0]);
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
     nodes: Vec<Node>,

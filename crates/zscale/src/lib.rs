@@ -106,6 +106,13 @@ pub fn load(path: impl AsRef<Path>) -> Result<Loaded, LoadError> {
 }
 
 /// Like [`load`], with limits, a root folder or other options.
+///
+/// ```
+/// use zscale::{LoadErrorKind, LoadOptions};
+///
+/// let error = zscale::load_with("absent.glb", &LoadOptions::new().strict(true)).unwrap_err();
+/// assert_eq!(error.kind(), LoadErrorKind::NotFound);
+/// ```
 pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
     zscale_formats::load(path, options)
 }
@@ -116,6 +123,14 @@ pub fn load_panorama(path: impl AsRef<Path>) -> Result<Panorama, LoadError> {
 }
 
 /// Loads a model or a scene file from memory. It reads no file.
+///
+/// ```
+/// # #[cfg(feature = "obj")] {
+/// let model = zscale::load_bytes(b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")?;
+/// assert_eq!(model.scene.triangle_count(), 1);
+/// # }
+/// # Ok::<(), zscale::Error>(())
+/// ```
 pub fn load_bytes(bytes: &[u8]) -> Result<Loaded, LoadError> {
     load_bytes_with(bytes, &LoadOptions::new())
 }

@@ -14,6 +14,14 @@ pub use text::hex_color;
 ///
 /// Values are checked when they are used, or by [`check`](Self::check). Of `camera`, `eye`, `orbit`, `pose` and
 /// `extrinsics`, the last one set counts; so it is with `fov`, `hfov`, `frustum`, `intrinsics` and `ortho`.
+///
+/// ```
+/// # use zscale_scene::{Antialiasing, Options};
+/// let mut options = Options::new().size([800, 600]).orbit([120.0, 30.0]).aa(Antialiasing::Ssaa2);
+/// options.set("background", "transparent")?;
+/// assert!(options.fov(200.0).check().is_err());
+/// # Ok::<(), zscale_scene::OptionError>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Options(OptionValues);
 
