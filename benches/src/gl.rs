@@ -171,6 +171,16 @@ impl Context {
         self.check().map(|()| bytes)
     }
 
+    /// Takes flat varyings from each primitive's first vertex. Only [`Api::Core`] can, and glow lacks the call.
+    pub fn provoke_first_vertex(&self) -> Result<(), GlError> {
+        let address = self.mesa.egl.get_proc_address("glProvokingVertex").ok_or("no glProvokingVertex".to_owned())?;
+        // SAFETY: the context is current, and this is the function's signature.
+        unsafe {
+            std::mem::transmute::<extern "system" fn(), extern "system" fn(u32)>(address)(glow::FIRST_VERTEX_CONVENTION)
+        };
+        self.check()
+    }
+
     /// The first error since the last check.
     pub fn check(&self) -> Result<(), GlError> {
         // SAFETY: the context is current.

@@ -15,6 +15,7 @@ mod library;
 mod looks;
 mod options;
 mod pictures;
+mod pipeline;
 mod random;
 mod real_files;
 mod reference;

@@ -171,7 +171,7 @@ kernel! {
 
 /// The batch of the first of `pixels`, which is narrowed to those of the same batch.
 #[inline(always)]
-fn first_batch<L: Lanes>(arena: &Arena, ids: U32<L>, pixels: &mut u16) -> usize {
+pub(crate) fn first_batch<L: Lanes>(arena: &Arena, ids: U32<L>, pixels: &mut u16) -> usize {
     let (visits, lane) = (ids >> VISIT_SHIFT & (MAX_VISITS as u32 - 1), pixels.trailing_zeros() as usize % WIDTH);
     let visit = Row::from(visits).0[lane];
     let batch = arena.batches[visit as usize];

@@ -100,7 +100,7 @@ fn edges<const S: usize>(window: &Window, points: [[i64; 2]; 3], setup: &mut Set
 }
 
 /// The terms of c / w as a linear function of the pixel's x and y, by Cramer's rule. Holds for any sign of w.
-fn depth_plane(corners: [[f64; 4]; 3]) -> [f64; 3] {
+pub(crate) fn depth_plane(corners: [[f64; 4]; 3]) -> [f64; 3] {
     let [x, y, c, w] = [0, 1, 2, 3].map(|at| corners.map(|corner| corner[at]));
     let determinant = |p: [f64; 3], q: [f64; 3], r: [f64; 3]| {
         p[0] * (q[1] * r[2] - q[2] * r[1]) + p[1] * (q[2] * r[0] - q[0] * r[2]) + p[2] * (q[0] * r[1] - q[1] * r[0])

@@ -4,6 +4,8 @@
 //! vertices of the clusters that are not hidden, and takes them through `project`, `setup` and `walk` into its own
 //! depth and id buffers (`visibility`, `layers`). What is left in sight is gathered into full rows (`batch`),
 //! interpolated (`fragments`), shaded once by the source, and stored or blended (`color`).
+//!
+//! Users' own draws take the same way up to `walk`, and then that of [`ordered`].
 
 mod arena;
 mod batch;
@@ -16,6 +18,7 @@ mod fragments;
 mod grid;
 mod large;
 mod layers;
+pub mod ordered;
 mod project;
 mod readout;
 mod setup;

@@ -21,7 +21,7 @@ const fn tiny_side(samples: usize) -> i32 {
 }
 
 /// In a vertex's code: it lies outside the guard band or the depth range. The lower bits name planes.
-const OUTSIDE: u32 = 1 << 6;
+pub(crate) const OUTSIDE: u32 = 1 << 6;
 
 /// Packed triangles, with room for a whole row after the last.
 pub(crate) struct TriangleList {

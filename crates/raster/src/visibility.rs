@@ -41,7 +41,7 @@ pub(crate) use with_samples;
 
 /// The lanes of a block that may be drawn.
 #[inline(always)]
-fn in_scissor<L: Lanes>(window: &Window, block: usize) -> Mask<L> {
+pub(crate) fn in_scissor<L: Lanes>(window: &Window, block: usize) -> Mask<L> {
     let [x, y] = each!(axis in 2 => {
         let at = lane_offsets::<L>()[axis] + window.block_corner(block)[axis];
         (at - window.first[axis]) | (window.last[axis] - at)

@@ -1,13 +1,19 @@
 //! Texel storage, mipmaps and samplers. Knows nothing of files or triangles.
 
+mod anisotropy;
+mod cube;
 mod filtering;
+mod float;
 mod image;
 mod mipmaps;
 mod panorama;
 mod radiance;
 mod sampler;
 
-pub use filtering::{Coordinates, sample};
+pub use anisotropy::sample;
+pub use cube::cube_coordinates;
+pub use filtering::Coordinates;
+pub use float::{FloatTexture, neighbours};
 pub use image::{Image, ImageError};
 pub use mipmaps::{Encoding, Texture};
 pub use panorama::{Panorama, filtered_slot};

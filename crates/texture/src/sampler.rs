@@ -36,10 +36,19 @@ pub struct Sampler {
     pub mipmap: Option<Filter>,
     /// The wrap modes of u and v.
     pub wrap: [Wrap; 2],
+    /// The most samples taken along a surface that is seen at a slant, to keep it sharp. From 1, the default, to 16;
+    /// other values are brought into that range.
+    pub anisotropy: u8,
 }
 
 impl Default for Sampler {
     fn default() -> Self {
-        Self { magnify: Filter::Linear, minify: Filter::Linear, mipmap: Some(Filter::Linear), wrap: [Wrap::Repeat; 2] }
+        Self {
+            magnify: Filter::Linear,
+            minify: Filter::Linear,
+            mipmap: Some(Filter::Linear),
+            wrap: [Wrap::Repeat; 2],
+            anisotropy: 1,
+        }
     }
 }

@@ -27,6 +27,9 @@ pub enum Error {
     /// Data does not make an image.
     #[error(transparent)]
     Image(#[from] ImageError),
+    /// A target, a texture or a pass of the [`pipeline`](crate::pipeline) is refused.
+    #[error(transparent)]
+    Pipeline(#[from] crate::pipeline::PipelineError),
     /// The scene cannot be drawn, as when a node holds another scene's handle.
     #[error("{cause}")]
     #[non_exhaustive]

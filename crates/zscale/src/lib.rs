@@ -38,6 +38,7 @@
 //!
 //! A [`Frame`] can also hold depth, normals, object ids and linear colour; a [`Camera`] speaks OpenCV's intrinsics and
 //! extrinsics; and [`Renderer::pick`] finds the triangle under a pixel.
+//! For shaders of your own, see [`pipeline`].
 //!
 //! # Conventions
 //!
@@ -65,6 +66,7 @@ mod camera;
 mod error;
 mod frame;
 mod pick;
+pub mod pipeline;
 mod renderer;
 mod report;
 mod save;

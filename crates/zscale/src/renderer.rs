@@ -36,6 +36,7 @@ pub(crate) const MAX_SIDE: u32 = 16384;
 /// ```
 pub struct Renderer {
     inner: zscale_render::Renderer,
+    passes: zscale_pipeline::Executor,
     simd: SimdLevel,
     pool: Option<ThreadPool>,
     panorama: LastPanorama,
@@ -46,7 +47,7 @@ impl Renderer {
     pub fn new() -> Self {
         let simd = SimdLevel::best();
         let inner = zscale_render::Renderer::new(simd).expect("the best level is available");
-        Self { inner, simd, pool: None, panorama: LastPanorama::default() }
+        Self { inner, passes: Default::default(), simd, pool: None, panorama: LastPanorama::default() }
     }
 
     /// The same renderer with its own pool of this many threads, from 1 to 1024.
@@ -61,6 +62,18 @@ impl Renderer {
     /// The same renderer with this instruction set, if the processor has it.
     pub fn with_simd(self, simd: SimdLevel) -> Result<Self, Error> {
         Ok(Self { inner: zscale_render::Renderer::new(simd).ok_or(Error::SimdUnavailable(simd))?, simd, ..self })
+    }
+
+    /// Runs a pass of the [`pipeline`](crate::pipeline). If it is refused, its targets are left as they were.
+    ///
+    /// A panic in one of your shaders reaches the caller, and the renderer stays usable.
+    pub fn run_pass(&mut self, pass: crate::pipeline::Pass<'_>) -> Result<(), Error> {
+        let simd = zscale_simd::Simd::new(self.simd).ok_or(Error::SimdUnavailable(self.simd))?;
+        let work = || Ok(self.passes.run(simd, pass)?);
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
     }
 
     /// The instruction set in use.
