@@ -1,5 +1,6 @@
 //! Tests of the library and the command, as their users see them. One binary, since linking is slow.
 
+mod animation;
 mod blending;
 mod cameras;
 mod clipper;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use rayon::ThreadPoolBuilder;
-use zscale::{Loaded, OptionInfo, Options, Renderer, SimdLevel};
+use zscale::{LoadOptions, Loaded, OptionInfo, Options, Renderer, SimdLevel};
 
 use crate::Failure;
 use crate::console::Console;
@@ -23,6 +23,10 @@ pub fn output(help: &'static str) -> Arg {
 
 pub fn json() -> Arg {
     Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print one JSON object")
+}
+
+pub fn scene() -> Arg {
+    flag("scene", "NAME|INDEX", "One of the scenes in a glTF file. Default: the one that the file prefers.")
 }
 
 /// A flag whose value may start with a minus.
@@ -46,7 +50,9 @@ pub fn drawing_flags() -> impl Iterator<Item = Arg> {
     let threads = flag("threads", "N", "The number of threads. Default: all cores.");
     let simd = flag("simd", "auto|scalar|sse4.2|avx2|avx512|neon", "The instruction set. Default: auto.");
     let speed = [threads.value_parser(value_parser!(u16).range(1..=1024)), simd];
-    option_flags(|_| true).chain(speed.map(|flag| flag.help_heading("Speed (the pixels stay the same)")))
+    option_flags(|option| !option.is_for_sequences())
+        .chain([scene().help_heading("Look")])
+        .chain(speed.map(|flag| flag.help_heading("Speed (the pixels stay the same)")))
 }
 
 pub fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
@@ -67,7 +73,11 @@ pub fn options(matches: &ArgMatches) -> Result<Options, Failure> {
 /// Loads the input, prints its warnings, and lets the flags override its options.
 pub fn load(matches: &ArgMatches, console: &mut Console<'_>) -> Result<Loaded, Failure> {
     let flags = options(matches)?;
-    let mut loaded = zscale::load(path(matches, "input").ok_or("no input was given")?)?;
+    let mut reading = LoadOptions::new();
+    if let Ok(Some(scene)) = matches.try_get_one::<String>("scene") {
+        reading = reading.scene(scene.as_str());
+    }
+    let mut loaded = zscale::load_with(path(matches, "input").ok_or("no input was given")?, &reading)?;
     console.warn(&loaded.warnings);
     loaded.options = loaded.options.overridden_by(&flags);
     Ok(loaded)

@@ -53,5 +53,5 @@ pub use options::{Limits, LoadOptions, UpAxis};
 pub use output::write_exr;
 pub use output::{Element, SaveError, save, save_refused, write_npy};
 #[cfg(feature = "png")]
-pub use output::{save_picture, write_png};
+pub use output::{Movie, save_picture, write_png};
 pub use panorama::load_panorama;

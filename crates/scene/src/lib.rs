@@ -13,6 +13,6 @@ pub use motion::{Animation, Choice, PoseError, Variant};
 pub use node::{Lens, LensKind, Node, Part};
 pub use options::{
     Antialiasing, Background, CameraChoice, Environment, OptionError, OptionInfo, OptionValues, Options, Style,
-    Tonemap, hex_color, nearest_name, option_values,
+    Tonemap, hex_color, nearest_name, option_values, without_pose,
 };
 pub use scene::{MaterialId, MeshId, NodeId, Scene};

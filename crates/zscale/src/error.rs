@@ -1,5 +1,6 @@
 //! One error type that every other converts into.
 
+use crate::sequence::MOST_FRAMES;
 use crate::{BufferError, CameraError, ImageError, LoadError, MeshError, OptionError, SaveError, SimdLevel};
 
 /// Anything that can go wrong in this crate. Its message is complete by itself.
@@ -18,6 +19,18 @@ pub enum Error {
     /// The options and the scene do not make a camera.
     #[error(transparent)]
     Camera(#[from] CameraError),
+    /// The scene has no such animation or variant.
+    #[error(transparent)]
+    Pose(#[from] crate::PoseError),
+    /// A sequence is too long.
+    #[error("{seconds} seconds at {fps} frames a second exceed the {MOST_FRAMES} frames of a sequence; set `duration`")]
+    #[non_exhaustive]
+    TooManyFrames {
+        /// Its length.
+        seconds: f64,
+        /// Its rate.
+        fps: f64,
+    },
     /// The caller's buffer cannot hold the picture.
     #[error(transparent)]
     Buffer(#[from] BufferError),

@@ -56,6 +56,7 @@
 //! | `png` | PNG textures, and saving a [`Frame`] as PNG |
 //! | `exr` | Saving linear colour as OpenEXR |
 //! | `jpeg`, `bmp`, `tga`, `webp`, `ktx2` | A texture format |
+//! | `gif` | Saving a [`Sequence`] as GIF |
 //! | `draco`, `meshopt` | Compressed glTF geometry |
 //!
 //! Zscale turns on glam's `scalar-math` and `libm` features, which its results depend on. Cargo applies them to your
@@ -67,9 +68,11 @@ mod error;
 mod frame;
 mod pick;
 pub mod pipeline;
+mod posing;
 mod renderer;
 mod report;
 mod save;
+mod sequence;
 #[cfg(feature = "png")]
 mod surround;
 mod viewable;
@@ -98,6 +101,7 @@ pub use crate::frame::Frame;
 pub use crate::pick::Pick;
 pub use crate::renderer::Renderer;
 pub use crate::report::{Report, Timings};
+pub use crate::sequence::Sequence;
 pub use crate::warning::RenderWarning;
 
 /// Loads a model or a scene file, with the files that it names. The content decides the format.

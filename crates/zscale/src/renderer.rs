@@ -131,7 +131,7 @@ impl Renderer {
     /// # Ok::<(), zscale::Error>(())
     /// ```
     pub fn pick(&mut self, scene: &Scene, options: &Options, pixel: [u32; 2]) -> Result<Option<Pick>, Error> {
-        self.run(scene, options, |Job { renderer, camera, .. }| {
+        self.run(scene, options, |Job { renderer, scene, camera, .. }| {
             let size = camera.size();
             if pixel[0] >= size[0] || pixel[1] >= size[1] {
                 return Err(Error::PixelOutside { pixel, size });
@@ -152,7 +152,8 @@ impl Renderer {
         let (renderer, panorama) = (&mut self.inner, &mut self.panorama);
         let work = move || {
             let start = Instant::now();
-            let camera = Camera::new(scene, options)?;
+            let scene = &*crate::posing::posed(scene, options)?;
+            let camera = Camera::of_posed(scene, options)?;
             finish(Job { renderer, panorama, scene, options, camera, fitting: start.elapsed() })
         };
         match &self.pool {

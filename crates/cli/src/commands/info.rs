@@ -11,7 +11,11 @@ use crate::{Failure, arguments};
 const SHOWN: usize = 12;
 
 pub fn describe() -> Command {
-    Command::new("info").about("List what a model or scene file holds").arg(arguments::input()).arg(arguments::json())
+    Command::new("info")
+        .about("List what a model or scene file holds")
+        .arg(arguments::input())
+        .arg(arguments::json())
+        .arg(arguments::scene())
 }
 
 pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {

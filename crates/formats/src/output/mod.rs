@@ -5,11 +5,17 @@ mod atomic;
 #[cfg(feature = "exr")]
 mod exr;
 #[cfg(feature = "png")]
+mod movie;
+#[cfg(feature = "gif")]
+mod palette;
+#[cfg(feature = "png")]
 mod picture;
 
 pub use array::{Element, write_npy};
 pub use atomic::{SaveError, refused as save_refused, write as save};
 #[cfg(feature = "exr")]
 pub use exr::write_exr;
+#[cfg(feature = "png")]
+pub use movie::Movie;
 #[cfg(feature = "png")]
 pub use picture::{save_picture, write_png};

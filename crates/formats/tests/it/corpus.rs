@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use glam::Vec4;
-use zscale_formats::{Format, LoadErrorKind, LoadOptions, load, load_bytes};
+use zscale_formats::{Format, LoadOptions, load, load_bytes};
 
 use crate::support::*;
 
@@ -45,20 +45,14 @@ fn meshes_load_or_are_refused_for_the_listed_reason() {
 }
 
 #[test]
-fn gltf_samples_load_unless_they_are_compressed() {
+#[cfg(all(feature = "meshopt", feature = "draco", feature = "webp", feature = "ktx2", feature = "jpeg"))]
+fn gltf_samples_load_without_a_warning() {
     let Some(paths) = corpus("gltf").map(models) else { return };
     assert!(paths.len() > 50);
     for path in paths {
-        match load(&path, &LoadOptions::new().strict(true)) {
-            Ok(loaded) => assert!(loaded.scene.bounds().is_some(), "{} draws nothing", path.display()),
-            Err(error) => {
-                assert!(
-                    error.kind() == LoadErrorKind::Unsupported
-                        && ["requires", "KTX"].iter().any(|words| error.message().contains(words)),
-                    "{error}"
-                )
-            }
-        }
+        let loaded = load(&path, &LoadOptions::new()).unwrap();
+        assert!(loaded.scene.bounds().is_some(), "{} draws nothing", path.display());
+        assert_eq!(loaded.warnings, []);
     }
 }
 

@@ -63,7 +63,7 @@ fn jpeg_decodes_to_the_same_pixels_everywhere() {
 fn a_picture_that_cannot_be_decoded_is_left_out() {
     let whole = png(&[[7; 4]; 50]);
     for (bytes, words) in
-        [(&whole[..50], "cannot be decoded"), (b"version https://git-lfs.github.com", "LFS"), (b"GIF89a", "GIF")]
+        [(&whole[..50], "cannot be decoded"), (b"version https://git-lfs.github.com", "LFS"), (b"qoif", "QOI")]
     {
         let loaded = read(textured(bytes));
         assert_warns(&loaded, words);

@@ -2,11 +2,14 @@
 
 #![cfg(all(feature = "gltf", feature = "obj", feature = "stl", feature = "ply", feature = "threemf", feature = "png"))]
 
+mod compressed;
 mod corpus;
 mod files;
 mod gltf;
 mod images;
+mod layers;
 mod limits;
+mod motion;
 mod mtl;
 mod mutation;
 mod obj;

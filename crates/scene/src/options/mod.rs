@@ -30,6 +30,12 @@ pub fn option_values(options: &Options) -> &OptionValues {
     &options.0
 }
 
+/// The same options without those that pose a scene, for a scene that has been posed.
+pub fn without_pose(mut options: Options) -> Options {
+    (options.0.time, options.0.animation, options.0.variant) = (None, None, None);
+    options
+}
+
 impl Options {
     /// Options with nothing set.
     pub fn new() -> Self {
@@ -87,6 +93,7 @@ impl Options {
 /// What an option acts on. From `Window` on, options move where a vertex lands; from `Aim` on, they describe a camera.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
+    Sequence,
     Look,
     Window,
     Aim,
@@ -153,6 +160,11 @@ impl OptionInfo {
     /// Whether the option bears on where a vertex lands, in the picture or in depth.
     pub fn affects_camera(&self) -> bool {
         self.role >= Role::Window
+    }
+
+    /// Whether the option bears only on sequences of frames, and not on a single picture.
+    pub fn is_for_sequences(&self) -> bool {
+        self.role == Role::Sequence
     }
 
     /// Whether setting this option unsets `other`.

@@ -6,6 +6,7 @@ use zscale_raster::DepthBits;
 
 use super::text::{self, list, word};
 use super::{Antialiasing, Background, CameraChoice, Environment, OptionInfo, Options, Role, Style, Tonemap};
+use crate::Choice;
 
 const MAX_SIDE: u32 = 16384;
 
@@ -154,6 +155,36 @@ options! {
     depth_bits(DepthBits) -> DepthBits, "depth-bits" "16|24|32", Window,
     |text| word(text, [("16", DepthBits::D16), ("24", DepthBits::D24), ("32", DepthBits::D32)]), any,
     "16, 24 or 32";
+
+    /// The moment of the animation to show, or to start a sequence at. Default: not animated.
+    time(f64) -> f64, "time" "SECONDS", Look,
+    text::number, |&seconds| moderate(&[seconds]),
+    "a finite number of seconds";
+
+    /// The animation to play. Default: the first, and each later one that moves only other things.
+    animation(impl Into<Choice>) -> Choice, "animation" "NAME|INDEX", Look,
+    |text| (!text.is_empty()).then(|| text.into()), any,
+    "an animation's name or index";
+
+    /// The material variant to show. Default: the model's own materials.
+    variant(impl Into<Choice>) -> Choice, "variant" "NAME|INDEX", Look,
+    |text| (!text.is_empty()).then(|| text.into()), any,
+    "a variant's name or index";
+
+    /// Frames in each second of a sequence. Default: 25.
+    fps(f64) -> f64, "fps" "N", Sequence,
+    text::number, |fps| (0.1..=1000.0).contains(fps),
+    "a rate from 0.1 to 1000";
+
+    /// The length of a sequence; a shorter animation repeats. Default: the animation's, or 4 if there is none.
+    duration(f64) -> f64, "duration" "SECONDS", Sequence,
+    text::number, |&seconds| moderate(&[seconds]) && seconds > 0.0,
+    "a number of seconds above 0";
+
+    /// How far the scene turns during a sequence, counter-clockwise from above. Default: 360 if nothing moves, else 0.
+    turntable(f64) -> f64, "turntable" "DEG", Sequence,
+    text::number, |&degrees| moderate(&[degrees]),
+    "an angle in degrees, such as 360";
 
     /// Antialiasing. Default: msaa4.
     aa(Antialiasing) -> Antialiasing, "aa" "none|msaa4|ssaa2|ssaa4", Look,

@@ -4,6 +4,7 @@
 //! Touching bounding boxes instead would leave a sphere about 60% of the picture's height in a three-quarter view.
 
 use std::array;
+use std::borrow::Borrow;
 
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
@@ -19,17 +20,28 @@ const NEGLIGIBLE: f64 = 0.01;
 /// Left, right, bottom, top, and towards the eye.
 type PerPlane<T> = [T; 5];
 
-/// The eye for a camera whose right, up and back are `axes`, or `None` if the scene is empty.
+/// The eye for a camera whose right, up and back are `axes` to show each of `scenes`, or `None` if all are empty.
 ///
 /// With a `target`, the eye stays on the line through it.
-pub(super) fn eye(scene: &Scene, axes: &DMat3, projection: &Projection, target: Option<DVec3>) -> Option<DVec3> {
-    let bounds = scene.bounds()?;
-    let origin = target.unwrap_or(bounds.center().into());
-    let extent = Some(diagonal(&bounds)).filter(|&extent| extent > 0.0).unwrap_or(1.0);
-
+pub(super) fn eye(
+    scenes: impl IntoIterator<Item = impl Borrow<Scene>>,
+    axes: &DMat3,
+    projection: &Projection,
+    target: Option<DVec3>,
+) -> Option<DVec3> {
     let [left, right, bottom, top] = if projection.orthographic { [0.0; 4] } else { inset(projection.sides) };
     let outward = [[-1.0, 0.0, -left], [1.0, 0.0, right], [0.0, -1.0, -bottom], [0.0, 1.0, top], [0.0, 0.0, 1.0]];
-    let reach = reach(scene, origin, outward.map(|normal| *axes * DVec3::from(normal)), extent);
+    let directions = outward.map(|normal| *axes * DVec3::from(normal));
+    let (mut origin, mut extent, mut farthest) = (target, None, [f64::NEG_INFINITY; 5]);
+    for scene in scenes {
+        let Some(bounds) = scene.borrow().bounds() else { continue };
+        let own = Some(diagonal(&bounds)).filter(|&extent| extent > 0.0);
+        let origin = *origin.get_or_insert(bounds.center().into());
+        farthest = greater(farthest, reach(scene.borrow(), origin, directions, own.unwrap_or(1.0)));
+        extent = Some(own.unwrap_or(0.0).max(extent.unwrap_or(0.0)));
+    }
+    let (origin, reach) = (origin?, farthest);
+    let extent = Some(extent?).filter(|&extent| extent > 0.0).unwrap_or(1.0);
 
     // How far back the eye must be for each plane, or for each pair of planes if it may also move sideways.
     let needed = if projection.orthographic {

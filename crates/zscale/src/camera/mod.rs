@@ -6,12 +6,15 @@ mod planes;
 mod resolve;
 mod stored;
 
-use zscale_geometry::Transform;
+use zscale_geometry::{Transform, affine, from_affine};
 use zscale_raster::{EMPTY_DEPTH, ZSCALE};
 use zscale_render::View;
-use zscale_scene::{Options, Scene, option_values};
+use zscale_scene::{OptionValues, Options, Scene, option_values};
 
-use crate::Error;
+use crate::{Error, posing};
+pub(crate) use stored::node as stored_node;
+
+pub(crate) const DEFAULT_SIZE: [u32; 2] = [1024; 2];
 
 /// Why options and a scene do not make a camera.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -88,10 +91,27 @@ impl Camera {
     ///
     /// With nothing in the scene to frame or fit, the eye is at the origin, near is 0.1 and far is 1000.
     pub fn new(scene: &Scene, options: &Options) -> Result<Self, Error> {
-        options.check()?;
+        Self::of_posed(&*posing::posed(scene, options)?, options)
+    }
+
+    /// For options that are checked, and a scene that they have been applied to.
+    pub(crate) fn of_posed(scene: &Scene, options: &Options) -> Result<Self, Error> {
         let values = option_values(options);
-        let size = values.size.unwrap_or([1024; 2]);
+        let size = values.size.unwrap_or(DEFAULT_SIZE);
         Ok(Self { view: resolve::view(scene, values, size)?, size })
+    }
+
+    /// One pose for all of `scenes`, the first of which this camera was made for. `None` if the options fit nothing.
+    pub(crate) fn held_still(&self, options: &OptionValues, scenes: impl Iterator<Item = Scene>) -> Option<Transform> {
+        if options.camera.is_some() || options.pose.is_some() || options.extrinsics.is_some() {
+            return None;
+        }
+        let mut pose = affine(&self.view.pose);
+        if options.eye.is_none() {
+            let eye = framing::eye(scenes, &pose.matrix3, &self.view.projection, options.target.map(Into::into));
+            pose.translation = eye.unwrap_or(pose.translation);
+        }
+        Some(from_affine(pose))
     }
 
     /// The picture's width and height in pixels.

@@ -99,7 +99,7 @@ fn free_pose(scene: &Scene, options: &OptionValues, projection: &Projection) -> 
     }
 
     let axes = orbit_axes(options.orbit.unwrap_or(THREE_QUARTER_VIEW), up.into());
-    let eye = match framing::eye(scene, &axes, projection, target) {
+    let eye = match framing::eye([scene], &axes, projection, target) {
         Some(eye) => eye,
         None if options.orbit.is_some() => target.unwrap_or_default() + axes.z_axis,
         None => return Ok(facing(DVec3::ZERO, target.unwrap_or_default(), up)),

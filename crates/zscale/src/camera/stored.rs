@@ -5,10 +5,10 @@ use zscale_scene::{CameraChoice, Lens, Node, NodeId, Scene};
 
 use super::CameraError;
 
-/// The camera, and the transform from its node to the world.
-pub(super) fn find<'a>(scene: &'a Scene, choice: &CameraChoice) -> Result<(&'a Lens, Transform), CameraError> {
+/// The node that a choice names.
+pub(crate) fn node(scene: &Scene, choice: &CameraChoice) -> Option<NodeId> {
     let at = |index: usize| cameras(scene).nth(index).map(|(id, ..)| id);
-    let node = match choice {
+    match choice {
         CameraChoice::Name(name) => {
             let named = cameras(scene).find(|(_, node, lens)| lens.name == *name || node.name == *name);
             named.map(|(id, ..)| id).or_else(|| at(name.parse().ok()?))
@@ -16,8 +16,13 @@ pub(super) fn find<'a>(scene: &'a Scene, choice: &CameraChoice) -> Result<(&'a L
         CameraChoice::Index(index) => at(*index),
         CameraChoice::Node(node) => Some(*node),
         _ => None,
-    };
-    let found = node.and_then(|node| Some((scene.node(node)?.camera.as_ref()?, scene.world_transform(node)?)));
+    }
+}
+
+/// The camera, and the transform from its node to the world.
+pub(super) fn find<'a>(scene: &'a Scene, choice: &CameraChoice) -> Result<(&'a Lens, Transform), CameraError> {
+    let found =
+        node(scene, choice).and_then(|node| Some((scene.node(node)?.camera.as_ref()?, scene.world_transform(node)?)));
     found.ok_or_else(|| CameraError::NotFound {
         wanted: match choice {
             CameraChoice::Name(name) => format!("{name:?}"),

@@ -1,0 +1,65 @@
+//! A sequence as numbered pictures, an animated PNG or a GIF.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use zscale_formats::{Movie, save, save_refused};
+use zscale_scene::option_values;
+
+use super::Sequence;
+use crate::camera::DEFAULT_SIZE;
+use crate::{Error, Frame, Renderer};
+
+impl Sequence<'_> {
+    /// Draws every frame and writes it, calling `progress` with each frame and its index.
+    ///
+    /// | The file's name | Gives |
+    /// | --- | --- |
+    /// | has a number's place, as in `walk-%04d.png` or `%d.png` | One PNG for each frame, counted from 0 |
+    /// | ends in `.png` or `.apng` | A looping animated PNG |
+    /// | ends in `.gif` | A looping GIF, with 256 colours a frame and at most 50 frames a second |
+    ///
+    /// Each file is written whole or not at all.
+    pub fn save(
+        &self,
+        renderer: &mut Renderer,
+        path: impl AsRef<Path>,
+        mut progress: impl FnMut(u32, &Frame),
+    ) -> Result<(), Error> {
+        let path = path.as_ref();
+        let is = |wanted: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
+        let mut draw = |index: u32, frame: &mut Frame| {
+            renderer.render_into(&self.scene(index), &self.options, frame).map(|()| progress(index, frame))
+        };
+        let mut frame = Frame::new();
+        if let Some(name) = numbered(path).filter(|_| is("png")) {
+            return (0..self.frames)
+                .try_for_each(|index| draw(index, &mut frame).and_then(|()| frame.save(name(index))));
+        }
+
+        let size = option_values(&self.options).size.unwrap_or(DEFAULT_SIZE);
+        let movie = Movie { size, frames: self.frames, fps: self.fps };
+        // An encoder passes on only errors of its own kind, so the real one waits here.
+        let mut failure = None;
+        let pixels = |index| match draw(index, &mut frame) {
+            Ok(()) => Ok(frame.rgba8().to_vec()),
+            Err(error) => Err(io::Error::other(failure.insert(error).to_string())),
+        };
+        let saved = match () {
+            () if is("png") || is("apng") => save(path, |file| movie.write_apng(file, pixels)),
+            #[cfg(feature = "gif")]
+            () if is("gif") => save(path, |file| movie.write_gif(file, pixels)),
+            () if is("gif") => Err(save_refused(path, "this build does not write GIF")),
+            () => Err(save_refused(path, "the name must end in .png, .apng or .gif, or be numbered as in %04d.png")),
+        };
+        failure.map_or(saved.map_err(Error::from), Err)
+    }
+}
+
+/// Each frame's path, if the file's name holds `%d` or a padded form of it such as `%04d`.
+fn numbered(path: &Path) -> Option<impl Fn(u32) -> PathBuf> {
+    let (before, rest) = path.file_name()?.to_str()?.rsplit_once('%')?;
+    let (digits, after) = rest.split_once('d')?;
+    let width = if digits.is_empty() { 0 } else { usize::from(digits.parse::<u8>().ok()?) };
+    Some(move |index: u32| path.with_file_name(format!("{before}{index:0width$}{after}")))
+}
