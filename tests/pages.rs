@@ -7,3 +7,7 @@ mod library {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/animation.md")]
 mod animation {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/golden-tests.md")]
+mod golden_tests {}

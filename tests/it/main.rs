@@ -11,6 +11,7 @@ mod data;
 mod data_files;
 mod depth;
 mod fixtures;
+mod golden_commands;
 mod lanes;
 mod library;
 mod looks;

@@ -47,12 +47,16 @@ pub fn option_flags(wanted: fn(&OptionInfo) -> bool) -> impl Iterator<Item = Arg
 
 /// The flags of every command that draws.
 pub fn drawing_flags() -> impl Iterator<Item = Arg> {
+    let view = flag("view", "NAME", "Take the options of this view of the scene file").help_heading("View");
+    option_flags(|option| !option.is_for_sequences()).chain([view, scene().help_heading("Look")]).chain(speed_flags())
+}
+
+/// The flags that [`with_renderer`] reads.
+pub fn speed_flags() -> [Arg; 2] {
     let threads = flag("threads", "N", "The number of threads. Default: all cores.");
     let simd = flag("simd", "auto|scalar|sse4.2|avx2|avx512|neon", "The instruction set. Default: auto.");
     let speed = [threads.value_parser(value_parser!(u16).range(1..=1024)), simd];
-    option_flags(|option| !option.is_for_sequences())
-        .chain([scene().help_heading("Look")])
-        .chain(speed.map(|flag| flag.help_heading("Speed (the pixels stay the same)")))
+    speed.map(|flag| flag.help_heading("Speed (the pixels stay the same)"))
 }
 
 pub fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
@@ -79,6 +83,11 @@ pub fn load(matches: &ArgMatches, console: &mut Console<'_>) -> Result<Loaded, F
     }
     let mut loaded = zscale::load_with(path(matches, "input").ok_or("no input was given")?, &reading)?;
     console.warn(&loaded.warnings);
+    if let Ok(Some(name)) = matches.try_get_one::<String>("view") {
+        let unknown =
+            || format!("there is no view named {name:?}; the views are {:?}", Vec::from_iter(loaded.view_names()));
+        loaded.options = loaded.view(name).ok_or_else(unknown)?.clone();
+    }
     loaded.options = loaded.options.overridden_by(&flags);
     Ok(loaded)
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod outputs;
+mod verdict;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -13,7 +14,9 @@ use clap::{ArgMatches, Command};
 use crate::commands::COMMANDS;
 use crate::console::Console;
 
-/// The exit status for any error. 1 is kept for pictures that differ.
+/// The exit status for pictures that differ, or a test that fails.
+const MISMATCH: u8 = 1;
+/// The exit status for any error.
 const ERROR: u8 = 2;
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -45,6 +48,7 @@ pub fn run(
     };
     match outcome {
         Ok(()) => 0,
+        Err(error) if error.is::<verdict::Mismatch>() => MISMATCH,
         Err(error) => {
             console.message(&format!("error: {error}"));
             ERROR

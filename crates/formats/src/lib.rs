@@ -55,3 +55,5 @@ pub use output::{Element, SaveError, save, save_refused, write_npy};
 #[cfg(feature = "png")]
 pub use output::{Movie, save_picture, write_png};
 pub use panorama::load_panorama;
+#[cfg(feature = "scene-file")]
+pub use scene_file::{TestCase, test_cases};

@@ -28,9 +28,20 @@ pub struct Loaded {
     pub scenes: Vec<String>,
     /// The format that the content turned out to be in.
     pub format: Format,
+    pub(crate) views: Vec<(String, Options)>,
 }
 
 impl Loaded {
+    /// The options of a scene file's `[view.NAME]`, laid over the file's own.
+    pub fn view(&self, name: &str) -> Option<&Options> {
+        self.views.iter().find(|view| view.0 == name).map(|view| &view.1)
+    }
+
+    /// The names of a scene file's views, in the order of the file.
+    pub fn view_names(&self) -> impl Iterator<Item = &str> {
+        self.views.iter().map(|view| view.0.as_str())
+    }
+
     pub(crate) fn new(format: Format, scene: Scene) -> Self {
         Self {
             scene,
@@ -39,6 +50,7 @@ impl Loaded {
             extensions: Vec::new(),
             scenes: Vec::new(),
             format,
+            views: Vec::new(),
         }
     }
 }

@@ -23,6 +23,7 @@ mod shading;
 mod source;
 mod tonemap;
 mod trace;
+mod version;
 
 pub use environment::bake_tables;
 pub use pick::Hit;
@@ -30,3 +31,4 @@ pub use placement::DrawError;
 pub use renderer::Renderer;
 pub use settings::{Edges, Lighting, Output, Settings, Stats, Surround, Tonemap, View};
 pub use trace::{Trace, trace};
+pub use version::OUTPUT_VERSION;

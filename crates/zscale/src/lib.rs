@@ -47,7 +47,7 @@
 //!
 //! # Features
 //!
-//! All are on by default.
+//! All but `golden` are on by default.
 //!
 //! | Feature | Adds |
 //! | --- | --- |
@@ -58,6 +58,7 @@
 //! | `jpeg`, `bmp`, `tga`, `webp`, `ktx2` | A texture format |
 //! | `gif` | Saving a [`Sequence`] as GIF |
 //! | `draco`, `meshopt` | Compressed glTF geometry |
+//! | `golden` | The `golden` module: golden-image assertions for tests |
 //!
 //! Zscale turns on glam's `scalar-math` and `libm` features, which its results depend on. Cargo applies them to your
 //! own use of the same glam version too.
@@ -66,6 +67,8 @@ mod buffer;
 mod camera;
 mod error;
 mod frame;
+#[cfg(feature = "golden")]
+pub mod golden;
 mod pick;
 pub mod pipeline;
 mod posing;
@@ -86,6 +89,7 @@ pub use zscale_formats::{
 };
 pub use zscale_geometry::{Bounds, Mesh, MeshError, Topology, Transform, primitives};
 pub use zscale_raster::{DepthBits, EMPTY_DEPTH, ZSCALE};
+pub use zscale_render::OUTPUT_VERSION;
 pub use zscale_scene::{
     AlphaMode, Antialiasing, Background, CameraChoice, Environment, Lens, LensKind, Light, LightKind, Material,
     MaterialId, MeshId, Node, NodeId, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap, Tonemap,

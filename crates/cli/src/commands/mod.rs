@@ -3,9 +3,11 @@
 mod animate;
 mod bench;
 mod depth;
+mod diff;
 mod info;
 mod pick;
 mod render;
+mod test;
 mod trace;
 
 use clap::{ArgMatches, Command};
@@ -16,9 +18,11 @@ use crate::console::Console;
 /// How a command describes itself, and how it runs.
 pub type Entry = (fn() -> Command, fn(&ArgMatches, &mut Console<'_>) -> Result<(), Failure>);
 
-pub const COMMANDS: [Entry; 7] = [
+pub const COMMANDS: [Entry; 9] = [
     (render::describe, render::run),
     (animate::describe, animate::run),
+    (test::describe, test::run),
+    (diff::describe, diff::run),
     (bench::describe, bench::run),
     (info::describe, info::run),
     (pick::describe, pick::run),

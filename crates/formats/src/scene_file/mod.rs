@@ -6,6 +6,7 @@ mod materials;
 mod models;
 mod primitives;
 mod table;
+mod views;
 
 use std::path::{Path, PathBuf};
 
@@ -17,17 +18,23 @@ use self::materials::Materials;
 use self::models::Models;
 use self::primitives::Primitives;
 use self::table::{ANY, Table, Value, excerpt, line_at};
+pub use self::views::{TestCase, test_cases};
 use crate::context::Context;
 use crate::error::Result;
 use crate::source::Source;
 use crate::{Format, LoadError, Loaded, load_panorama, text};
 
-const SECTIONS: [&str; 5] = ["version", "material", "model", "primitive", "light"];
+const SECTIONS: [&str; 7] = ["version", "material", "model", "primitive", "light", "view", "test"];
 
 /// The keys of whatever is placed and drawn.
 const PLACEMENT: [&str; 6] = ["name", "material", "translate", "rotate", "scale", "matrix"];
 
 pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded> {
+    with_root(source, |&root| build(root, context))
+}
+
+/// Hands `read` the top table, once its version and keys are known to be right.
+fn with_root<T>(source: &Source<'_>, read: impl FnOnce(&Table<'_>) -> Result<T>) -> Result<T> {
     let bytes = source.read_all()?;
     let text = text::decode(&bytes);
     let document = DeTable::parse(&text).map_err(|error| syntax_error(&text, &error))?;
@@ -40,15 +47,18 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded>
     }
     root.allow(&[&SECTIONS, &OptionInfo::all().iter().map(OptionInfo::name).collect::<Vec<_>>()])?;
     root.get("version").ok_or_else(|| root.error("a scene file must begin with `version = 1`"))?;
+    read(&root)
+}
 
+fn build(root: Table<'_>, context: &Context<'_>) -> Result<Loaded> {
     let mut loaded = Loaded::new(Format::Scene, Scene::new());
-    loaded.options = options(&root)?;
-    // The panorama is read here, where its path is relative to this file and bound by the root folder.
-    if let (Some(Environment::File(_)), Some(value)) = (&option_values(&loaded.options).env, root.get("env")) {
-        let panorama = locate(value.string()?, context).and_then(|path| load_panorama(&path, context.options));
-        let panorama = panorama.map_err(|error| LoadError::new(error.kind(), error.to_string()).at(value.place()))?;
-        loaded.options = loaded.options.env(Environment::Panorama(panorama));
+    loaded.options = options_with_panorama(&root, context)?;
+    for (name, view) in views::tables(&root)? {
+        let options = loaded.options.clone().overridden_by(&options_with_panorama(&view, context)?);
+        loaded.views.push((name.to_owned(), options));
     }
+    // A mistake under `[test]` is reported by every command.
+    views::cases(&root)?;
     let mut materials = Materials::read(&root, &mut loaded.scene, context)?;
     let tables = |key| root.read(key, Value::tables).map(Option::unwrap_or_default);
 
@@ -72,6 +82,17 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> LoadError {
     let line = excerpt(text, start..text[start..].find('\n').map_or(text.len(), |length| start + length));
     let quote = if line.is_empty() { line } else { format!(", in `{line}`") };
     LoadError::malformed(format!("{}{quote}", error.message())).at(line_at(text, offset))
+}
+
+/// The panorama is read here, where its path is relative to this file and bound by the root folder.
+fn options_with_panorama(table: &Table<'_>, context: &Context<'_>) -> Result<Options> {
+    let options = options(table)?;
+    let (Some(Environment::File(_)), Some(value)) = (&option_values(&options).env, table.get("env")) else {
+        return Ok(options);
+    };
+    let panorama = locate(value.string()?, context).and_then(|path| load_panorama(&path, context.options));
+    let panorama = panorama.map_err(|error| LoadError::new(error.kind(), error.to_string()).at(value.place()))?;
+    Ok(options.env(Environment::Panorama(panorama)))
 }
 
 /// Each value is written out as the command would take it, so that both go through one parser.

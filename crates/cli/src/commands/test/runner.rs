@@ -1,0 +1,114 @@
+//! Renders and checks the planned cases, in parallel.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::prelude::*;
+use zscale::golden::Subject;
+use zscale::golden::engine::{Check, Outcome, quoted};
+use zscale::{Frame, Loaded, RenderWarning, Renderer, SimdLevel};
+
+use super::plan::{Case, SceneFile, View};
+use crate::{Failure, verdict};
+
+pub struct Runner<'a> {
+    pub root: &'a Path,
+    pub simd: SimdLevel,
+    pub accept: bool,
+    pub exhibit: bool,
+}
+
+impl Runner<'_> {
+    /// The outcomes, and the warnings of the loads and renders. The bar shows only if standard error is a terminal.
+    pub fn run(&self, scenes: &[SceneFile]) -> (Vec<Outcome>, Vec<String>) {
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} cases, {elapsed}");
+        let bar = ProgressBar::new(scenes.iter().flat_map(SceneFile::cases).count() as u64)
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+
+        // One queue, not a parallel iterator: a thread that waits within a render would steal a whole other scene, and
+        // any number could be in memory at once. Threads that find the queue empty help with the last renders.
+        let next = AtomicUsize::new(0);
+        let results = rayon::broadcast(|_| {
+            let (mut outcomes, mut warnings) = (Vec::new(), Vec::new());
+            while let Some(scene) = scenes.get(next.fetch_add(1, Ordering::Relaxed)) {
+                if let Err(error) = self.scene(scene, &bar, &mut outcomes, &mut warnings) {
+                    outcomes.extend(scene.cases().map(|case| Outcome::error(&case.name, &error)));
+                    bar.inc(scene.cases().count() as u64);
+                }
+            }
+            (outcomes, warnings)
+        });
+        bar.finish_and_clear();
+
+        let (outcomes, warnings): (Vec<_>, Vec<_>) = results.into_iter().unzip();
+        let mut warnings = warnings.concat();
+        warnings.sort();
+        warnings.dedup();
+        (outcomes.into_iter().flatten().collect(), warnings)
+    }
+
+    fn scene(
+        &self,
+        scene: &SceneFile,
+        bar: &ProgressBar,
+        outcomes: &mut Vec<Outcome>,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Failure> {
+        let (loaded, mut renderer) = (zscale::load(&scene.path)?, Renderer::new().with_simd(self.simd)?);
+        warnings.extend(loaded.warnings.iter().map(ToString::to_string));
+        // A render takes all threads, but a check only one.
+        for views in scene.views.chunks(rayon::current_num_threads()) {
+            let renders: Vec<_> = views.iter().map(|view| render(&mut renderer, &loaded, view)).collect();
+            outcomes.par_extend(views.par_iter().zip(&renders).flat_map(|(view, render)| {
+                view.cases.par_iter().map(move |case| {
+                    let outcome = match render {
+                        Ok((frame, time)) => self.check(view, case, frame, *time),
+                        Err(error) => Outcome::error(&case.name, format_args!("{}: {error}", scene.path.display())),
+                    };
+                    bar.inc(1);
+                    outcome
+                })
+            }));
+            for (frame, _) in renders.iter().flatten().filter(|(frame, _)| frame.warnings() == [RenderWarning::NoLight])
+            {
+                warnings.push(format!("{}: {}", scene.path.display(), frame.warnings()[0]));
+            }
+        }
+        Ok(())
+    }
+
+    fn check(&self, view: &View, case: &Case, frame: &Frame, rendering: Duration) -> Outcome {
+        let (start, settings) = (Instant::now(), &view.settings);
+        let (root, name) = (quoted(&self.root.to_string_lossy()), quoted(&case.name));
+        let check = Check {
+            name: case.name.clone(),
+            golden: case.golden.clone(),
+            tolerance: verdict::tolerance(
+                settings.max_channel_difference,
+                settings.max_differing_pixels.map(u64::from),
+                [settings.max_mean_flip, settings.max_peak_flip],
+            ),
+            allow_empty: settings.allow_empty,
+            accept: self.accept,
+            accept_command: format!("zscale test {root} --accept --case {name}"),
+            exhibit: self.exhibit,
+        };
+        let picture = if case.depth { frame.to_depth() } else { frame.to_picture().ok() };
+        let mut outcome = picture.map_or_else(|| Outcome::error(&case.name, "nothing was drawn"), |it| check.run(it));
+        outcome.time = rendering / view.cases.len() as u32 + start.elapsed();
+        outcome
+    }
+}
+
+fn render(renderer: &mut Renderer, loaded: &Loaded, view: &View) -> Result<(Frame, Duration), Failure> {
+    let start = Instant::now();
+    let options = match &view.settings.view {
+        Some(name) => loaded.view(name).ok_or("the file changed during the run")?,
+        None => &loaded.options,
+    };
+    let mut frame = if view.cases.iter().any(|case| case.depth) { Frame::new().with_depth() } else { Frame::new() };
+    renderer.render_into(&loaded.scene, options, &mut frame)?;
+    Ok((frame, start.elapsed()))
+}
