@@ -12,6 +12,7 @@ mod data_files;
 mod depth;
 mod fixtures;
 mod golden_commands;
+mod goldens;
 mod lanes;
 mod library;
 mod looks;

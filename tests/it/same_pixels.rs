@@ -1,6 +1,6 @@
 //! Every drawing feature gives the same colours and depths on any number of threads and on every SIMD level.
 //!
-//! A new feature needs a row in [`FEATURES`].
+//! A new feature needs a row in [`FEATURES`], which also gives it a golden.
 
 use zscale::{
     AlphaMode, Antialiasing, Background, DepthBits, Environment, Filter, Frame, Light, LightKind, Material, MaterialId,
@@ -11,14 +11,14 @@ use crate::random::Random;
 use crate::stage::{add, changed, material, perspective, soup, unlit};
 
 /// What a row changes: a knot, a floor that runs behind the eye, and the material that they share.
-struct Setup {
-    scene: Scene,
-    options: Options,
+pub struct Setup {
+    pub scene: Scene,
+    pub options: Options,
 }
 
-type Feature = (&'static str, fn(&mut Setup));
+pub type Feature = (&'static str, fn(&mut Setup));
 
-const FEATURES: &[Feature] = &[
+pub const FEATURES: &[Feature] = &[
     ("nothing more", |_| {}),
     ("one sample", |it| it.set("aa", "none")),
     ("supersampled", |it| it.set("aa", "ssaa2")),
@@ -102,7 +102,7 @@ fn map(change: fn(&mut TextureMap)) -> Option<TextureMap> {
 
 impl Setup {
     /// Made anew for each renderer, so that clusters and mipmaps are too.
-    fn new(feature: fn(&mut Self)) -> Self {
+    pub fn new(feature: fn(&mut Self)) -> Self {
         let mut scene = Scene::new();
         let pose = Transform::translation([0.0, 0.0, -3.0]) * Transform::rotation([1.0, 0.0, 0.3], 60.0);
         add(
