@@ -55,6 +55,8 @@ pub(crate) struct Program {
     pub brushing: [f32; 2],
     /// The set of texture coordinates that missing tangents are derived from.
     pub tangent_uvs: usize,
+    /// The rows of the linear part of the transform that they go through first.
+    pub tangent_transform: [[f32; 2]; 2],
     pub mirrored: bool,
     /// Whether the normal turns over on back faces.
     pub two_sided: bool,
@@ -92,7 +94,8 @@ impl Program {
         }
         let bumpy = maps & (Map::Normal.bit() | Map::ClearcoatNormal.bit()) != 0 || lit && material.anisotropy > 0.0;
         let oriented = [&material.normal_map, &material.clearcoat_normal_map, &material.anisotropy_map];
-        let tangent_uvs = usize::from(oriented.into_iter().flatten().next().is_some_and(|map| map.second_uvs));
+        let oriented = oriented.into_iter().flatten().next();
+        let tangent_uvs = usize::from(oriented.is_some_and(|map| map.second_uvs));
         sets[tangent_uvs] |= bumpy;
         let transmits = lit && material.transmission > 0.0;
         let (sine, cosine) = libm::sincosf(material.anisotropy_rotation.to_radians());
@@ -119,6 +122,7 @@ impl Program {
             layered: is_layered(material),
             brushing: [cosine, sine],
             tangent_uvs,
+            tangent_transform: oriented.map_or([[1.0, 0.0], [0.0, 1.0]], |map| map.transform.map(|[u, v, _]| [u, v])),
             mirrored: key.has(MIRRORED),
             two_sided: material.double_sided && key.has(TRIANGLES),
             maps,

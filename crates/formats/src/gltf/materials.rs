@@ -12,6 +12,7 @@ use super::layers;
 use super::schema::{self, Document, TextureTransform, TextureUse, Whole};
 use crate::context::Context;
 use crate::error::Result;
+use crate::mesh::Mapping;
 use crate::options::within;
 use crate::{LoadError, WarningKind, images};
 
@@ -48,12 +49,12 @@ impl UvSets {
         usize::from(uv_set(texture) == self.0[1])
     }
 
-    /// The set that tangents follow, if the material needs tangents.
-    pub fn tangent_slot(self, material: &schema::Material) -> Option<usize> {
+    /// What tangents follow, if the material needs tangents.
+    pub fn tangent_mapping(self, material: &schema::Material) -> Option<Mapping> {
         let schema::MaterialExtensions { clearcoat, anisotropy, .. } = &material.extensions;
         let uses = [&material.normal_texture, &clearcoat.clearcoat_normal_texture, &anisotropy.anisotropy_texture];
-        let mapped = uses.into_iter().flatten().next().map(|texture| self.slot(texture));
-        mapped.or((anisotropy.anisotropy_strength > 0.0).then_some(0))
+        let mapped = uses.into_iter().flatten().next().map(|texture| (self.slot(texture), matrix(transform(texture))));
+        mapped.or((anisotropy.anisotropy_strength > 0.0).then(|| (0, matrix(None))))
     }
 }
 
@@ -197,11 +198,14 @@ fn texture_map(
     if let Some(index) = texture.sampler {
         map.sampler = sampler(index.of(&document.samplers, "samplers")?);
     }
-    if let Some(transform) = transform(json) {
-        let ([x, y], (sin, cos)) = (transform.scale.unwrap_or([1.0; 2]), libm::sincosf(transform.rotation));
-        map.transform = [[cos * x, sin * y, transform.offset[0]], [-sin * x, cos * y, transform.offset[1]]];
-    }
+    map.transform = matrix(transform(json));
     Ok(Some(map))
+}
+
+fn matrix(transform: Option<&TextureTransform>) -> [[f32; 3]; 2] {
+    let Some(transform) = transform else { return [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] };
+    let ([x, y], (sin, cos)) = (transform.scale.unwrap_or([1.0; 2]), libm::sincosf(transform.rotation));
+    [[cos * x, sin * y, transform.offset[0]], [-sin * x, cos * y, transform.offset[1]]]
 }
 
 /// The codes are OpenGL's. An unknown one is read as absent.

@@ -12,7 +12,7 @@ use super::materials::UvSets;
 use super::meshes::PrimitiveId;
 use super::schema::{Document, Whole};
 use crate::error::Result;
-use crate::mesh::{MeshData, compact, unstrip};
+use crate::mesh::{Mapping, MeshData, compact, unstrip};
 use crate::{LoadError, LoadOptions};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,8 +78,8 @@ pub struct Plan<'a> {
     tangents: Option<Accessor<'a>>,
     uvs: [Option<Accessor<'a>>; 2],
     colors: Option<Accessor<'a>>,
-    /// Which of `uvs` tangents follow, if the material needs them.
-    normal_mapped: Option<usize>,
+    /// What tangents follow, if the material needs them.
+    normal_mapped: Option<Mapping>,
     deformer: Option<DeformerPlan<'a>>,
 }
 
@@ -141,7 +141,7 @@ impl<'a> Plan<'a> {
             tangents: attribute("TANGENT", &["VEC4", "VEC3"])?,
             uvs: [uvs?, second_uvs?],
             colors: attribute("COLOR_0", &["VEC3", "VEC4"])?,
-            normal_mapped: material.into_iter().chain(variants).find_map(|material| sets.tangent_slot(material)),
+            normal_mapped: material.into_iter().chain(variants).find_map(|material| sets.tangent_mapping(material)),
             deformer: DeformerPlan::new(json, sets, attribute, offsets)?,
         }))
     }

@@ -17,6 +17,9 @@ pub(crate) use origin::recenter;
 pub(crate) use polygons::{area_vector, triangulate};
 pub(crate) use weld::{Welder, mix, position_key};
 
+/// How a map is laid on a mesh: the set of UVs, and the rows of the transform that they go through.
+pub(crate) type Mapping = (usize, [[f32; 3]; 2]);
+
 /// Each attribute is empty, or has one value for each position. Readers check that indices are in range.
 #[derive(Clone, Default)]
 pub(crate) struct MeshData {
@@ -77,8 +80,8 @@ impl MeshData {
         values
     }
 
-    /// The finished mesh. `normal_mapped` names the set of UVs that a normal map is laid by, if there is one.
-    pub fn finish(self, topology: Topology, normal_mapped: Option<usize>, options: &LoadOptions) -> Result<Mesh> {
+    /// The finished mesh. `normal_mapped` says how a normal map is laid, if there is one.
+    pub fn finish(self, topology: Topology, normal_mapped: Option<Mapping>, options: &LoadOptions) -> Result<Mesh> {
         Ok(self.finish_tagged(topology, normal_mapped, options)?.0)
     }
 
@@ -86,7 +89,7 @@ impl MeshData {
     pub fn finish_tagged(
         mut self,
         topology: Topology,
-        normal_mapped: Option<usize>,
+        normal_mapped: Option<Mapping>,
         options: &LoadOptions,
     ) -> Result<(Mesh, Vec<u32>)> {
         self.indices.truncate(self.indices.len() / topology.corners() * topology.corners());
@@ -100,8 +103,10 @@ impl MeshData {
                 }
             }
             #[cfg(any(feature = "gltf", feature = "obj"))]
-            if let Some(set) = normal_mapped.filter(|&set| self.tangents.is_empty() && !self.uvs[set].is_empty()) {
-                self.generate_tangents(set);
+            if let Some(mapping) =
+                normal_mapped.filter(|&(set, _)| self.tangents.is_empty() && !self.uvs[set].is_empty())
+            {
+                self.generate_tangents(mapping);
             }
         } else if !self.normals.iter().any(normals::is_direction) {
             self.normals = Vec::new();

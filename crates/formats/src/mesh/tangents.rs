@@ -3,18 +3,21 @@
 use bevy_mikktspace::{Geometry, Ops, TangentSpace};
 use glam::Vec3;
 
-use super::MeshData;
 use super::normals::face_normal;
+use super::{Mapping, MeshData};
 
 impl MeshData {
-    /// Computes tangents from one set of UVs, copying vertices at mirror seams.
-    pub(super) fn generate_tangents(&mut self, set: usize) {
+    /// Computes tangents along a map, copying vertices at mirror seams.
+    pub(super) fn generate_tangents(&mut self, (set, transform): Mapping) {
+        // The offset turns nothing, and would only cost precision.
+        let moved = |&[u, v]: &[f32; 2]| transform.map(|[across, down, _]| across * u + down * v);
+        let uvs: Vec<_> = self.uvs[set].iter().map(moved).collect();
         let finite = |corner: usize| {
             let vertex = self.indices[corner] as usize;
-            self.positions[vertex].iter().chain(&self.uvs[set][vertex]).all(|value| value.abs() < 1e30)
+            self.positions[vertex].iter().chain(&uvs[vertex]).all(|value| value.abs() < 1e30)
         };
         let faces = (0..self.indices.len() / 3).filter(|face| (0..3).all(|corner| finite(face * 3 + corner))).collect();
-        let mut job = Job { mesh: self, set, faces, tangents: vec![[1.0, 0.0, 0.0, 1.0]; self.indices.len()] };
+        let mut job = Job { mesh: self, uvs, faces, tangents: vec![[1.0, 0.0, 0.0, 1.0]; self.indices.len()] };
         if !job.faces.is_empty() {
             // The error type has no variant.
             let _ = bevy_mikktspace::generate_tangents(&mut job);
@@ -26,7 +29,7 @@ impl MeshData {
 
 struct Job<'a> {
     mesh: &'a MeshData,
-    set: usize,
+    uvs: Vec<[f32; 2]>,
     /// The triangles whose numbers are fit to compute with.
     faces: Vec<usize>,
     /// By corner.
@@ -74,7 +77,7 @@ impl Geometry<Reproducible> for Job<'_> {
 
     /// MikkTSpace's v runs up the image, as a normal map's green does; ours runs down.
     fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
-        let [u, v] = self.mesh.uvs[self.set][self.vertex(face, corner)];
+        let [u, v] = self.uvs[self.vertex(face, corner)];
         [u, 1.0 - v]
     }
 

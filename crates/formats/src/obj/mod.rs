@@ -110,7 +110,7 @@ fn mesh(
         }
         _ => {}
     }
-    let normal_mapped = material.and_then(|material| material.normal_map.as_ref()).map(|_| 0);
+    let normal_mapped = material.and_then(|material| material.normal_map.as_ref()).map(|map| (0, map.transform));
     (!data.indices.is_empty()).then(|| data.finish(state.topology, normal_mapped, context.options)).transpose()
 }
 

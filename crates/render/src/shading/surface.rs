@@ -163,12 +163,14 @@ impl Inputs<'_> {
         (tangent * x + bitangent * y + facet.normal * (z * 2.0 - 1.0)).normalize()
     }
 
-    /// The directions in which u grows and v shrinks, for a mesh without tangents.
+    /// The directions in which the map's u grows and its v shrinks, for a mesh without tangents.
     #[inline(always)]
     fn derived_tangents<L: Lanes>(&self, row: usize, normal: Vec3<L>, steps: [Vec3<L>; 2]) -> (Vec3<L>, Vec3<L>) {
         let Some(at) = self.program.uvs[self.program.tangent_uvs] else { return (Vec3::from(0.0), Vec3::from(0.0)) };
         let [u, v] =
             each!(axis in 2 => each!(part in 2 => self.fragments.varyings[at + axis][part + 1][row].f32::<L>()));
+        let rows = &self.program.tangent_transform;
+        let [u, v] = each!(axis in 2 => each!(part in 2 => u[part] * rows[axis][0] + v[part] * rows[axis][1]));
         let sign = (u[0] * v[1]).lt(u[1] * v[0]).select(F32::splat(-1.0), F32::splat(1.0));
         let (along_u, along_v) =
             ((steps[0] * v[1] - steps[1] * v[0]) * sign, (steps[1] * u[0] - steps[0] * u[1]) * sign);
