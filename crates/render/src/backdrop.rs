@@ -6,8 +6,8 @@ use zscale_simd::math::{decode_srgb, log2};
 use zscale_simd::{F32, Lanes, Row, Vec3, each};
 use zscale_texture::{filter_radiance, pack_radiance, unpack_radiance};
 
-use crate::Settings;
 use crate::camera::Camera;
+use crate::{Lighting, Settings};
 
 /// Linear light before exposure, multiplied by coverage. Keeps its memory between frames.
 #[derive(Default)]
@@ -54,15 +54,16 @@ impl Backdrop {
         self.side = size[0].max(size[1]) as f32;
         let [r, g, b, alpha] = settings.background;
         let linear = [r, g, b].map(|byte| decode_srgb(f64::from(byte) / 255.0) as f32 / settings.exposure.max(1e-6));
-        self.background = (alpha > 0 && !settings.surround.skybox).then_some(linear);
+        let sky = settings.surround.skybox && !matches!(settings.lighting, Lighting::None);
+        self.background = (alpha > 0 && !sky).then_some(linear);
     }
 
     /// The light and the coverage around where a point lies in the picture, blurred for a roughness.
     #[inline(always)]
     pub fn read<L: Lanes>(&self, point: Vec3<L>, roughness: F32<L>) -> [F32<L>; 4] {
         let [x, y, _, w] = ClipMatrix::apply(&self.projection, point);
-        // The distance to what is behind is not known. A blur of α times a third of the picture suits nearby things.
-        let level = log2(roughness * roughness * (self.side / 3.0)).clamp(0.0, self.last_level as f32);
+        // The distance to what is behind is not known. A blur of α times an eighth of the picture suits nearby things.
+        let level = log2(roughness * roughness * (self.side / 8.0)).clamp(0.0, self.last_level as f32);
         let finer = level.to_i32().min(self.last_level as i32 - 1);
         let [fine, coarse] = each!(step in 2 => {
             let level = (finer + step as i32).as_u32();

@@ -78,7 +78,7 @@ impl Renderer {
                 environment::prepare(self.simd, panorama);
             }
             stats.prepare = start.elapsed();
-            let colored = output.color.is_some() || output.linear.is_some();
+            let colored = (output.color.is_some() || output.linear.is_some()) && !settings.is_wireframe();
             if colored && scene.materials().iter().any(|material| material.transmission > 0.0) {
                 self.draw_backdrop(scene, view, settings, &mut stats)?;
             }

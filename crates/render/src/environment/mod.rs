@@ -1,9 +1,10 @@
 //! Image-based lighting by the split sum: Karis, "Real Shading in Unreal Engine 4".
 //!
-//! A panorama becomes octahedral maps, each blurred for one roughness, and one of irradiance. Their texels lie on the
-//! grid's lines, edges included, so filtering needs no border and shows no seam.
+//! A panorama becomes octahedral maps, each blurred for one roughness. Their texels lie on the grid's lines, edges
+//! included, so filtering needs no border and shows no seam.
 
 mod albedo;
+mod narrow;
 mod prefilter;
 mod studio;
 
@@ -13,9 +14,8 @@ use zscale_texture::{Panorama, filter_radiance, filtered_slot};
 pub(crate) use self::albedo::Albedo;
 use crate::{Lighting, Surround};
 
-/// The index of the roughest map. The one after it holds irradiance over π.
+/// The index of the roughest map. Its lobe is the cosine, so it also holds irradiance over π.
 const ROUGHEST: usize = 8;
-const IRRADIANCE: usize = ROUGHEST + 1;
 
 /// Tables that were computed ahead, so that a process starts without that work. Tests hold them to their sources.
 macro_rules! baked {
@@ -39,20 +39,21 @@ struct Levels {
 }
 
 impl Levels {
-    fn new(sharpest: u32) -> Self {
-        let half = sharpest / 2;
+    fn new(sides: impl IntoIterator<Item = u32>) -> Self {
         let (mut cells, mut starts) = (Row::ZERO, Row::ZERO);
-        for (level, side) in
-            [sharpest, half.min(256), half.min(128), 64, 32, 32, 16, 16, 16, 32].into_iter().enumerate()
-        {
+        for (level, side) in sides.into_iter().enumerate() {
             (cells.0[level], starts.0[level + 1]) = (side, starts.0[level] + (side + 1) * (side + 1));
         }
         Self { cells, starts }
     }
 
-    /// An octahedron with half as many cells across as the panorama has pixels resolves about as much.
+    /// The maps of an environment. The rough ones stay fine enough for the edge of a sun's light.
+    fn by_roughness(sharpest: u32) -> Self {
+        Self::new([sharpest, (sharpest / 2).min(256), (sharpest / 2).min(128), 64, 48, 32, 32, 32, 48])
+    }
+
     fn of(panorama: &Panorama) -> Self {
-        Self::new((panorama.width() / 2).next_power_of_two().clamp(128, 2048))
+        Self::by_roughness(resolving_cells(panorama).next_power_of_two().clamp(128, 2048))
     }
 
     #[inline(always)]
@@ -61,6 +62,11 @@ impl Levels {
         let [r, g, b, _] = filter_radiance(words, start, [cells; 2], each!(axis in 2 => uv[axis] * cells.to_f32()));
         Vec3::new(r, g, b)
     }
+}
+
+/// The cells along a side of an octahedral map that resolves about as much as a panorama.
+fn resolving_cells(panorama: &Panorama) -> u32 {
+    (panorama.width() / 2).max(panorama.height())
 }
 
 /// The map, or the place between two, for a roughness. Smooth surfaces, which show most detail, get more of them.
@@ -100,7 +106,7 @@ impl<'a> Environment<'a> {
     pub fn new(simd: Simd, lighting: &'a Lighting, surround: Surround) -> Option<Self> {
         let (words, levels) = match lighting {
             Lighting::None => return None,
-            Lighting::Studio => (baked!("studio.bin"), Levels::new(studio::CELLS)),
+            Lighting::Studio => (baked!("studio.bin"), Levels::by_roughness(studio::CELLS)),
             Lighting::Panorama(panorama) => (prepare(simd, panorama), Levels::of(panorama)),
         };
         Some(Self { words, levels, surround })
@@ -124,7 +130,7 @@ impl<'a> Environment<'a> {
     /// The radiance that a white, matte surface with this normal gives back.
     #[inline(always)]
     pub fn diffuse<L: Lanes>(&self, normal: Vec3<L>) -> Vec3<L> {
-        self.whole_level(IRRADIANCE, normal)
+        self.whole_level(ROUGHEST, normal)
     }
 
     #[inline(always)]
@@ -138,6 +144,6 @@ impl<'a> Environment<'a> {
 
 /// The file name and the contents of each baked table, computed afresh.
 pub fn bake_tables() -> [(&'static str, Vec<u32>); 2] {
-    let studio = prefilter::prefilter(Simd::best(), &studio::panorama(), &Levels::new(studio::CELLS));
+    let studio = prefilter::prefilter(Simd::best(), &studio::panorama(), &Levels::by_roughness(studio::CELLS));
     [("studio.bin", studio), ("albedo.bin", albedo::integrate())]
 }

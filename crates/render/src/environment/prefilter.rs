@@ -1,51 +1,53 @@
 //! From a panorama to its maps.
 //!
 //! Wide lobes are summed over the whole sphere, which has no noise and keeps the energy of a sun. The two narrow ones
-//! are sampled, each sample from a map that is already about as blurred as the samples are far apart.
+//! are left to `narrow`.
 
 use std::f32::consts::{PI, TAU};
 
 use glam::Vec3 as Vector;
 use rayon::prelude::*;
-use zscale_simd::{F32, Row, Simd, U32, Vec3, WIDTH, each, kernel};
+use zscale_simd::{F32, Row, Simd, Vec3, WIDTH, each, kernel};
 use zscale_texture::{Panorama, pack_radiance};
 
-use super::{IRRADIANCE, Levels, ROUGHEST, octahedral};
+use super::narrow::{Pyramid, sample_lobe};
+use super::{Levels, ROUGHEST, resolving_cells};
 
-/// The first map that is summed, and the number of samples for those before it.
-const SUMMED: usize = 3;
-const SAMPLES: [u32; SUMMED] = [0, 32, 192];
+/// The number of samples for each narrow lobe.
+const SAMPLES: [u32; 2] = [96, 256];
 
 pub(super) fn prefilter(simd: Simd, panorama: &Panorama, levels: &Levels) -> Vec<u32> {
-    let mut words = vec![0; 2 * levels.starts.0[IRRADIANCE + 1] as usize];
-    let patches = patches(panorama);
-    for level in [0].into_iter().chain(SUMMED..=IRRADIANCE).chain(1..SUMMED) {
-        let cells = levels.cells.0[level];
-        let samples = if level < SUMMED { samples(level) } else { Vec::new() };
-        let count = ((cells + 1) * (cells + 1)) as usize;
-        let mut texels = vec![[0; 2]; count];
-        texels.par_chunks_mut(WIDTH).enumerate().for_each(|(row, texels)| {
-            let place =
-                |lane: usize| [(row * WIDTH + lane) as u32 % (cells + 1), (row * WIDTH + lane) as u32 / (cells + 1)];
-            let colors: [_; WIDTH] = if level == 0 {
-                std::array::from_fn(|lane| resample(panorama, place(lane), cells))
-            } else {
-                let normals: [_; WIDTH] = std::array::from_fn(|lane| direction(place(lane).map(|at| at as f32), cells));
-                let normals = [0, 1, 2].map(|axis| Row(normals.map(|normal| normal[axis].to_bits())));
-                let rgb = match level {
-                    ..SUMMED => sample_lobe(simd, &words, levels, &samples, &normals),
-                    _ => sum_lobe(simd, &patches, alpha(level.min(ROUGHEST)), &normals),
-                };
-                std::array::from_fn(|lane| Vector::from(rgb.map(|channel| channel.float(lane))))
-            };
-            texels
-                .iter_mut()
-                .zip(colors)
-                .for_each(|(texel, color)| *texel = pack_radiance([color.x, color.y, color.z, 0.0]));
+    let cells = &levels.cells.0;
+    let mut texels = Vec::with_capacity(levels.starts.0[ROUGHEST + 1] as usize);
+    texels.par_extend((0..levels.starts.0[1]).into_par_iter().map(|at| pack(resample(panorama, at, cells[0]))));
+    let (pyramid, patches) = (Pyramid::new(&texels, cells[0]), patches(panorama));
+    for level in 1..=ROUGHEST {
+        texels.extend(match SAMPLES.get(level - 1) {
+            Some(&count) => {
+                let samples = pyramid.samples(alpha(level), count, cells[level]);
+                map(cells[level], &|normals| sample_lobe(simd, &pyramid, &samples, normals))
+            }
+            None => map(cells[level], &|normals| sum_lobe(simd, &patches, alpha(level), normals)),
         });
-        words[2 * levels.starts.0[level] as usize..][..2 * count].copy_from_slice(texels.as_flattened());
     }
-    words
+    texels.into_flattened()
+}
+
+pub(super) fn pack(color: Vector) -> [u32; 2] {
+    pack_radiance(color.extend(0.0).into())
+}
+
+/// A map's texels, from a function that takes a row of directions to their colours.
+fn map(cells: u32, filter: &(dyn Fn(&[Row; 3]) -> [Row; 3] + Sync)) -> Vec<[u32; 2]> {
+    let mut texels = vec![[0; 2]; ((cells + 1) * (cells + 1)) as usize];
+    texels.par_chunks_mut(WIDTH).enumerate().for_each(|(row, texels)| {
+        let normals: [_; WIDTH] = std::array::from_fn(|lane| direction((row * WIDTH + lane) as u32, [0.0; 2], cells));
+        let rgb = filter(&[0, 1, 2].map(|axis| Row(normals.map(|normal| normal[axis].to_bits()))));
+        for (lane, texel) in texels.iter_mut().enumerate() {
+            *texel = pack(rgb.map(|channel| channel.float(lane)).into());
+        }
+    });
+    texels
 }
 
 /// The α of a map: the inverse of `level_for`, squared. At 1 the lobe is the cosine, and the map that of irradiance.
@@ -54,8 +56,9 @@ fn alpha(level: usize) -> f32 {
     roughness * roughness
 }
 
-/// The inverse of [`octahedral`], for a position in cells. One just outside the map continues across the edge.
-fn direction(at: [f32; 2], cells: u32) -> Vector {
+/// The inverse of `octahedral`, some part of a cell away from a texel. Just outside, the map continues across its edge.
+fn direction(texel: u32, offset: [f32; 2], cells: u32) -> Vector {
+    let at = [(texel % (cells + 1)) as f32 + offset[0], (texel / (cells + 1)) as f32 + offset[1]];
     let [mut u, mut v] = at.map(|at| at / cells as f32 * 2.0 - 1.0);
     if u.abs() > 1.0 {
         (u, v) = (2.0f32.copysign(u) - u, -v);
@@ -68,10 +71,10 @@ fn direction(at: [f32; 2], cells: u32) -> Vector {
 }
 
 /// The mean of the panorama over one texel of the sharpest map.
-fn resample(panorama: &Panorama, texel: [u32; 2], cells: u32) -> Vector {
+fn resample(panorama: &Panorama, texel: u32, cells: u32) -> Vector {
     let (width, height, pixels) = (panorama.width() as i32, panorama.height() as i32, panorama.rgb32f());
     let bilinear = |offset: [f32; 2]| {
-        let direction = direction([0, 1].map(|axis| texel[axis] as f32 + offset[axis]), cells);
+        let direction = direction(texel, offset, cells);
         let x = (libm::atan2f(direction.z, direction.x) / TAU + 0.5) * width as f32 - 0.5;
         let y = libm::acosf(direction.y.clamp(-1.0, 1.0)) / PI * height as f32 - 0.5;
         // Both are above -1, so this rounds down.
@@ -81,7 +84,10 @@ fn resample(panorama: &Panorama, texel: [u32; 2], cells: u32) -> Vector {
         let [top, bottom] = [line, line + 1].map(|y| pixel(column, y).lerp(pixel(column + 1, y), x - column as f32));
         top.lerp(bottom, y - line as f32).max(Vector::ZERO)
     };
-    [[-0.25, -0.25], [0.25, -0.25], [-0.25, 0.25], [0.25, 0.25]].into_iter().map(bilinear).sum::<Vector>() / 4.0
+    // Two taps to a pixel each way, so that no small sun falls between them.
+    let taps = (2 * resolving_cells(panorama)).div_ceil(cells).max(2);
+    let offset = |tap: u32| [tap % taps, tap / taps].map(|step| (step as f32 + 0.5) / taps as f32 - 0.5);
+    (0..taps * taps).map(offset).map(bilinear).sum::<Vector>() / (taps * taps) as f32
 }
 
 /// A piece of the sphere: its direction, its solid angle, and that times its mean radiance.
@@ -125,43 +131,6 @@ kernel! {
             let spread = nl * bend + (1.0 + bend);
             let weight = nl / (spread * spread);
             (light, total) = (light + Vec3::from(radiance) * weight, total + weight * angle);
-        }
-        each!(channel in 3 => (light.to_array()[channel] / total).into())
-    }
-}
-
-/// Directions around +Z on a golden spiral, spread as a map's lobe is, each with the map to read it from.
-fn samples(level: usize) -> Vec<([f32; 3], u32)> {
-    let (count, alpha2) = (SAMPLES[level], alpha(level) * alpha(level));
-    let sample = |index: u32| {
-        let share = (index as f32 + 0.5) / count as f32;
-        let nh2 = (1.0 - share) / (1.0 + (alpha2 - 1.0) * share);
-        let (nl, (sine, cosine)) = (2.0 * nh2 - 1.0, libm::sincosf(index as f32 * PI * (3.0 - 5.0f32.sqrt())));
-        let ring = (1.0 - nl * nl).max(0.0).sqrt();
-        // The radius of the sample's share of the sphere. A map's lobe has a radius of about 2α.
-        let radius = 2.0 * (nh2 * (alpha2 - 1.0) + 1.0) / (alpha2 * count as f32).sqrt();
-        let done = (1..level).chain(SUMMED..=ROUGHEST).rfind(|&done| alpha(done) <= radius);
-        ([ring * cosine, ring * sine, nl], done.unwrap_or(0) as u32)
-    };
-    (0..count).map(sample).filter(|(direction, _)| direction[2] > 0.0).collect()
-}
-
-kernel! {
-    fn sample_lobe<'a, L>(
-        simd,
-        words: &'a [u32],
-        levels: &'a Levels,
-        samples: &'a [([f32; 3], u32)],
-        normals: &'a [Row; 3],
-    ) -> [Row; 3] {
-        let normal = Vec3::from(each!(axis in 3 => normals[axis].f32::<L>()));
-        let tangent = normal.cross(normal.y.abs().lt(0.999).select(Vec3::from([0.0, 1.0, 0.0]), Vec3::from([1.0, 0.0, 0.0])));
-        let tangent = tangent.normalize();
-        let bitangent = normal.cross(tangent);
-        let (mut light, mut total) = (Vec3::from(0.0), 0.0);
-        for &([x, y, nl], level) in samples {
-            let uv = octahedral(tangent * x + bitangent * y + normal * nl);
-            (light, total) = (light + levels.read(words, U32::splat(level), uv) * nl, total + nl);
         }
         each!(channel in 3 => (light.to_array()[channel] / total).into())
     }

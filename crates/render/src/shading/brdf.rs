@@ -60,12 +60,23 @@ impl<L: Lanes> Point<L> {
     }
 }
 
-/// The direction, of no particular length, from which a specular lobe gathers most. A rough surface's leans from the
-/// mirror image towards the normal: Lagarde and de Rousiers, "Moving Frostbite to Physically Based Rendering".
+/// The round lobe that best stands for a specular one: its axis, of no particular length, and its roughness.
+///
+/// A rough surface's lobe leans from the mirror image towards the normal, and narrows at a slant. A dielectric's leans
+/// less and narrows more, since Fresnel's term favours its grazing side. The constants are fitted to the exact integral
+/// under indoor panoramas, turned at random; the mean error is 14%, against 18% for Frostbite's leaning alone.
 #[inline(always)]
-pub(super) fn lobe_axis<L: Lanes>(normal: Vec3<L>, view: Vec3<L>, roughness: F32<L>) -> Vec3<L> {
-    let alpha = roughness * roughness;
-    normal.lerp(normal * (normal.dot(view) * 2.0) - view, (1.0 - alpha) * ((1.0 - alpha).sqrt() + alpha))
+pub(super) fn round_lobe<L: Lanes>(
+    normal: Vec3<L>,
+    view: Vec3<L>,
+    metallic: F32<L>,
+    roughness: F32<L>,
+) -> (Vec3<L>, F32<L>) {
+    let (alpha, nv) = (roughness * roughness, normal.dot(view));
+    let slant = 1.0 - nv.abs();
+    let mirrored = (1.0 - alpha * (alpha * 0.94 + slant * (metallic * 0.74 + 0.3))).max(0.11);
+    let width = alpha * 0.34 + 1.0 - slant * (0.48 - metallic * 0.22);
+    (normal.lerp(normal * (nv * 2.0) - view, mirrored), (roughness * width).min(1.0))
 }
 
 /// Schlick's weight of the reflectance at grazing angles.

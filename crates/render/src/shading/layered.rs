@@ -7,11 +7,14 @@ use zscale_raster::Column;
 use zscale_simd::math::{exp2, log2};
 use zscale_simd::{F32, Lanes, Vec3, each, kernel};
 
-use super::brdf::{DIELECTRIC, lobe_axis, schlick};
+use super::brdf::{DIELECTRIC, round_lobe, schlick};
 use super::lobes::{Ggx, any_tangent, sheen};
 use super::{Directions, Inputs, iridescence, store, unpack};
 use crate::environment::{Albedo, Environment};
 use crate::maps::Map;
+
+/// The number of lookups along a stretched lobe.
+const GROOVE_TAPS: usize = 12;
 
 kernel! {
     /// The radiance towards the viewer.
@@ -74,6 +77,12 @@ struct Layers<L: Lanes> {
 #[inline(always)]
 fn greatest<L: Lanes>(color: Vec3<L>) -> F32<L> {
     color.x.max(color.y).max(color.z)
+}
+
+/// Schlick's weight for the microfacets that turn the light towards the viewer.
+#[inline(always)]
+fn grazing_share<L: Lanes>(view: Vec3<L>, light: Vec3<L>) -> F32<L> {
+    schlick((view.dot(light) * 0.5 + 0.5).saturate().sqrt())
 }
 
 /// The lookups are functions of their own, or each use would be compiled again.
@@ -189,7 +198,7 @@ impl<L: Lanes> Layers<L> {
     #[inline(always)]
     fn reflect(&self, light: Vec3<L>) -> Vec3<L> {
         let Self { normal, view, .. } = *self;
-        let (nl, grazing) = (normal.dot(light), schlick((view.dot(light) * 0.5 + 0.5).saturate().sqrt()));
+        let (nl, grazing) = (normal.dot(light), grazing_share(view, light));
         let (specular, body) = self.split(self.f0.lerp(self.f90, grazing), self.base_color.lerp(1.0, grazing), None);
         let (tangent, anisotropy) = self.brushed.unwrap_or((any_tangent(normal), F32::splat(0.0)));
         let mut color = specular * Ggx::stretched(normal, tangent, self.roughness, anisotropy).reflect(view, light);
@@ -197,15 +206,16 @@ impl<L: Lanes> Layers<L> {
         let mut scattered = nl.max(0.0) * FRAC_1_PI;
         if let Some(passage) = &self.passage {
             // A light behind the surface shows as its mirror image would in front.
-            let glow = Ggx::round(normal, passage.roughness).reflect(view, light - normal * (nl * 2.0));
-            let (_, body) = self.split(self.f0, self.base_color, None);
+            let image = light - normal * (nl * 2.0);
+            let glow = Ggx::round(normal, passage.roughness).reflect(view, image);
+            let (_, body) = self.split(self.f0.lerp(self.f90, grazing_share(view, image)), self.base_color, None);
             color = color + body * passage.tint * (glow * passage.share);
             scattered *= 1.0 - passage.share;
         }
         color = color + body * scattered;
 
         if let Some(coat) = &self.sheen {
-            let below = 1.0 - greatest(coat.strength) * coat.albedo.sheen;
+            let below = 1.0 - greatest(coat.strength) * coat.albedo.sheen.max(albedo(nl, coat.roughness).sheen);
             color = color * below + coat.strength * sheen(normal, view, light, coat.roughness);
         }
         if let Some(coat) = &self.clearcoat {
@@ -226,7 +236,7 @@ impl<L: Lanes> Layers<L> {
 
         let (mut color, mut inside) = (Vec3::from(0.0), Vec3::from(0.0));
         if let Some(environment) = environment {
-            color = specular * radiance(environment, lobe_axis(self.bent_normal(), view, roughness), roughness) * open;
+            color = specular * self.mirrored(environment) * open;
             inside = environment.diffuse(normal) * open;
         }
         if let Some(passage) = &self.passage {
@@ -237,9 +247,8 @@ impl<L: Lanes> Layers<L> {
         if let Some(coat) = &self.sheen {
             color = color * (1.0 - greatest(coat.strength) * coat.albedo.sheen);
             if let Some(environment) = environment {
-                // The lobe is a wide ring, which the roughest maps stand for best.
-                let light =
-                    radiance(environment, lobe_axis(normal, view, coat.roughness), coat.roughness.lerp(1.0, 0.5));
+                // The lobe is wide, and the smoother the fibres, the more of it lies on the viewer's side.
+                let light = radiance(environment, view.lerp(normal, coat.roughness.max(0.3)), one);
                 color = color + coat.strength * light * (coat.albedo.sheen * open);
             }
         }
@@ -247,20 +256,38 @@ impl<L: Lanes> Layers<L> {
             let reflects = coat.albedo.specular(Vec3::from(DIELECTRIC), one).x * coat.strength;
             color = color * (1.0 - reflects);
             if let Some(environment) = environment {
-                let light = radiance(environment, lobe_axis(coat.normal, view, coat.roughness), coat.roughness);
-                color = color + light * (reflects * open);
+                let (axis, blur) = round_lobe(coat.normal, view, F32::splat(0.0), coat.roughness);
+                color = color + radiance(environment, axis, blur) * (reflects * open);
             }
         }
         color
     }
 
-    /// The normal of the grooves' facet that faces the viewer, towards which a stretched lobe leans.
+    /// The mean of the surrounding light over the specular lobe.
+    ///
+    /// A stretched lobe is a row of round ones, on facets whose slopes along the tangent are spread as GGX's are.
     #[inline(always)]
-    fn bent_normal(&self) -> Vec3<L> {
-        let Some((tangent, anisotropy)) = self.brushed else { return self.normal };
-        let groove = self.normal.cross(tangent);
-        let straight = 1.0 - anisotropy * (1.0 - self.roughness);
-        groove.cross(self.view).cross(groove).lerp(self.normal, straight * straight * straight * straight).normalize()
+    fn mirrored(&self, environment: &Environment) -> Vec3<L> {
+        let Self { normal, view, metallic, roughness, .. } = *self;
+        let Some((tangent, anisotropy)) = self.brushed else {
+            let (axis, blur) = round_lobe(normal, view, metallic, roughness);
+            return radiance(environment, axis, blur);
+        };
+        let across = roughness * roughness;
+        let along = across.lerp(1.0, anisotropy * anisotropy);
+        let excess2 = (along * along - across * across).max(0.0);
+        // Each lobe is wide enough to meet the next.
+        let roughness = (across * across + excess2 * (2.0 / (GROOVE_TAPS * GROOVE_TAPS) as f32)).sqrt().sqrt();
+        let (step, mut light, mut total) = (tangent * excess2.sqrt(), Vec3::from(0.0), F32::splat(0.0));
+        for tap in 0..GROOVE_TAPS {
+            let share = (2 * tap + 1) as f32 / GROOVE_TAPS as f32 - 1.0;
+            let facet = normal + step * (share / (1.0 - share * share).sqrt());
+            let (axis, blur) = round_lobe(facet.normalize(), view, metallic, roughness);
+            // A facet counts by its area as the viewer sees it, and fades as it reflects the surface itself.
+            let weight = (facet.dot(view).max(0.0) * (axis.dot(normal) * 2.0 + 0.3).saturate()).max(1e-4);
+            (light, total) = (light + radiance(environment, axis, blur) * weight, total + weight);
+        }
+        light * (1.0 / total)
     }
 }
 

@@ -3,7 +3,7 @@
 use zscale_raster::Column;
 use zscale_simd::{F32, Vec3, kernel};
 
-use super::brdf::{DIELECTRIC, Point, lobe_axis};
+use super::brdf::{DIELECTRIC, Point, round_lobe};
 use super::{Directions, Inputs, load, store, unpack};
 use crate::environment::Albedo;
 
@@ -33,8 +33,8 @@ kernel! {
             let coating = albedo.specular(Vec3::from(DIELECTRIC), one).x;
             let specular = Vec3::from(coating).lerp(albedo.specular(base_color, one), metallic);
             let diffuse = base_color * ((1.0 - coating) * (1.0 - metallic));
-            let reflected = environment.radiance(lobe_axis(normal, view, roughness), roughness);
-            let light = specular * reflected + diffuse * environment.diffuse(normal);
+            let (axis, blur) = round_lobe(normal, view, metallic, roughness);
+            let light = specular * environment.radiance(axis, blur) + diffuse * environment.diffuse(normal);
             store(rgba, row, load(rgba, row) + light * inputs.occlusion(row));
         }
     }
