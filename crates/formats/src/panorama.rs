@@ -1,18 +1,26 @@
 //! Radiance `.hdr` and OpenEXR files to [`Panorama`]s.
 
+use std::convert::Infallible;
 use std::path::Path;
 
 use image::DynamicImage;
 use zscale_texture::Panorama;
 
 use crate::options::within;
-use crate::{LoadError, LoadOptions, files, images};
+use crate::{LoadError, LoadOptions, files, guard, images};
 
 /// Loads an equirectangular panorama. An 8-bit picture is taken for sRGB.
 pub fn load_panorama(path: &Path, options: &LoadOptions) -> Result<Panorama, LoadError> {
     options.validate()?;
     let read = || {
-        let bytes = files::read(path, options)?;
+        let mut bytes = files::read(path, options)?;
+        // The word after `#?` names the program that wrote the file, but the decoder accepts only Radiance's own.
+        if let Some(end) = bytes.strip_prefix(b"#?").and_then(|rest| memchr::memchr(b'\n', rest)) {
+            bytes.splice(2..2 + end, *b"RADIANCE");
+        }
+        if image::guess_format(&bytes).is_err() {
+            return Err(LoadError::unsupported("it is not a Radiance .hdr or OpenEXR picture"));
+        }
         let decoder = images::open(&bytes, &options.limits)?;
         within(4 * images::rgba_bytes(&decoder), "bytes of textures", options.limits.texture_bytes, "texture_bytes")?;
         let picture = DynamicImage::from_decoder(decoder).map_err(images::refusal)?;
@@ -29,5 +37,5 @@ pub fn load_panorama(path: &Path, options: &LoadOptions) -> Result<Panorama, Loa
         };
         Panorama::from_rgb32f(width, height, rgb).map_err(|error| LoadError::malformed(error.to_string()))
     };
-    read().map_err(|error| error.in_file(path))
+    guard::decode("picture", || Ok::<_, Infallible>(read())).flatten().map_err(|error| error.in_file(path))
 }

@@ -2,10 +2,11 @@
 
 use zscale_raster::{Column, Fragments};
 use zscale_scene::{Material, TextureMap};
-use zscale_simd::{F32, Lanes, Row, Simd, each, kernel};
+use zscale_simd::{F32, Lanes, Row, each, kernel};
 use zscale_texture::{Coordinates, Encoding, Texture, sample};
 
 use crate::program::Program;
+use crate::source::Frame;
 
 macro_rules! maps {
     ($($name:ident: $field:ident, $encoding:ident;)*) => {
@@ -65,7 +66,7 @@ pub(crate) struct Texels {
 
 impl Texels {
     /// Reads those of a program's maps whose bits are `wanted`.
-    pub fn read(&mut self, simd: Simd, program: &Program, material: &Material, fragments: &Fragments, wanted: u32) {
+    pub fn read(&mut self, frame: &Frame, program: &Program, material: &Material, fragments: &Fragments, wanted: u32) {
         const NO_UVS: &[[Column; 3]; 2] = &[[[Row::ZERO; _]; 3]; 2];
         self.read = program.maps & wanted;
         let mut left = self.read;
@@ -78,13 +79,15 @@ impl Texels {
             let slot = program.uvs[usize::from(map.second_uvs)];
             let mut uv = slot.and_then(|slot| fragments.varyings[slot..].first_chunk()).unwrap_or(NO_UVS);
             if map.transform != [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] {
-                transform(simd, &map.transform, uv, fragments.rows, &mut self.moved);
+                transform(frame.simd, &map.transform, uv, fragments.rows, &mut self.moved);
                 uv = &self.moved;
             }
             let [uv, ddx, ddy] = each!(part in 3 => each!(axis in 2 => &uv[axis][part][..fragments.rows]));
             let [red, green, blue, alpha] = rgba;
             let texture = Texture::prepare(&map.image, encoding);
-            sample(simd, texture, &map.sampler, &Coordinates { uv, ddx, ddy }, [red, green, blue, alpha]);
+            let mut sampler = map.sampler;
+            sampler.anisotropy = sampler.anisotropy.max(frame.settings.anisotropy);
+            sample(frame.simd, texture, &sampler, &Coordinates { uv, ddx, ddy }, [red, green, blue, alpha]);
         }
     }
 

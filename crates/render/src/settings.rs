@@ -61,6 +61,8 @@ pub struct Settings {
     pub msaa: bool,
     /// Each pixel is the mean of a square with this side: 1, 2 or 4. Times `size`, it is at most 16384.
     pub supersampling: u16,
+    /// Raises each sampler's anisotropy to this.
+    pub anisotropy: u8,
     /// The edges, if they are shown.
     pub edges: Option<Edges>,
     /// Whether surfaces give normals and ids in place of colours. The renderer sets it for the pass that needs it.

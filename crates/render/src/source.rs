@@ -114,7 +114,7 @@ impl Source for SceneSource<'_> {
         let (frame, program) = (self.frame, *self.program(ProgramKey(shader)));
         let material = &frame.scene.materials()[ProgramKey(shader).material()];
         let maps = if purpose == Purpose::Coverage { Map::BaseColor.bit() } else { u32::MAX };
-        self.texels.read(frame.simd, &program, material, fragments, maps);
+        self.texels.read(frame, &program, material, fragments, maps);
         let inputs = shading::Inputs { frame, program: &program, material, fragments, texels: self.texels };
         match purpose {
             Purpose::Coverage => shading::coverage(frame.simd, &inputs, &mut rgba[3]),

@@ -54,7 +54,8 @@
 //! | `gltf`, `obj`, `stl`, `ply`, `threemf` | A model format |
 //! | `scene-file` | TOML scene files |
 //! | `png` | PNG textures, and saving a [`Frame`] as PNG |
-//! | `exr` | Saving linear colour as OpenEXR |
+//! | `exr` | OpenEXR panoramas, and saving linear colour as OpenEXR |
+//! | `hdr` | Radiance `.hdr` panoramas |
 //! | `jpeg`, `bmp`, `tga`, `webp`, `ktx2` | A texture format |
 //! | `gif` | Saving a [`Sequence`] as GIF |
 //! | `draco`, `meshopt` | Compressed glTF geometry |
@@ -76,8 +77,8 @@ mod renderer;
 mod report;
 mod save;
 mod sequence;
-#[cfg(feature = "png")]
 mod surround;
+#[cfg(feature = "png")]
 mod viewable;
 mod warning;
 

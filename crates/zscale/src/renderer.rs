@@ -228,6 +228,7 @@ fn settings(options: &Options, size: [u32; 2], lighting: Lighting) -> Settings {
             Antialiasing::Ssaa4 => 4,
             _ => 1,
         },
+        anisotropy: options.anisotropy.unwrap_or(1),
         edges: (style != Style::Solid).then(|| edges(style == Style::Wireframe, options.edge_color, background)),
         data: false,
         background,

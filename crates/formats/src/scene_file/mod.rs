@@ -91,7 +91,7 @@ fn options_with_panorama(table: &Table<'_>, context: &Context<'_>) -> Result<Opt
         return Ok(options);
     };
     let panorama = locate(value.string()?, context).and_then(|path| load_panorama(&path, context.options));
-    let panorama = panorama.map_err(|error| LoadError::new(error.kind(), error.to_string()).at(value.place()))?;
+    let panorama = panorama.map_err(|error| models::blame(value, &error))?;
     Ok(options.env(Environment::Panorama(panorama)))
 }
 

@@ -101,7 +101,7 @@ fn posed(mut model: Scene, table: &Table<'_>, context: &Context<'_>) -> Result<S
 }
 
 /// An error at the line that names the model, which keeps the place within the model too.
-fn blame(path: Value<'_>, error: &LoadError) -> LoadError {
+pub(super) fn blame(path: Value<'_>, error: &LoadError) -> LoadError {
     let name = path.as_string().unwrap_or_default();
     let message = if error.file().is_some() { error.to_string() } else { format!("{name}: {error}") };
     LoadError::new(error.kind(), message).at(path.place())

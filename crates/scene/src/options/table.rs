@@ -191,6 +191,11 @@ options! {
     |text| word(text, ANTIALIASING), any,
     "none, msaa4, ssaa2 or ssaa4";
 
+    /// The most samples of a texture that is seen at a slant, which keep it sharp. Default: 1.
+    anisotropy(u8) -> u8, "anisotropy" "N", Look,
+    text::number, |samples| (1..=16).contains(samples),
+    "a whole number from 1 to 16";
+
     /// Surfaces, all their edges alone, or the edges in sight over them. Default: solid.
     style(Style) -> Style, "style" "solid|wireframe|edges", Look,
     |text| word(text, [("solid", Style::Solid), ("wireframe", Style::Wireframe), ("edges", Style::Edges)]), any,
