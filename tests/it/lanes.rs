@@ -245,6 +245,24 @@ fn polynomials_keep_their_stated_errors() {
     }
 }
 
+kernel! {
+    fn cosines<'a, L>(simd, x: [f32; WIDTH]) -> [f32; WIDTH] {
+        math::cos(F32::<L>::from_array(x)).to_array()
+    }
+}
+
+#[test]
+fn the_cosine_keeps_its_stated_error_on_every_level() {
+    for row in -6250..6250 {
+        let angles = from_fn(|lane| (row * WIDTH as i32 + lane as i32) as f32 / 1000.0);
+        let best = cosines(Simd::best(), angles);
+        Simd::all().for_each(|simd| assert_eq!(cosines(simd, angles).map(f32::to_bits), best.map(f32::to_bits)));
+        for (angle, cosine) in angles.into_iter().zip(best) {
+            assert!((f64::from(cosine) - libm::cos(angle.into())).abs() <= 1e-5, "cos({angle}) = {cosine}");
+        }
+    }
+}
+
 #[test]
 fn polynomials_are_defined_at_their_edges() {
     for (x, [log2, ..]) in sweep((-126..=127).map(|power| libm::ldexpf(1.0, power))) {

@@ -109,7 +109,8 @@ fn extreme_values_give_a_picture_or_an_error() {
 fn the_reference_lists_every_option() {
     let page = std::fs::read_to_string(repository().join("docs/command.md")).unwrap();
     for option in OptionInfo::all() {
-        let flag = format!("`--{} {}`", option.name(), option.form().replace('|', "\\|"));
+        let form = if option.is_switch() { String::new() } else { format!(" {}", option.form().replace('|', "\\|")) };
+        let flag = format!("`--{}{form}`", option.name());
         assert!(page.contains(&flag), "{flag}");
     }
 }

@@ -7,6 +7,7 @@ use zscale::{
     Mesh, MeshId, Node, Options, Renderer, Scene, SimdLevel, TextureMap, Tonemap, Transform, Wrap, primitives,
 };
 
+use crate::environment::{compass, panorama};
 use crate::random::Random;
 use crate::stage::{add, changed, material, perspective, soup, unlit};
 
@@ -35,6 +36,10 @@ pub const FEATURES: &[Feature] = &[
     ("polished metal", |it| it.material(|it| (it.metallic, it.roughness) = (1.0, 0.0))),
     ("unlit", |it| it.material(|it| it.unlit = true)),
     ("base colour map", |it| it.material(|it| it.base_color_map = map(|_| {}))),
+    ("anisotropic filtering", |it| {
+        it.material(|it| it.base_color_map = map(|map| map.transform = [[9.0, 0.0, 0.0], [0.0, 9.0, 0.0]]));
+        it.set("anisotropy", "8");
+    }),
     ("metallic-roughness map", |it| it.material(|it| (it.metallic, it.metallic_roughness_map) = (1.0, map(|_| {})))),
     ("normal map", |it| it.material(|it| it.normal_map = map(|_| {}))),
     ("occlusion map", |it| it.material(|it| it.occlusion_map = map(|_| {}))),
@@ -66,6 +71,38 @@ pub const FEATURES: &[Feature] = &[
             let pose = Transform::look_at([1.0, 2.0, -1.0], [0.0, 0.0, -3.0], [0.0, 1.0, 0.0]);
             it.scene.add_node(Node::with_light(changed(&Light::new(kind, 2.0), |it| it.range = Some(5.0))).at(pose));
         }
+    }),
+    ("a panorama", |it| {
+        it.options = it.options.clone().env(panorama([37, 20], |direction| compass(direction * 40.0) % 1.0));
+        it.material(|it| (it.metallic, it.metallic_roughness_map) = (1.0, map(|_| {})));
+    }),
+    ("turned and dimmed surroundings", |it| it.options = it.options.clone().env_rotation(70.0).env_intensity(0.6)),
+    ("skybox", |it| it.set("skybox", "true")),
+    ("specular and index", |it| {
+        it.layered(|it| (it.ior, it.specular_map, it.specular_color_map) = (2.0, map(|_| {}), map(|_| {})));
+    }),
+    ("clear coat", |it| {
+        it.layered(|it| (it.clearcoat, it.clearcoat_map, it.clearcoat_normal_map) = (1.0, map(|_| {}), map(|_| {})));
+        it.material(|it| (it.clearcoat_roughness, it.clearcoat_roughness_map) = (0.6, map(|_| {})));
+    }),
+    ("sheen", |it| {
+        it.layered(|it| (it.sheen_color, it.sheen_color_map) = ([1.0; 3], map(|_| {})));
+        it.material(|it| (it.sheen_roughness, it.sheen_roughness_map) = (1.0, map(|_| {})));
+    }),
+    ("iridescence", |it| {
+        it.layered(|it| (it.iridescence, it.iridescence_map) = (1.0, map(|_| {})));
+        it.material(|it| it.iridescence_thickness_map = map(|_| {}));
+    }),
+    ("brushed", |it| {
+        it.layered(|it| (it.anisotropy, it.anisotropy_rotation, it.anisotropy_map) = (1.0, 20.0, map(|_| {})))
+    }),
+    ("rough, thick and tinted glass", |it| {
+        it.layered(|it| {
+            (it.transmission, it.transmission_map, it.metallic_roughness_map) = (1.0, map(|_| {}), map(|_| {}))
+        });
+        it.material(|it| (it.thickness, it.thickness_map) = (0.5, map(|_| {})));
+        it.material(|it| (it.attenuation_color, it.attenuation_distance) = ([0.9, 0.5, 0.0], 0.3));
+        add(&mut it.scene, primitives::sphere(1.5, 16), Material::default(), Transform::translation([0.0, 0.0, -6.0]));
     }),
     ("lines and points", |it| {
         let lines = Mesh::lines(it.knot().positions(), &it.knot().indices().as_chunks().0[..900]).unwrap();
@@ -125,6 +162,12 @@ impl Setup {
 
     fn material(&mut self, change: impl FnOnce(&mut Material)) {
         change(self.scene.material_mut(MaterialId::from_index(0)).unwrap());
+    }
+
+    /// Changes the material, and adds a light, which extensions shade by other code than the surroundings.
+    fn layered(&mut self, change: impl FnOnce(&mut Material)) {
+        self.material(change);
+        self.scene.add_node(Node::with_light(Light::new(LightKind::Point, 9.0)));
     }
 
     fn knot(&self) -> &Mesh {

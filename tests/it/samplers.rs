@@ -7,7 +7,7 @@ use zscale_simd::{Row, Simd, WIDTH};
 use zscale_texture::{Coordinates, Encoding, Texture, sample};
 
 use crate::random::Random;
-use crate::stage::decode;
+use crate::stage::{changed, decode, flat, linear, rectangle, scene, unlit};
 
 /// One mipmap level, in linear values.
 struct Level {
@@ -153,4 +153,19 @@ fn any_coordinates_read_a_plain_image_as_its_colour() {
             }
         }
     }
+}
+
+#[test]
+fn the_anisotropy_option_keeps_a_squeezed_texture_sharp() {
+    // Columns of black and white, one to a pixel across, and eight texels to a pixel down.
+    let bytes: Vec<u8> = (0..16 * 64).flat_map(|at| [[0, 0, 0, 255], [255; 4]][at % 2]).collect();
+    let map = Image::from_rgba8(16, 64, bytes).unwrap().into();
+    let striped = changed(&unlit([1.0; 4]), |it| it.base_color_map = Some(map));
+    let scene = scene([(rectangle([0.0, 0.0, 16.0, 8.0], 0.0), striped)]);
+    for (options, columns) in [(flat([16, 8]), [0.5, 0.5]), (flat([16, 8]).anisotropy(8), [0.0, 1.0])] {
+        for ([x, _], found) in linear(&scene, &options) {
+            assert!((found.x - columns[x as usize % 2]).abs() < 0.01, "{found} at {x}");
+        }
+    }
+    assert!(["0", "17", "2.5"].iter().all(|value| flat([1, 1]).set("anisotropy", value).is_err()));
 }

@@ -15,15 +15,15 @@ use crate::stage::{
 
 const SIZE: [u32; 2] = [48, 32];
 const CENTER: DVec3 = dvec3(0.0, 0.0, -3.0);
-const SUN: DVec3 = dvec3(0.36, 0.48, 0.8);
+pub const SUN: DVec3 = dvec3(0.36, 0.48, 0.8);
 
 /// Base colour, metalness and roughness.
-type Look = (DVec3, f64, f64);
+pub type Look = (DVec3, f64, f64);
 
-const CLAY: Look = (dvec3(0.8, 0.4, 0.1), 0.0, 0.6);
+pub const CLAY: Look = (dvec3(0.8, 0.4, 0.1), 0.0, 0.6);
 
 /// glTF 2.0, appendix B, times the cosine of incidence.
-fn reflected((base, metallic, roughness): Look, n: DVec3, v: DVec3, l: DVec3) -> DVec3 {
+pub fn reflected((base, metallic, roughness): Look, n: DVec3, v: DVec3, l: DVec3) -> DVec3 {
     let (h, a2, nl, nv) = ((v + l).normalize(), libm::pow(roughness, 4.0), n.dot(l).max(0.0), n.dot(v).abs());
     let distribution = a2 / (PI * libm::pow(n.dot(h) * n.dot(h) * (a2 - 1.0) + 1.0, 2.0));
     let visibility = 0.5 / (nv * (a2 + (1.0 - a2) * nl * nl).sqrt() + nl * (a2 + (1.0 - a2) * nv * nv).sqrt());
@@ -32,21 +32,21 @@ fn reflected((base, metallic, roughness): Look, n: DVec3, v: DVec3, l: DVec3) ->
     dielectric.lerp(specular * (base + (1.0 - base) * grazing), metallic) * nl
 }
 
-fn material_of((base, metallic, roughness): Look) -> Material {
+pub fn material_of((base, metallic, roughness): Look) -> Material {
     let color = base.extend(1.0).as_vec4().into();
     material(|it| (it.base_color, it.metallic, it.roughness) = (color, metallic as f32, roughness as f32))
 }
 
-fn texel(bytes: [u8; 4]) -> Option<TextureMap> {
+pub fn texel(bytes: [u8; 4]) -> Option<TextureMap> {
     Some(Image::from_rgba8(1, 1, bytes).unwrap().into())
 }
 
-fn wall() -> Mesh {
+pub fn wall() -> Mesh {
     rectangle([-8.0, -8.0, 8.0, 8.0], 0.0)
 }
 
 /// A mesh at [`CENTER`], under an irradiance of 2 from `sun`.
-fn sunlit(mesh: Mesh, material: Material, turn: Transform, sun: DVec3) -> Scene {
+pub fn sunlit(mesh: Mesh, material: Material, turn: Transform, sun: DVec3) -> Scene {
     let mut scene = Scene::new();
     add(&mut scene, mesh, material, Transform::translation(CENTER.into()) * turn);
     let pose = Transform::look_at(sun.into(), [0.0; 3], [0.0, 1.0, 0.0]);

@@ -1,7 +1,7 @@
 //! Cameras whose rays are easy to write down, and simple things to put before them.
 
 use glam::{DVec3, dvec3};
-use zscale::{AlphaMode, Antialiasing, Environment, Frame, Material, Mesh, Node, Options, Scene, Transform};
+use zscale::{AlphaMode, Antialiasing, Environment, Frame, Material, Mesh, Node, Options, Renderer, Scene, Transform};
 
 use crate::fixtures::plain;
 use crate::random::Random;
@@ -38,6 +38,21 @@ pub fn flat(size: [u32; 2]) -> Options {
 pub fn pixels(frame: &Frame) -> impl Iterator<Item = ([f64; 2], [u8; 4])> {
     let center = |at: u32| [at % frame.width(), at / frame.width()].map(|at| f64::from(at) + 0.5);
     (0..).map(center).zip(frame.rgba8().as_chunks().0.iter().copied())
+}
+
+/// Each pixel's centre and linear light, row by row.
+pub fn linear(scene: &Scene, options: &Options) -> Vec<([f64; 2], DVec3)> {
+    let mut frame = Frame::new().with_linear();
+    Renderer::new().render_into(scene, options, &mut frame).unwrap();
+    let colors = frame.linear().unwrap().iter().map(|&[r, g, b, _]| [r, g, b].map(f64::from).into());
+    pixels(&frame).map(|(at, _)| at).zip(colors).collect()
+}
+
+/// Each channel is within a share of what it should be.
+#[track_caller]
+pub fn assert_near(found: DVec3, expected: DVec3, share: f64, context: impl std::fmt::Debug) {
+    let near = (found - expected).abs().cmple(expected.abs() * share).all();
+    assert!(near, "{found:.5} should be {expected:.5} at {context:?}");
 }
 
 /// Linear light to sRGB on a scale of 0 to 255, by IEC 61966-2-1.
