@@ -245,7 +245,7 @@ fn points_have_data_but_no_triangle() {
 #[test]
 fn every_output_is_the_same_at_every_simd_level_and_thread_count() {
     let loaded = zscale::load(repository().join("assets/still-life.scene.toml")).unwrap();
-    let base = loaded.options.size([150, 70]);
+    let base = loaded.options.size([150, 70]).shadows(false);
     let bits = |values: &[f32]| values.iter().map(|value| value.to_bits()).collect::<Vec<_>>();
     let contents = |renderer: &mut Renderer, options: &Options| {
         let frame = everything(renderer, &loaded.scene, options);

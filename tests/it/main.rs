@@ -29,6 +29,7 @@ mod same_pixels;
 mod samplers;
 mod scene_file;
 mod shading;
+mod shadows;
 mod stage;
 mod trace;
 mod transmission;

@@ -65,13 +65,20 @@ pub const FEATURES: &[Feature] = &[
     ("blended on both sides", |it| {
         it.material(|it| (it.alpha_mode, it.double_sided, it.base_color_map) = (AlphaMode::Blend, true, map(|_| {})));
     }),
-    ("lights", |it| {
-        it.options = it.options.clone().env(Environment::None);
-        for kind in [LightKind::Directional, LightKind::Point, LightKind::Spot { inner: 10.0, outer: 30.0 }] {
-            let pose = Transform::look_at([1.0, 2.0, -1.0], [0.0, 0.0, -3.0], [0.0, 1.0, 0.0]);
-            it.scene.add_node(Node::with_light(changed(&Light::new(kind, 2.0), |it| it.range = Some(5.0))).at(pose));
-        }
+    ("lights", Setup::lights),
+    ("shadows of lights", |it| {
+        it.lights();
+        it.set("shadows", "true");
     }),
+    ("shadows of the studio, through a blended surface", |it| {
+        it.material(|it| (it.alpha_mode, it.base_color_map) = (AlphaMode::Blend, map(|_| {})));
+        it.set("shadows", "true");
+    }),
+    ("ground", |it| {
+        *it.scene.mesh_mut(MeshId::from_index(1)).unwrap() = primitives::plane([0.1; 2]);
+        it.options = it.options.clone().ground(true).background(Background::Transparent);
+    }),
+    ("ambient occlusion", |it| it.set("ambient-occlusion", "true")),
     ("a panorama", |it| {
         it.options = it.options.clone().env(panorama([37, 20], |direction| compass(direction * 40.0) % 1.0));
         it.material(|it| (it.metallic, it.metallic_roughness_map) = (1.0, map(|_| {})));
@@ -168,6 +175,14 @@ impl Setup {
     fn layered(&mut self, change: impl FnOnce(&mut Material)) {
         self.material(change);
         self.scene.add_node(Node::with_light(Light::new(LightKind::Point, 9.0)));
+    }
+
+    fn lights(&mut self) {
+        self.options = self.options.clone().env(Environment::None);
+        for kind in [LightKind::Directional, LightKind::Point, LightKind::Spot { inner: 10.0, outer: 30.0 }] {
+            let pose = Transform::look_at([1.0, 2.0, -1.0], [0.0, 0.0, -3.0], [0.0, 1.0, 0.0]);
+            self.scene.add_node(Node::with_light(changed(&Light::new(kind, 2.0), |it| it.range = Some(5.0))).at(pose));
+        }
     }
 
     fn knot(&self) -> &Mesh {

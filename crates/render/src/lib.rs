@@ -2,7 +2,8 @@
 //!
 //! `renderer` runs the stages: `prepare` once, then `placement` and `cull` to fill the bins, and then the rasterizer's
 //! tiles, which call back into `source` for vertices and into `shading` for colours. `passes` splits a frame by its
-//! outputs, for which `data` or `edges` may stand between the tiles and `source`.
+//! outputs, for which `data` or `edges` may stand between the tiles and `source`. `shadows` draws its maps
+//! through the same stages first.
 
 mod backdrop;
 mod camera;
@@ -20,6 +21,7 @@ mod program;
 mod renderer;
 mod settings;
 mod shading;
+mod shadows;
 mod source;
 mod tonemap;
 mod trace;
@@ -30,5 +32,6 @@ pub use pick::Hit;
 pub use placement::DrawError;
 pub use renderer::Renderer;
 pub use settings::{Edges, Lighting, Output, Settings, Stats, Surround, Tonemap, View};
+pub use shadows::{Casters, Shadowing};
 pub use trace::{Trace, trace};
 pub use version::OUTPUT_VERSION;

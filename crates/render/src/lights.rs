@@ -7,21 +7,24 @@ use zscale_simd::{Lanes, Vec3};
 
 use crate::camera::Camera;
 use crate::environment::Environment;
+use crate::shadows::Shadows;
 
 #[derive(Default)]
 pub(crate) struct Lights<'a> {
     pub punctual: Vec<Punctual>,
     pub surround: Option<Environment<'a>>,
+    pub shadows: Option<&'a Shadows>,
 }
 
 impl<'a> Lights<'a> {
     /// From the nodes that hold lights, in their order.
     pub fn new(scene: &Scene, camera: &Camera, nodes: &[NodeId], surround: Option<Environment<'a>>) -> Self {
-        Self { punctual: nodes.iter().filter_map(|&node| Punctual::new(scene, camera, node)).collect(), surround }
+        let punctual = nodes.iter().filter_map(|&node| Punctual::new(scene, camera, node)).collect();
+        Self { punctual, surround, shadows: None }
     }
 
     pub fn need_position(&self) -> bool {
-        self.punctual.iter().any(|light| light.position.is_some())
+        self.shadows.is_some() || self.punctual.iter().any(|light| light.position.is_some())
     }
 }
 

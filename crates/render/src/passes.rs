@@ -1,7 +1,7 @@
 //! Which passes a frame's outputs need, and how each pass's tiles reach them.
 
 use zscale_raster::{Bands, Color, Opacity, Readout, Source, Tile};
-use zscale_scene::{AlphaMode, Scene};
+use zscale_scene::{AlphaMode, Material, Scene};
 use zscale_simd::Simd;
 
 use crate::camera::Camera;
@@ -44,10 +44,14 @@ impl Settings {
 
     /// How a surface is drawn whose material says `opacity`.
     #[inline]
-    pub(crate) fn opacity(&self, opacity: Opacity) -> Opacity {
+    pub(crate) fn opacity(&self, material: &Material, opacity: Opacity) -> Opacity {
         match opacity {
             _ if self.is_wireframe() => Opacity::Blended,
             Opacity::Blended if self.data => Opacity::Masked,
+            // In a shadow map, what lets light through has holes.
+            _ if self.shadowing.casters.is_some() && (opacity == Opacity::Blended || material.transmission > 0.0) => {
+                Opacity::Masked
+            }
             _ => opacity,
         }
     }

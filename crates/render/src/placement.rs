@@ -5,9 +5,9 @@ use zscale_geometry::{Bounds, Clusters, Mesh, Topology, affine, from_affine};
 use zscale_raster::{Cull, Opacity, Shape};
 use zscale_scene::{AlphaMode, MeshId, NodeId, Scene};
 
-use crate::Settings;
 use crate::camera::Camera;
 use crate::program::ProgramKey;
+use crate::{Casters, Settings};
 
 /// The width of lines and the size of points, in pixels.
 const LINE_WIDTH: f32 = 1.5;
@@ -61,6 +61,7 @@ pub(crate) fn place<'a>(
         let material = scene.material(part.material).ok_or_else(|| missing("material", part.material.index()))?;
         let Some(clusters) = Clusters::of(mesh) else { continue };
         if settings.backdrop && material.transmission > 0.0
+            || settings.shadowing.casters.is_some() && mesh.topology() != Topology::Triangles
             || !mesh.bounds().is_some_and(|bounds| in_view(camera, &clip, &bounds))
         {
             continue;
@@ -71,18 +72,22 @@ pub(crate) fn place<'a>(
         let determinant = x.dot(cofactors.x_axis);
         let largest = cofactors.abs().to_cols_array().into_iter().fold(0.0, f64::max);
         let mirrored = determinant < 0.0;
-        let shape = shape(mesh, material.double_sided || settings.is_wireframe(), mirrored, camera.scale);
+        let all_faces = settings.is_wireframe() || settings.shadowing.casters == Some(Casters::All);
+        let shape = shape(mesh, material.double_sided || all_faces, mirrored, camera.scale);
         let culls = matches!(shape, Shape::Triangles(Cull::Clockwise | Cull::CounterClockwise));
         let placement = Placement {
             name: [id.index() as u32, index as u32],
             mesh: part.mesh,
             program: ProgramKey::new(part.material, mesh, mirrored),
             shape,
-            opacity: settings.opacity(match material.alpha_mode {
-                AlphaMode::Mask(_) => Opacity::Masked,
-                AlphaMode::Blend => Opacity::Blended,
-                _ => Opacity::Opaque,
-            }),
+            opacity: settings.opacity(
+                material,
+                match material.alpha_mode {
+                    AlphaMode::Mask(_) => Opacity::Masked,
+                    AlphaMode::Blend => Opacity::Blended,
+                    _ => Opacity::Opaque,
+                },
+            ),
             mirrored,
             clip,
             linear: rows(world.matrix3),

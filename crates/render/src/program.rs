@@ -69,6 +69,8 @@ pub(crate) struct Program {
     pub local: Option<usize>,
     /// The position as seen from the eye.
     pub position: Option<usize>,
+    /// That position along the vertex's own normal, from which shadows learn how the surface bulges.
+    pub height: Option<usize>,
     /// The size in the world of one of the mesh's units.
     pub scale: Option<usize>,
     pub uvs: [Option<usize>; 2],
@@ -114,7 +116,8 @@ impl Program {
             uvs: [0, 1].map(|set| take(sets[set] && key.has(UVS[set]), 2, true)),
             tangent: take(tangents, 4, false),
             local: take(lit && (!key.has(NORMALS) || bumpy && !tangents), 3, true),
-            position: take(lit && lights.need_position() || transmits, 3, false),
+            position: take(lit && lights.need_position() || transmits, 3, lights.shadows.is_some()),
+            height: take(lit && key.has(NORMALS) && lights.shadows.is_some(), 1, false),
             scale: take(transmits, 1, false),
             color: take(key.has(COLORS), 4, false),
             layout,

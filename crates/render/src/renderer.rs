@@ -17,6 +17,7 @@ use crate::passes::{Pass, Targets, plan, with_source};
 use crate::pick::{Hit, hit};
 use crate::placement::{DrawError, Placement, place};
 use crate::prepare::prepare;
+use crate::shadows::Shadows;
 use crate::source::{Frame, SceneSource};
 use crate::{Lighting, Output, Settings, Stats, Surround, View};
 
@@ -51,14 +52,23 @@ pub struct Renderer {
     painters: Vec<Option<Box<Painter>>>,
     tile_order: Vec<u32>,
     backdrop: Backdrop,
+    shadows: Shadows,
 }
 
 impl Renderer {
     /// `None` if this processor cannot run the level.
     pub fn new(level: SimdLevel) -> Option<Self> {
         let simd = Simd::new(level)?;
-        let backdrop = Backdrop::default();
-        Some(Self { simd, found: Vec::new(), bins: Vec::new(), painters: Vec::new(), tile_order: Vec::new(), backdrop })
+        let (backdrop, shadows) = Default::default();
+        Some(Self {
+            simd,
+            found: Vec::new(),
+            bins: Vec::new(),
+            painters: Vec::new(),
+            tile_order: Vec::new(),
+            backdrop,
+            shadows,
+        })
     }
 
     /// Draws a frame on the current rayon pool.
@@ -79,6 +89,10 @@ impl Renderer {
             }
             stats.prepare = start.elapsed();
             let colored = (output.color.is_some() || output.linear.is_some()) && !settings.is_wireframe();
+            self.shadows.active = false;
+            if colored {
+                self.draw_shadows(scene, view, settings, &mut stats)?;
+            }
             if colored && scene.materials().iter().any(|material| material.transmission > 0.0) {
                 self.draw_backdrop(scene, view, settings, &mut stats)?;
             }
@@ -90,6 +104,23 @@ impl Renderer {
         // From inside the pool, each stage starts without waking a sleeping thread.
         if parallel { rayon::scope(|_| stages()) } else { stages() }?;
         Ok(stats)
+    }
+
+    /// Draws the maps that the frame's shadows need, if it has any.
+    fn draw_shadows(
+        &mut self,
+        scene: &Scene,
+        view: &View,
+        frame: &Settings,
+        stats: &mut Stats,
+    ) -> Result<(), DrawError> {
+        let mut shadows = std::mem::take(&mut self.shadows);
+        shadows.draw(self.simd, scene, view, frame, &mut |view, settings, depth| {
+            let output = Output { depth: Some(depth), ..Output::default() };
+            self.pass(scene, &Camera::for_pass(view, settings), settings, output, stats)
+        })?;
+        (self.shadows, stats.drew) = (shadows, false);
+        Ok(())
     }
 
     /// Draws what transmissive surfaces will show.
@@ -155,8 +186,9 @@ impl Renderer {
         busiest_first(&camera.grid, &self.bins, &mut self.tile_order);
         let mut nodes: Vec<_> = self.found.iter().flat_map(|found| found.lights.iter().copied()).collect();
         nodes.sort_unstable();
-        let lights =
+        let mut lights =
             Lights::new(scene, camera, &nodes, Environment::new(self.simd, &settings.lighting, settings.surround));
+        lights.shadows = (self.shadows.active && !settings.data).then_some(&self.shadows);
         (stats.cull, stats.bin) = (stats.cull + (culled - start), stats.bin + culled.elapsed());
 
         let placements = self.found.iter().map(|found| found.placements.as_slice()).collect();

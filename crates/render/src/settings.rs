@@ -7,6 +7,8 @@ use zscale_raster::DepthFormat;
 pub use zscale_scene::Tonemap;
 use zscale_texture::Panorama;
 
+use crate::Shadowing;
+
 /// A camera with nothing left to fit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct View {
@@ -73,6 +75,8 @@ pub struct Settings {
     pub lighting: Lighting,
     /// How it is placed.
     pub surround: Surround,
+    /// Shadows, the ground and ambient occlusion.
+    pub shadowing: Shadowing,
     /// Whether transmissive surfaces are left out. The renderer sets it for the pass that draws what they show.
     pub backdrop: bool,
     /// The tone curve; `None` leaves light unbounded.

@@ -3,7 +3,7 @@
 use zscale_geometry::{ClipMatrix, Cluster, ClusterId, Clusters, Mesh, Vertices, prefetch_vertices};
 use zscale_raster::{Column, Fragments, Item, Patch, Purpose, Source, Surface, VertexColumn};
 use zscale_scene::Scene;
-use zscale_simd::{F32, Lanes, Simd, Vec3, WIDTH, kernel, prefetch};
+use zscale_simd::{F32, Lanes, Simd, Vec3, WIDTH, each, kernel, prefetch};
 
 use crate::backdrop::Backdrop;
 use crate::camera::Camera;
@@ -11,9 +11,10 @@ use crate::lights::Lights;
 use crate::maps::{Map, Texels};
 use crate::placement::Placement;
 use crate::program::{Program, ProgramKey};
+use crate::shadows::Ground;
 use crate::{Settings, shading};
 
-/// The shader of the skybox. No material's key reaches this bit.
+/// The shader of the skybox and the ground. No material's key reaches this bit.
 const SKY: u64 = 1 << 48;
 
 /// What all threads share while tiles are drawn.
@@ -30,6 +31,15 @@ pub(crate) struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
+    #[inline]
+    pub fn shows_skybox(&self) -> bool {
+        self.settings.surround.skybox && self.lights.surround.is_some()
+    }
+
+    fn ground(&self) -> Option<&'a Ground> {
+        self.lights.shadows?.ground.as_ref()
+    }
+
     #[inline(always)]
     fn look_up(&self, item: &Item) -> Option<(&'a Placement, &'a Mesh, Cluster<'a>)> {
         let placement = &self.placements[item.handle[0] as usize][item.handle[1] as usize];
@@ -45,13 +55,15 @@ pub(crate) struct SceneSource<'a> {
     /// What the current tile's items stand for; their handles are changed to index this.
     items: Vec<Option<(&'a Placement, &'a Mesh, Cluster<'a>)>>,
     directions: shading::Directions,
+    /// Made by the first batch that shadows fall on.
+    shade: Option<Box<shading::Shade>>,
     /// The programs last used, by material.
     programs: [Option<(ProgramKey, Program)>; 16],
 }
 
 impl<'a> SceneSource<'a> {
     pub fn new(frame: &'a Frame<'a>, texels: &'a mut Texels) -> Self {
-        Self { frame, texels, directions: Default::default(), items: Vec::new(), programs: [None; _] }
+        Self { frame, texels, directions: Default::default(), shade: None, items: Vec::new(), programs: [None; _] }
     }
 
     /// What an item of the current tile stands for.
@@ -71,7 +83,7 @@ impl<'a> SceneSource<'a> {
 
 impl Source for SceneSource<'_> {
     fn sky(&self) -> Option<u64> {
-        (self.frame.settings.surround.skybox && self.frame.lights.surround.is_some()).then_some(SKY)
+        (self.frame.shows_skybox() || self.frame.ground().is_some()).then_some(SKY)
     }
 
     /// In one tight loop, the cache misses of many items overlap.
@@ -109,16 +121,31 @@ impl Source for SceneSource<'_> {
 
     fn shade(&mut self, shader: u64, purpose: Purpose, fragments: &Fragments, rgba: &mut [Column; 4]) {
         if shader == SKY {
-            return shading::skybox(self.frame.simd, self.frame, fragments, rgba);
+            if self.frame.shows_skybox() {
+                shading::skybox(self.frame.simd, self.frame, fragments, rgba);
+            }
+            if let Some(ground) = self.frame.ground() {
+                ground.shade(self.frame, fragments, self.shade.get_or_insert_default(), rgba);
+            }
+            return;
         }
         let (frame, program) = (self.frame, *self.program(ProgramKey(shader)));
         let material = &frame.scene.materials()[ProgramKey(shader).material()];
-        let maps = if purpose == Purpose::Coverage { Map::BaseColor.bit() } else { u32::MAX };
+        let casting = frame.settings.shadowing.casters.is_some();
+        let maps = match purpose {
+            Purpose::Coverage if casting && material.transmission > 0.0 => {
+                Map::BaseColor.bit() | Map::Transmission.bit() | Map::MetallicRoughness.bit()
+            }
+            Purpose::Coverage => Map::BaseColor.bit(),
+            Purpose::Color => u32::MAX,
+        };
         self.texels.read(frame, &program, material, fragments, maps);
-        let inputs = shading::Inputs { frame, program: &program, material, fragments, texels: self.texels };
+        let inputs =
+            shading::Inputs { frame, program: &program, material, fragments, texels: self.texels, shade: None };
         match purpose {
+            Purpose::Coverage if casting => shading::blocking(frame.simd, &inputs, &mut rgba[3]),
             Purpose::Coverage => shading::coverage(frame.simd, &inputs, &mut rgba[3]),
-            Purpose::Color => shading::color(frame.simd, &inputs, &mut self.directions, rgba),
+            Purpose::Color => shading::color(frame.simd, &inputs, &mut self.directions, &mut self.shade, rgba),
         }
     }
 }
@@ -164,7 +191,12 @@ kernel! {
                     store(&mut columns[at..], row, (position - origin).transform(&placement.linear).to_array());
                 }
                 if let Some(at) = program.position {
-                    store(&mut columns[at..], row, (position.transform(&placement.linear) + placement.offset).to_array());
+                    let position = position.transform(&placement.linear) + placement.offset;
+                    store(&mut columns[at..], row, position.to_array());
+                    if let (Some(at), Some(normal)) = (program.height, program.normal) {
+                        let normal = each!(axis in 3 => columns[normal + axis][row].f32::<L>());
+                        store(&mut columns[at..], row, [position.dot(normal)]);
+                    }
                 }
             }
             if let Some(at) = program.scale {

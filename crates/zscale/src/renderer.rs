@@ -9,7 +9,7 @@ use zscale_scene::{Antialiasing, Background, Options, Scene, Style, option_value
 use zscale_simd::SimdLevel;
 use zscale_simd::math::decode_srgb;
 
-use crate::surround::{LastPanorama, surround};
+use crate::surround::{LastPanorama, shadowing, surround};
 use crate::warning::{is_dark, why_empty};
 use crate::{Buffer, Camera, Error, Frame, Pick, RenderWarning, Report, Timings};
 
@@ -214,7 +214,7 @@ fn invalid_scene(error: zscale_render::DrawError) -> Error {
 }
 
 fn settings(options: &Options, size: [u32; 2], lighting: Lighting) -> Settings {
-    let (surround, options) = (surround(options, &lighting), option_values(options));
+    let (surround, shadowing, options) = (surround(options, &lighting), shadowing(options), option_values(options));
     let (aa, style) = (options.aa.unwrap_or_default(), options.style.unwrap_or_default());
     let background = match options.background.unwrap_or_default() {
         Background::Color([red, green, blue]) => [red, green, blue, 255],
@@ -234,6 +234,7 @@ fn settings(options: &Options, size: [u32; 2], lighting: Lighting) -> Settings {
         background,
         lighting,
         surround,
+        shadowing,
         backdrop: false,
         tonemap: Some(options.tonemap.unwrap_or_default()),
         exposure: options.exposure.unwrap_or(1.0),

@@ -1,10 +1,10 @@
-//! From the options of the surrounding light to the renderer's form of them.
+//! From the options of the surrounding light and of shadows to the renderer's form of them.
 
 use std::path::PathBuf;
 
 use glam::{DMat3, DVec3};
 use zscale_formats::{LoadOptions, load_panorama};
-use zscale_render::{Lighting, Surround};
+use zscale_render::{Lighting, Shadowing, Surround};
 use zscale_scene::{Environment, Options, option_values};
 use zscale_texture::Panorama;
 
@@ -31,11 +31,28 @@ impl LastPanorama {
     }
 }
 
+fn nearest_axis(up: Option<[f64; 3]>) -> DVec3 {
+    let up = up.map_or(DVec3::Y, DVec3::from);
+    DVec3::AXES[up.abs().max_position()] * up[up.abs().max_position()].signum()
+}
+
+pub(crate) fn shadowing(options: &Options) -> Shadowing {
+    let options = option_values(options);
+    let ground = options.ground.unwrap_or(false);
+    Shadowing {
+        cast: options.shadows.unwrap_or(ground),
+        softness: options.shadow_softness.unwrap_or(2.0),
+        ground: ground.then(|| nearest_axis(options.up).into()),
+        occlusion: options.ambient_occlusion.unwrap_or(false),
+        occlusion_radius: options.occlusion_radius,
+        casters: None,
+    }
+}
+
 pub(crate) fn surround(options: &Options, lighting: &Lighting) -> Surround {
     let options = option_values(options);
     // The studio stands on the axis nearest to `up`, so that a Z-up part is lit from its own top.
-    let up = options.up.filter(|_| matches!(lighting, Lighting::Studio)).map_or(DVec3::Y, DVec3::from);
-    let up = DVec3::AXES[up.abs().max_position()] * up[up.abs().max_position()].signum();
+    let up = nearest_axis(options.up.filter(|_| matches!(lighting, Lighting::Studio)));
     let right = if up.x == 0.0 { DVec3::X } else { DVec3::NEG_Y * up.x };
     let turn = DMat3::from_rotation_y(options.env_rotation.unwrap_or(0.0).to_radians());
     // The columns of the way from the panorama to the world are the rows of the way back.

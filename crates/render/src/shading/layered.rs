@@ -24,9 +24,9 @@ kernel! {
             let [normal, view] = unpack::<L>(directions, row);
             let (layers, position) = (Layers::read(inputs, row, normal, view), inputs.position(row));
             let mut color = inputs.emissive(row) * layers.coat_lets_through();
-            for light in &lights.punctual {
+            for (index, light) in lights.punctual.iter().enumerate() {
                 let (direction, irradiance) = light.at(position);
-                color = color + layers.reflect(direction) * irradiance;
+                color = color + layers.reflect(direction) * inputs.shadowed(index, row, irradiance);
             }
             color = color + layers.surrounded(inputs, row, lights.surround.as_ref());
             store(rgba, row, color);
@@ -230,14 +230,15 @@ impl<L: Lanes> Layers<L> {
     fn surrounded(&self, inputs: &Inputs, row: usize, environment: Option<&Environment>) -> Vec3<L> {
         let Self { normal, view, roughness, .. } = *self;
         let (one, open) = (F32::splat(1.0), inputs.occlusion::<L>(row));
+        let unblocked = inputs.shadowed_specular(row, Vec3::from(open));
         let base = albedo(normal.dot(view), roughness);
         let (specular, body) =
             self.split(base.specular(self.f0, self.f90), base.specular(self.base_color, one), Some(&base));
 
         let (mut color, mut inside) = (Vec3::from(0.0), Vec3::from(0.0));
         if let Some(environment) = environment {
-            color = specular * self.mirrored(environment) * open;
-            inside = environment.diffuse(normal) * open;
+            color = specular * self.mirrored(environment) * unblocked;
+            inside = inputs.shadowed_diffuse(row, environment.diffuse(normal) * open);
         }
         if let Some(passage) = &self.passage {
             inside = inside.lerp(behind(inputs, row, passage, environment) * passage.tint, passage.share);
@@ -249,7 +250,7 @@ impl<L: Lanes> Layers<L> {
             if let Some(environment) = environment {
                 // The lobe is wide, and the smoother the fibres, the more of it lies on the viewer's side.
                 let light = radiance(environment, view.lerp(normal, coat.roughness.max(0.3)), one);
-                color = color + coat.strength * light * (coat.albedo.sheen * open);
+                color = color + coat.strength * inputs.shadowed_diffuse(row, light) * (coat.albedo.sheen * open);
             }
         }
         if let Some(coat) = &self.clearcoat {
@@ -257,7 +258,7 @@ impl<L: Lanes> Layers<L> {
             color = color * (1.0 - reflects);
             if let Some(environment) = environment {
                 let (axis, blur) = round_lobe(coat.normal, view, F32::splat(0.0), coat.roughness);
-                color = color + radiance(environment, axis, blur) * (reflects * open);
+                color = color + radiance(environment, axis, blur) * (unblocked * reflects);
             }
         }
         color

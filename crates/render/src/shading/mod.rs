@@ -1,13 +1,15 @@
 //! The fragment stage: from varyings and texels to colours.
 //!
 //! A batch goes through several loops, each short enough for the processor to overlap several rows' square roots and
-//! loads. `surface` finds the normal; `plain` lights the core material, and `layered` one with extensions.
+//! loads. `surface` finds the normal, and `shade` how much of each light arrives; `plain` lights the core material, and
+//! `layered` one with extensions.
 
 mod brdf;
 mod iridescence;
 mod layered;
 mod lobes;
 mod plain;
+mod shade;
 mod surface;
 
 use zscale_raster::{Column, Fragments, ROWS};
@@ -15,6 +17,7 @@ use zscale_scene::AlphaMode;
 use zscale_simd::{F32, Lanes, Row, Simd, Vec3, each, kernel};
 
 pub(crate) use self::lobes::LEAST_SHEEN_ALPHA;
+pub(crate) use self::shade::{Shade, blocking};
 pub(crate) use self::surface::{Inputs, coverage};
 use crate::source::Frame;
 use crate::tonemap::tonemap;
@@ -23,9 +26,19 @@ use crate::tonemap::tonemap;
 pub(crate) type Directions = [[[Row; 3]; 2]; ROWS];
 
 /// Tone-mapped linear colour, multiplied by alpha.
-pub(crate) fn color(simd: Simd, inputs: &Inputs, directions: &mut Directions, rgba: &mut [Column; 4]) {
+pub(crate) fn color(
+    simd: Simd,
+    inputs: &Inputs,
+    directions: &mut Directions,
+    shade: &mut Option<Box<Shade>>,
+    rgba: &mut [Column; 4],
+) {
     if inputs.program.lit {
         surface::directions(simd, inputs, directions);
+        if let Some(shadows) = inputs.frame.lights.shadows {
+            shade.get_or_insert_default().fill(simd, shadows, inputs, directions);
+        }
+        let inputs = &Inputs { shade: shade.as_deref(), ..*inputs };
         let light = if inputs.program.layered { layered::light } else { plain::light };
         light(simd, inputs, directions, rgba);
     }

@@ -17,9 +17,9 @@ kernel! {
                 let ([normal, view], (metallic, roughness)) = (unpack(directions, row), inputs.metallic_roughness(row));
                 let point = Point::new(normal, view, inputs.base_color(row).0, metallic, roughness);
                 let position = inputs.position(row);
-                for light in &lights.punctual {
+                for (index, light) in lights.punctual.iter().enumerate() {
                     let (direction, irradiance) = light.at(position);
-                    color = color + point.reflect(direction) * irradiance;
+                    color = color + point.reflect(direction) * inputs.shadowed(index, row, irradiance);
                 }
             }
             store(rgba, row, color);
@@ -34,7 +34,8 @@ kernel! {
             let specular = Vec3::from(coating).lerp(albedo.specular(base_color, one), metallic);
             let diffuse = base_color * ((1.0 - coating) * (1.0 - metallic));
             let (axis, blur) = round_lobe(normal, view, metallic, roughness);
-            let light = specular * environment.radiance(axis, blur) + diffuse * environment.diffuse(normal);
+            let light = specular * inputs.shadowed_specular(row, environment.radiance(axis, blur))
+                + diffuse * inputs.shadowed_diffuse(row, environment.diffuse(normal));
             store(rgba, row, load(rgba, row) + light * inputs.occlusion(row));
         }
     }

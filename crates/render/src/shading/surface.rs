@@ -4,7 +4,7 @@ use zscale_raster::{Column, Fragments, ROWS};
 use zscale_scene::{AlphaMode, Material};
 use zscale_simd::{F32, Lanes, Mask, Vec3, each, kernel};
 
-use super::Directions;
+use super::{Directions, Shade};
 use crate::maps::{Map, Texels};
 use crate::program::Program;
 use crate::source::Frame;
@@ -19,6 +19,8 @@ pub(crate) struct Inputs<'a> {
     pub material: &'a Material,
     pub fragments: &'a Fragments,
     pub texels: &'a Texels,
+    /// What shadows let through, once that is known.
+    pub shade: Option<&'a Shade>,
 }
 
 kernel! {

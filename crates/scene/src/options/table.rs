@@ -231,6 +231,31 @@ options! {
     text::switch, any,
     "true or false";
 
+    /// Let lights cast shadows, and the brightest parts of the surrounding light too. Default: only with a ground.
+    shadows(bool) -> bool, "shadows" "true|false", Look,
+    text::switch, any,
+    "true or false";
+
+    /// The angular radius of the scene's own lights in degrees, which softens their shadows. Default: 2.
+    shadow_softness(f64) -> f64, "shadow-softness" "DEG", Look,
+    text::number, |angle| (0.0..=20.0).contains(angle),
+    "an angle from 0 to 20 degrees";
+
+    /// Stand the scene on a ground that shows only as the shadow on it.
+    ground(bool) -> bool, "ground" "true|false", Look,
+    text::switch, any,
+    "true or false";
+
+    /// Dim the surrounding light in corners and creases.
+    ambient_occlusion(bool) -> bool, "ambient-occlusion" "true|false", Look,
+    text::switch, any,
+    "true or false";
+
+    /// How far ambient occlusion reaches, in the scene's units. Default: an eighth of what the picture spans.
+    occlusion_radius(f64) -> f64, "occlusion-radius" "LENGTH", Look,
+    text::number, |radius| (1e-30..=1e30).contains(radius),
+    "a length from 1e-30 to 1e30";
+
     /// How bright light is brought into the display's range. Default: neutral.
     tonemap(Tonemap) -> Tonemap, "tonemap" "neutral|aces|none", Look,
     |text| word(text, [("neutral", Tonemap::Neutral), ("aces", Tonemap::Aces), ("none", Tonemap::None)]), any,
