@@ -51,7 +51,9 @@ fn supersampling_counts_samples_on_a_grid_and_resolves_in_linear_light() {
 
 #[test]
 fn a_supersampled_picture_is_the_mean_of_a_larger_one() {
-    let loaded = zscale::load(repository().join("assets/still-life.scene.toml")).unwrap();
+    // Shadow maps follow the picture's size.
+    let mut loaded = zscale::load(repository().join("assets/lamps.scene.toml")).unwrap();
+    loaded.options = loaded.options.shadows(false);
     let large = render(&loaded.scene, &loaded.options.clone().size([708, 412]).aa(Antialiasing::None));
     for (aa, side) in [(Antialiasing::Ssaa2, 2), (Antialiasing::Ssaa4, 4)] {
         let small = render(&loaded.scene, &loaded.options.clone().size([708 / side, 412 / side]).aa(aa));
