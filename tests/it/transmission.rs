@@ -1,9 +1,10 @@
 //! What is seen through glass, against Snell's and Beer's laws.
 
 use glam::{DVec3, dvec3};
-use zscale::{Background, Environment, Material, Scene, Transform};
+use zscale::{Background, Environment, Material, Scene, Tonemap, Transform};
 
 use crate::environment::{compass, panorama};
+use crate::fixtures::render;
 use crate::stage::{add, assert_near, changed, decode, flat, linear, material, rectangle, scene, unlit};
 
 const SIZE: [u32; 2] = [64, 16];
@@ -95,5 +96,15 @@ fn with_nothing_behind_it_glass_shows_the_background_or_the_surroundings() {
     ];
     for (case, (options, expected)) in cases.into_iter().enumerate() {
         linear(&scene, &options).into_iter().for_each(|(_, found)| assert_near(found, expected, 0.01, case));
+    }
+}
+
+#[test]
+fn clear_glass_leaves_a_dark_background_its_colour_under_the_neutral_curve() {
+    let mut scene = Scene::new();
+    pane(&mut scene, glass(|_| {}), 0.0, 1.0);
+    for [red, green, blue] in [[0x30, 0x34, 0x3b], [0, 20, 90], [200, 100, 150]] {
+        let options = flat(SIZE).background(Background::Color([red, green, blue])).tonemap(Tonemap::Neutral);
+        assert_eq!(render(&scene, &options.exposure(1.5)).pixel(9, 9), Some([red, green, blue, 255]));
     }
 }

@@ -7,7 +7,8 @@ use zscale_simd::{F32, Lanes, Row, Vec3, each};
 use zscale_texture::{filter_radiance, pack_radiance, unpack_radiance};
 
 use crate::camera::Camera;
-use crate::{Lighting, Settings};
+use crate::tonemap::neutral_offset;
+use crate::{Lighting, Settings, Tonemap};
 
 /// Linear light before exposure, multiplied by coverage. Keeps its memory between frames.
 #[derive(Default)]
@@ -24,7 +25,7 @@ pub(crate) struct Backdrop {
     /// The picture's longer side.
     side: f32,
     /// What shows where nothing is drawn, if that is a colour.
-    pub background: Option<[f32; 3]>,
+    background: Option<[f32; 3]>,
 }
 
 impl Backdrop {
@@ -53,9 +54,17 @@ impl Backdrop {
         self.projection = [onto(x, 0), onto(y, 1), c, w];
         self.side = size[0].max(size[1]) as f32;
         let [r, g, b, alpha] = settings.background;
-        let linear = [r, g, b].map(|byte| decode_srgb(f64::from(byte) / 255.0) as f32 / settings.exposure.max(1e-6));
+        let linear = [r, g, b].map(|byte| decode_srgb(f64::from(byte) / 255.0) as f32);
         let sky = settings.surround.skybox && !matches!(settings.lighting, Lighting::None);
         self.background = (alpha > 0 && !sky).then_some(linear);
+    }
+
+    /// The light that stands for the background colour in a pass. The neutral curve would tint a dark grey.
+    #[inline]
+    pub fn background(&self, pass: &Settings) -> Option<[f32; 3]> {
+        let color = self.background?;
+        let offset = if pass.tonemap == Some(Tonemap::Neutral) { neutral_offset(color) } else { 0.0 };
+        Some(color.map(|channel| (channel + offset) / pass.exposure.max(1e-6)))
     }
 
     /// The light and the coverage around where a point lies in the picture, blurred for a roughness.

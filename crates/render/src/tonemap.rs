@@ -21,10 +21,18 @@ fn limit<L: Lanes>(color: Vec3<L>, most: f32) -> Vec3<L> {
     Vec3::from(each!(at in 3 => color.to_array()[at].clamp(0.0, most)))
 }
 
+/// The reflection that Khronos PBR Neutral takes off every colour.
+const FRESNEL: f32 = 0.04;
+
+/// What must be added to a colour for the neutral curve's dark end to give it back.
+pub(crate) fn neutral_offset([red, green, blue]: [f32; 3]) -> f32 {
+    let least = red.min(green).min(blue).min(FRESNEL);
+    (least * 4.0 * FRESNEL).sqrt() - least
+}
+
 /// Khronos PBR Neutral.
 #[inline(always)]
 fn neutral<L: Lanes>(color: Vec3<L>) -> Vec3<L> {
-    const FRESNEL: f32 = 0.04;
     const KNEE: f32 = 0.8 - FRESNEL;
     const DESATURATION: f32 = 0.15;
     let least = color.x.min(color.y).min(color.z);

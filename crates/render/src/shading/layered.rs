@@ -298,7 +298,7 @@ fn behind<L: Lanes>(inputs: &Inputs, row: usize, passage: &Passage<L>, environme
     let Some(backdrop) = inputs.frame.backdrop else { return Vec3::from(0.0) };
     let [r, g, b, covered] =
         backdrop.read(inputs.position(row) + passage.direction * passage.length, passage.roughness);
-    let beyond = match (backdrop.background, environment) {
+    let beyond = match (backdrop.background(inputs.frame.settings), environment) {
         (Some(color), _) => Vec3::from(color),
         (None, Some(environment)) => radiance(environment, passage.direction, passage.roughness),
         (None, None) => Vec3::from(0.0),
