@@ -90,6 +90,9 @@ impl Frustum {
         if corners.iter().all(|corner| finite(corner.position)) {
             corners.into_iter().for_each(|corner| polygon.push(corner));
         }
+        if corners.iter().all(|corner| self.contains(corner.position)) {
+            return polygon;
+        }
         for plane in 0..PLANES {
             let inside = |vertex: &Vertex<N>| self.distance(plane, vertex.position) >= 0.0;
             if polygon.vertices().iter().all(inside) {

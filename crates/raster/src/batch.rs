@@ -47,8 +47,14 @@ impl Batch {
         let ([x, y], [columns, rows]) = (window.block_corner(run.block.into()), lane_offsets::<L>());
         let pixels = ((columns | rows << 16) + (x | y << 16)).as_u32();
         let at = self.len % CAPACITY;
-        ids.store_chosen(run.pixels, &mut self.ids[at..]);
-        self.len = at + pixels.store_chosen(run.pixels, &mut self.pixels[at..]);
+        if run.pixels == u16::MAX {
+            ids.store(&mut self.ids[at..]);
+            pixels.store(&mut self.pixels[at..]);
+        } else {
+            ids.store_chosen(run.pixels, &mut self.ids[at..]);
+            pixels.store_chosen(run.pixels, &mut self.pixels[at..]);
+        }
+        self.len = at + run.pixels.count_ones() as usize;
         self.runs[self.run_count % CAPACITY] = run;
         self.run_count += 1;
     }
@@ -98,9 +104,14 @@ impl Shading {
     /// A run's colours, in their pixels' lanes. `start` counts the fragments of the runs before it.
     #[inline(always)]
     pub fn results<L: Lanes>(&self, run: &Run, start: &mut usize) -> [F32<L>; 4] {
-        let (from, places) = ((*start).min(CAPACITY - WIDTH), U32::ranks(run.pixels));
+        let from = (*start).min(CAPACITY - WIDTH);
         *start += run.pixels.count_ones() as usize;
-        each!(at in 4 => U32::<L>::load(&bytemuck::cast_slice(&self.rgba[at])[from..]).permute(places).as_f32())
+        let packed = each!(at in 4 => U32::<L>::load(&bytemuck::cast_slice(&self.rgba[at])[from..]));
+        if run.pixels == u16::MAX {
+            return each!(at in 4 => packed[at].as_f32());
+        }
+        let places = U32::ranks(run.pixels);
+        each!(at in 4 => packed[at].permute(places).as_f32())
     }
 
     /// Shades a batch that is not empty, merges its colours into the tile, and empties it.
@@ -133,10 +144,29 @@ kernel! {
     ) {
         let how = if layer.blended.is_some() { Merge::Over } else { Merge::Replace };
         with_samples!(L, window, S => {
+            let mut last = (NO_ID, 0);
             for (block, rows) in layer.ids.as_chunks::<S>().0[..window.blocks].iter().enumerate() {
                 if layer.blended.is_some_and(|(number, counts)| counts[block] <= number) {
                     continue;
                 }
+                // Inside a large triangle, one block is like the last.
+                let mut same = rows[0].u32::<L>().eq(last.0);
+                for sample in 1..S {
+                    same &= rows[sample].u32::<L>().eq(last.0);
+                }
+                if same.all() {
+                    if last.0 != NO_ID {
+                        let batch = &mut batches[last.1];
+                        batch.push(window, Run { block: block as u16, pixels: u16::MAX, samples: [u16::MAX; 4] }, U32::<L>::splat(last.0));
+                        if batch.is_full() {
+                            shading.flush(window, batch, how, source, colors);
+                        }
+                    }
+                    continue;
+                }
+                let id = rows[0].0[3];
+                last = (id, if id == NO_ID { 0 } else { shading.arena.batches[(id >> VISIT_SHIFT) as usize % MAX_VISITS] as usize });
+
                 // Sixteen bits for each sample: the pixels that have an id there, and no fragment for it yet.
                 let mut waiting = 0;
                 for sample in 0..S {

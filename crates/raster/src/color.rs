@@ -102,6 +102,11 @@ kernel! {
         let mut start = 0;
         for run in runs {
             let (above, block) = (shading.results::<L>(run, &mut start), usize::from(run.block));
+            let whole = run.pixels == u16::MAX && (!window.grid.msaa || run.samples == [u16::MAX; 4]);
+            if whole && how == Merge::Replace {
+                (colors.planes[0][block], colors.kept[block]) = (each!(at in 4 => above[at].into()), Kept::FirstPlane);
+                continue;
+            }
             if colors.kept[block] == Kept::AllPlanes {
                 for (plane, pixels) in colors.planes.iter_mut().zip(run.samples) {
                     plane[block] = combine(how, pixels, above, load(&plane[block]));

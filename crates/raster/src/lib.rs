@@ -1,7 +1,7 @@
 //! The tiled rasterizer with a u32 depth buffer. Knows nothing of scenes, lights or files.
 //!
 //! Clusters, not triangles, are sorted into tiles (`binning`). Each tile (`tile`) then asks a [`Source`] for the
-//! vertices of the clusters that are not hidden, and takes them through `project`, `setup` and `walk` into its own
+//! vertices of the clusters that are not hidden, and takes them through `project`, `setup`, `walk` and `blocks` into its own
 //! depth and id buffers (`visibility`, `layers`). What is left in sight is gathered into full rows (`batch`),
 //! interpolated (`fragments`), shaded once by the source, and stored or blended (`color`).
 //!
@@ -10,6 +10,7 @@
 mod arena;
 mod batch;
 mod binning;
+mod blocks;
 mod color;
 mod cutout;
 mod depth;

@@ -106,6 +106,28 @@ pub(crate) const fn sample_margin(samples: usize) -> i32 {
     if samples == 1 { 128 } else { 32 }
 }
 
+/// Whether large triangles may face a kept way and reach into their boxes. In floats, with a margin for rounding.
+#[inline(always)]
+fn may_cover<L: Lanes>(
+    corners: [[I32<L>; 2]; 3],
+    first: [I32<L>; 2],
+    last: [I32<L>; 2],
+    mut clockwise: Mask<L>,
+    mut counter_clockwise: Mask<L>,
+) -> Mask<L> {
+    let middle = each!(axis in 2 => (first[axis] + last[axis] + 1) << (SUBPIXEL_BITS - 1));
+    let reach = each!(axis in 2 => ((last[axis] - first[axis] + 1) << (SUBPIXEL_BITS - 1)).to_f32());
+    for edge in 0..3 {
+        let (from, to) = (corners[edge], corners[(edge + 1) % 3]);
+        let steps = [(from[1] - to[1]).to_f32(), (to[0] - from[0]).to_f32()];
+        let [x, y] = each!(axis in 2 => steps[axis] * (middle[axis] - from[axis]).to_f32());
+        let slack = steps[0].abs() * reach[0] + steps[1].abs() * reach[1] + (x.abs() + y.abs()) * 1e-6;
+        clockwise &= (x + y).ge(-slack);
+        counter_clockwise &= (x + y).le(slack);
+    }
+    clockwise | counter_clockwise
+}
+
 impl Projected {
     /// Keeps the triangles that may cover a sample of the tile. Without `allow_tiny`, they keep their order.
     #[inline(always)]
@@ -159,6 +181,9 @@ impl Projected {
                 Triangles::fetch::<S>(window, &self.vertices, packed);
             let extent = each!(axis in 2 => last[axis] - first[axis]);
             let (mut touches, mut large) = ((extent[0] | extent[1]).ge(0), side.gt(SMALL_SIDE));
+            if (large & touches).any() {
+                touches &= !large | may_cover([a, b, c], first, last, keep_clockwise, keep_counter_clockwise);
+            }
             if any_outside {
                 let [a, b, c] = each!(at in 3 => corners[at][3].to_bits());
                 let whole = ((a | b | c) & OUTSIDE).eq(0);

@@ -51,7 +51,16 @@ pub fn cos<L: Lanes>(angle: F32<L>) -> F32<L> {
 #[inline(always)]
 pub fn encode_srgb<L: Lanes>(linear: F32<L>) -> F32<L> {
     let linear = linear.saturate();
-    let curve = polynomial(linear.sqrt().sqrt(), [20.108229, -83.98983, 284.9235, 50.500397, -16.535164]);
+    // 255 × 1.055 × 2^(e / 2.4) for the exponents e from -15 to 0, by the low four bits of the biased exponent.
+    const OCTAVES: [f32; 16] = [
+        3.5347211, 4.718287, 6.298157, 8.407031, 11.22204, 14.979627, 19.995403, 26.69066, 35.627758, 47.55735,
+        63.481445, 84.737564, 113.11108, 150.98518, 201.54103, 269.025,
+    ];
+    let bits = linear.to_bits();
+    let octave = F32::<L>::from_array(OCTAVES).to_bits().permute(bits >> 23).as_f32();
+    let mantissa = (bits & 0x007F_FFFF | 0x3F80_0000).as_f32();
+    let curve =
+        octave * polynomial(mantissa, [-0.010654743, 0.08798861, -0.31596994, 0.82662976, 0.41201812]) - 255.0 * 0.055;
     linear.le(0.003_130_8).select(linear * (12.92 * 255.0), curve)
 }
 

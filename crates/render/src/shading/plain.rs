@@ -15,11 +15,13 @@ kernel! {
             let mut color = inputs.emissive::<L>(row);
             if !lights.punctual.is_empty() {
                 let ([normal, view], (metallic, roughness)) = (unpack(directions, row), inputs.metallic_roughness(row));
-                let point = Point::new(normal, view, inputs.base_color(row).0, metallic, roughness);
                 let position = inputs.position(row);
                 for (index, light) in lights.punctual.iter().enumerate() {
                     let (direction, irradiance) = light.at(position);
-                    color = color + point.reflect(direction) * inputs.shadowed(index, row, irradiance);
+                    if normal.dot(direction).gt(0.0).any() {
+                        let point = Point::new(normal, view, inputs.base_color(row).0, metallic, roughness);
+                        color = color + point.reflect(direction) * inputs.shadowed(index, row, irradiance);
+                    }
                 }
             }
             store(rgba, row, color);
