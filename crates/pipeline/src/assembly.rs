@@ -72,23 +72,26 @@ impl Assembler {
         let (room, shared) = (if N == 3 { CLUSTER_PRIMITIVES } else { CLUSTER_VERTICES / 4 }, plan.kinds.flat == 0);
         let (mut instance, mut within) = ((left.start / plan.primitives) as u32, left.start % plan.primitives);
         let (mut vertices, mut taken) = (0, 0);
-        while taken < room.min(left.len()) && vertices + N <= CLUSTER_VERTICES {
-            let mut packed = 0;
-            for (at, &position) in primitive.positions(within)[..N].iter().enumerate() {
-                let vertex = draw.indices.map_or(position as u32, |indices| indices[position]);
-                if vertex as usize >= draw.vertex_count {
-                    return Err(DrawError::Index { position, index: vertex, vertices: draw.vertex_count });
+        let (room, indices, vertex_count) = (room.min(left.len()), draw.indices, draw.vertex_count);
+        while taken < room && vertices + N <= CLUSTER_VERTICES {
+            let (positions, mut packed) = (primitive.positions(within), 0);
+            for at in 0..N {
+                let position = positions[at];
+                let vertex = indices.map_or(position as u32, |indices| indices[position]);
+                if vertex as usize >= vertex_count {
+                    return Err(DrawError::Index { position, index: vertex, vertices: vertex_count });
                 }
                 // Fibonacci hashing, so that no stride between a mesh's rows makes every corner collide.
                 let (corner, hash) = (Corner { vertex, instance }, vertex.wrapping_mul(0x9E37_79B9) >> 22);
                 let known = usize::from(self.slots[hash as usize]) % CLUSTER_VERTICES;
-                let found = shared & (known < vertices) & (self.corners[known] == corner);
-                let slot = if found { known } else { vertices };
-                (self.corners[slot], self.slots[hash as usize]) = (corner, slot as u8);
+                let held = self.corners[known];
+                let found = shared & (known < vertices) & ((held.vertex ^ vertex) | (held.instance ^ instance) == 0);
+                let slot = std::hint::select_unpredictable(found, known, vertices);
+                (self.corners[vertices % CLUSTER_VERTICES], self.slots[hash as usize]) = (corner, slot as u8);
                 vertices += usize::from(!found);
                 packed |= (slot as u32) << (6 * at);
             }
-            self.patch.primitives[taken] = packed;
+            self.patch.primitives[taken % CLUSTER_PRIMITIVES] = packed;
             (taken, within) = (taken + 1, within + 1);
             if within == plan.primitives {
                 (instance, within) = (instance + 1, 0);

@@ -168,14 +168,19 @@ impl<'a, L: Lanes> Lookup<'a, L> {
                 each!(part in 4 => quads[part].as_f32())
             });
         }
-        let mut values = [[F32::splat(0.0); 4]; 3];
+        // Each lane holds its index until the half of the table that it names comes by.
+        let upper = each!(at in 3 => (self.entries[at] & 32).gt(0));
+        let mut values = each!(at in 3 => [self.entries[at].0; 4]);
         for &named in self.tables {
             let (table, lanes) = (&tables[named as usize >> 16], Mask::from_bits(named as u16));
-            values = each!(at in 3 => {
-                let entry = table.get(self.entries[at]);
-                each!(part in 4 => if part < N { lanes.select(entry[part], values[at][part]) } else { values[at][part] })
-            });
+            for half in 0..2 {
+                let chosen = each!(at in 3 => lanes & [!upper[at], upper[at]][half]);
+                for part in 0..N {
+                    let rows = each!(row in 2 => &table.0[part][2 * half + row]);
+                    each!(at in 3 => values[at][part] = L::replace_32(chosen[at].0, values[at][part], rows));
+                }
+            }
         }
-        values
+        each!(at in 3 => each!(part in 4 => if part < N { F32(values[at][part]) } else { F32::splat(0.0) }))
     }
 }

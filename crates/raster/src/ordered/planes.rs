@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use zscale_simd::Row;
+use zscale_simd::{Row, WIDTH, prefetch};
 
 use crate::Grid;
 use crate::grid::Window;
@@ -40,8 +40,11 @@ impl<'a> Attachment<'a> {
     /// Visits each of a tile's rows of pixels with its number.
     fn for_each_line(&self, window: &Window, mut visit: impl FnMut(usize, &mut [u32])) {
         let [first, end] = [window.rect.min[0], window.rect.max[0]].map(|x| usize::from(x) * self.words);
-        for (y, line) in self.band(window).chunks_mut(window.grid.picture.size()[0] * self.words).enumerate() {
-            visit(y, &mut line[first..end]);
+        let (mut band, stride) = (self.band(window), window.grid.picture.size()[0] * self.words);
+        for y in 0..window.rect.size()[1] {
+            // Each row is in another page, where the processor's own prefetcher does not look.
+            (first..end).step_by(WIDTH).for_each(|at| prefetch(&band, (y + 4) * stride + at));
+            visit(y, &mut band[y * stride..][first..end]);
         }
     }
 

@@ -4,7 +4,7 @@
 //! need not be coherent, so a patch goes by the rectangles of its triangles and not by one around them all.
 
 use zscale_geometry::CLUSTER_VERTICES;
-use zscale_simd::{I32, Row, Simd, U32, WIDTH, each, kernel};
+use zscale_simd::{I32, Mask, Row, Simd, U32, WIDTH, each, kernel, prefetch};
 
 use super::DrawState;
 use crate::grid::Window;
@@ -87,6 +87,12 @@ impl Store {
         }
     }
 
+    /// Asks for a patch with this many varyings ahead of its use.
+    pub(super) fn prefetch(&self, record: &Record, varyings: usize) {
+        (0..record.rows * (4 + varyings)).for_each(|row| prefetch(&self.rows, record.first_row + row));
+        (record.triangles[0]..record.triangles[1]).step_by(WIDTH).for_each(|at| prefetch(&self.triangles, at));
+    }
+
     pub(super) fn read_patch(&self, record: &Record, patch: &mut Patch) {
         let triangles = &self.triangles[record.triangles[0]..record.triangles[1]];
         (patch.rows, patch.primitive_count) = (record.rows, triangles.len());
@@ -128,8 +134,11 @@ kernel! {
                     let last = whole.select(triangles.last[axis], I32::splat(window.last[axis]));
                     (first >> window.grid.shift[axis] | last >> window.grid.shift[axis] << 16).into()
                 });
-                for lane in 0..(list.len - at).min(WIDTH) {
-                    let span = [spans[0].0[lane], spans[1].0[lane]];
+                // Neighbours mostly touch the same tiles, so each distinct span is marked once.
+                let mut left = Mask::<L>::first(list.len - at).bits();
+                while left != 0 {
+                    let span = each!(axis in 2 => spans[axis].0[left.trailing_zeros() as usize % WIDTH]);
+                    left &= !(spans[0].u32::<L>().eq(span[0]) & spans[1].u32().eq(span[1])).bits();
                     if last.replace(span) != Some(span) {
                         mark(window.grid.tiles[0], span, record, tiles);
                     }

@@ -72,6 +72,10 @@ impl OrderedTile {
         self.load(pass, attachments, &window);
         let mut current = None;
         for at in 0..self.order.len() {
+            if let Some(&[_, index, thread]) = self.order.get(at + 2) {
+                let record = &pass.stores[thread].records[index];
+                pass.stores[thread].prefetch(record, pass.draws[record.draw].layout.varyings);
+            }
             let [_, index, thread] = self.order[at];
             let (store, stages) = (&pass.stores[thread], &mut self.stages);
             let record = &store.records[index];
@@ -192,8 +196,8 @@ impl<L: Lanes, const S: usize> Sink<L, S> for Enqueue<'_> {
             let queue = &mut self.stages.queue;
             queue.runs.push(run);
             queue.ids.push(id);
-            for depth in depth {
-                queue.depth.push(depth.into());
+            for sample in 0..S {
+                queue.depth.push(depth[sample].into());
             }
             if queue.runs.len() == QUEUE_LENGTH {
                 self.stages.advance(self.pass);

@@ -57,6 +57,13 @@ pub trait Backend: Copy + Send + Sync + 'static {
         store_quads: (parts: [Self::V; 4], rows: &mut [Row; 4]) -> ();
     }
 
+    /// Where the mask holds, replaces each lane by the value that its low five bits name.
+    #[doc(hidden)]
+    fn replace_32(mask: Self::M, lanes: Self::V, table: [&Row; 2]) -> Self::V {
+        let named = Self::store(lanes).map(|index| table[index as usize / WIDTH % 2].0[index as usize % WIDTH]);
+        Self::select(mask, Self::load(&named), lanes)
+    }
+
     /// The values named by the low six bits of each lane.
     #[doc(hidden)]
     fn permute_64(table: &[Row; 4], indices: Self::V) -> Self::V {

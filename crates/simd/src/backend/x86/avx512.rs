@@ -106,6 +106,10 @@ impl Backend for Avx512 {
             let quads = transposed(each!(part in 4 => _mm512_permutexvar_epi32(across, parts[part][0])));
             *rows = each!(row in 4 => Row(Avx512::store([quads[row]])));
         };
+        replace_32(mask: u16, lanes: V, table: [&Row; 2]) -> V = {
+            let [[low], [high]] = each!(row in 2 => Avx512::load(&table[row].0));
+            [_mm512_mask2_permutex2var_epi32(low, lanes[0], mask, high)]
+        };
         permute_64(table: &[Row; 4], indices: V) -> V = {
             let ([[a], [b], [c], [d]], [indices]) = (each!(row in 4 => Avx512::load(&table[row].0)), indices);
             let (low, high) = (_mm512_permutex2var_epi32(a, indices, b), _mm512_permutex2var_epi32(c, indices, d));
