@@ -1,5 +1,5 @@
-//! A small golden for each row of [`FEATURES`], checked at every SIMD level, and a ledger that ties the goldens to
-//! [`OUTPUT_VERSION`]. `docs/golden-tests.md` says how to accept them.
+//! A small golden for each row of [`FEATURES`] and [`PASS_FEATURES`], checked at every SIMD level, and a ledger that
+//! ties the goldens to [`OUTPUT_VERSION`]. `docs/golden-tests.md` says how to accept them.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -10,6 +10,7 @@ use zscale::golden::Golden;
 use zscale::{Frame, OUTPUT_VERSION, Renderer, SimdLevel};
 
 use crate::fixtures::{files_under, repository};
+use crate::golden_passes::{PASS_FEATURES, PassFeature, draw_pass};
 use crate::same_pixels::{FEATURES, Feature, Setup};
 
 const LEDGER: &str = "ledger.txt";
@@ -65,7 +66,14 @@ fn every_feature_matches_its_golden_and_the_ledger() {
         let endings = [".png"].into_iter().chain(depth.then_some(".depth.png"));
         (endings.map(|ending| slug(name) + ending).collect::<Vec<_>>(), failure)
     };
-    let (names, failures): (Vec<_>, Vec<_>) = FEATURES.par_iter().enumerate().map(check).unzip();
+    let check_pass = |feature: &PassFeature| {
+        let name = slug(feature.0) + ".png";
+        let golden = Golden::new(folder.join(&name));
+        let fails = |level| Some(format!("{level}: {}", golden.check(&draw_pass(feature, level)).err()?));
+        (vec![name], SimdLevel::available().find_map(fails))
+    };
+    let (names, failures): (Vec<_>, Vec<_>) =
+        FEATURES.par_iter().enumerate().map(check).chain(PASS_FEATURES.par_iter().map(check_pass)).unzip();
     let failures: Vec<_> = failures.into_iter().flatten().collect();
     assert!(
         failures.is_empty(),

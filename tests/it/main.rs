@@ -14,6 +14,7 @@ mod environment;
 mod extensions;
 mod fixtures;
 mod golden_commands;
+mod golden_passes;
 mod goldens;
 mod lanes;
 mod library;
