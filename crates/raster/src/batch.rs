@@ -150,8 +150,8 @@ kernel! {
                     continue;
                 }
                 // Inside a large triangle, one block is like the last.
-                let mut same = rows[0].u32::<L>().eq(last.0);
-                for sample in 1..S {
+                let mut same = Mask::<L>::splat(true);
+                for sample in 0..S {
                     same &= rows[sample].u32::<L>().eq(last.0);
                 }
                 if same.all() {

@@ -3,7 +3,7 @@
 //! Every level works on [`WIDTH`] lanes, in as many registers as that takes, and every operation here gives the same
 //! bits on all of them. A kernel is written once, generic over [`Lanes`], and entered through [`Simd::run`].
 //!
-//! Instructions of a level are only emitted in code that is inlined into that entry or into [`Lanes::outline`]. So
+//! Instructions of a level are only emitted in code that is inlined into that entry or into `L::outline`. So
 //! mark lane functions `#[inline(always)]`, and use [`each!`] where `array::map` would need a closure. Index arrays of
 //! lanes; iterating over one by value copies it through memory, at several times the cost.
 
