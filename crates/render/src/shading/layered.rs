@@ -22,13 +22,16 @@ kernel! {
         let lights = inputs.frame.lights;
         for row in 0..inputs.rows() {
             let [normal, view] = unpack::<L>(directions, row);
-            let (layers, position) = (Layers::read(inputs, row, normal, view), inputs.position(row));
+            // As one function, these parts need 1.7 MB of stack in an unoptimised build; rayon's threads have 2.
+            let layers = L::outline(#[inline(always)] || Layers::read(inputs, row, normal, view));
+            let position = inputs.position(row);
             let mut color = inputs.emissive(row) * layers.coat_lets_through();
             for (index, light) in lights.punctual.iter().enumerate() {
                 let (direction, irradiance) = light.at(position);
-                color = color + layers.reflect(direction) * inputs.shadowed(index, row, irradiance);
+                let reflected = L::outline(#[inline(always)] || layers.reflect(direction));
+                color = color + reflected * inputs.shadowed(index, row, irradiance);
             }
-            color = color + layers.surrounded(inputs, row, lights.surround.as_ref());
+            color = color + L::outline(#[inline(always)] || layers.surrounded(inputs, row, lights.surround.as_ref()));
             store(rgba, row, color);
         }
     }
