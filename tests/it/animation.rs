@@ -64,7 +64,7 @@ fn time_moves_vertices_to_where_the_formula_puts_them() {
     }
     let late = options.time(2.0);
     assert!(Renderer::new().pick(&scene, &late, [85, 11]).unwrap().is_some());
-    assert!(matches!(Camera::new(&scene, &late.animation("run")), Err(Error::Pose(_))));
+    assert!(matches!(Camera::new(&scene, &late.animation("run")), Err(Error::Motion(_))));
 }
 
 #[test]

@@ -50,7 +50,8 @@ fn intersecting_surfaces_blend_in_depth_order_over_either_background() {
         };
         let four = [[-0.125, -0.375], [0.375, -0.125], [-0.375, 0.125], [0.125, 0.375]];
         for (aa, offsets) in [(Antialiasing::None, &[[0.0; 2]][..]), (Antialiasing::Msaa4, &four)] {
-            for ([x, y], found) in pixels(&render(&scene, &perspective(SIZE, 1.0, 50.0).aa(aa).background(background)))
+            for ([x, y], found) in
+                pixels(&render(&scene, &perspective(SIZE, 1.0, 50.0).aa(aa).background(background.clone())))
             {
                 let sum: Option<DVec4> = offsets.iter().map(|[right, down]| sample([x + right, y + down])).sum();
                 if let Some(sum) = sum {

@@ -8,11 +8,11 @@ use crate::fixtures::{assert_close, covered, plain, render, scene_of};
 fn extent(scene: &Scene, options: &Options) -> [f64; 4] {
     let camera = Camera::new(scene, options).unwrap();
     let mut extent = [f64::MAX, f64::MIN, f64::MAX, f64::MIN];
-    for (mesh, world) in scene.placements() {
+    for (mesh, world) in zscale_scene::placements(scene) {
         for position in mesh.positions() {
             let trace = camera.trace(&world, position.map(f64::from));
             let [x, y, _] = trace.ndc;
-            assert!(trace.depth.is_some(), "{trace:?}");
+            assert!(trace.raw_depth.is_some(), "{trace:?}");
             extent = [extent[0].min(x), extent[1].max(x), extent[2].min(y), extent[3].max(y)];
         }
     }

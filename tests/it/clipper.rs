@@ -1,6 +1,6 @@
 //! The clipper keeps exactly what is inside, with the attributes that belong there.
 
-use zscale_clip::{Frustum, Vertex, from_negative_one_to_one, from_zero_to_one};
+use zscale_clip::{Frustum, Vertex};
 
 use crate::fixtures::assert_close;
 use crate::random::Random;
@@ -92,13 +92,5 @@ fn what_is_not_finite_is_dropped() {
             assert!(FRUSTUM.triangle([a, b, c]).vertices().is_empty());
             assert_eq!((FRUSTUM.line([a, b]), FRUSTUM.contains(b.position)), (None, false));
         }
-    }
-}
-
-#[test]
-fn both_depth_conventions_have_the_same_near_and_far_planes() {
-    for (gl, vulkan, c) in [(-4.0, 0.0, 4.0), (0.0, 2.0, 2.0), (4.0, 4.0, 0.0)] {
-        assert_eq!(from_negative_one_to_one([1.0, 2.0, gl, 4.0]), [1.0, 2.0, c, 4.0]);
-        assert_eq!(from_zero_to_one([1.0, 2.0, vulkan, 4.0]), [1.0, 2.0, c, 4.0]);
     }
 }

@@ -3,7 +3,7 @@
 use zscale::golden::Picture;
 use zscale::pipeline::{
     Blend, Compare, CubeTexture, DepthTarget, DepthTexture, Differential, Draw, Face, Flat, Format, Fragment,
-    FragmentShader, Load, Pass, Primitive, ScreenLinear, Stencil, StencilOp, Target, Texture, VertexShader,
+    FragmentShader, Invocation, Load, Pass, Primitive, ScreenLinear, Stencil, StencilOp, Target, Texture, VertexShader,
 };
 use zscale::{OUTPUT_VERSION, Renderer, SimdLevel};
 
@@ -71,7 +71,7 @@ impl VertexShader for Caster {
     type Vertex = Vertex;
     type Varyings = f32;
 
-    fn vertex(&self, &[position, _]: &Vertex, _instance: u32) -> ([f32; 4], f32) {
+    fn vertex(&self, &[position, _]: &Vertex, _: Invocation) -> ([f32; 4], f32) {
         (position, 0.0)
     }
 }
@@ -80,7 +80,11 @@ impl VertexShader for Shader<'_> {
     type Vertex = Vertex;
     type Varyings = (Differential<[f32; 4]>, Flat<[f32; 4]>, ScreenLinear<[f32; 4]>);
 
-    fn vertex(&self, &[[x, y, z, w], color]: &Vertex, instance: u32) -> ([f32; 4], Self::Varyings) {
+    fn vertex(
+        &self,
+        &[[x, y, z, w], color]: &Vertex,
+        Invocation { instance, .. }: Invocation,
+    ) -> ([f32; 4], Self::Varyings) {
         ([x + instance as f32 * 0.3, y, z, w], (color.into(), Flat(color), ScreenLinear(color)))
     }
 }
@@ -128,5 +132,5 @@ pub fn draw_pass(&(_, look, state): &PassFeature, level: SimdLevel) -> Picture {
     let mut target = Target::new(SIZE, Format::Srgb8).unwrap();
     let pass = Pass::new().color(&mut target, Load::Clear([0.0, 0.0, 0.0, 1.0])).msaa(true);
     renderer.run_pass(pass.draw(state(Draw::new(shader, &vertices)))).unwrap();
-    Picture::rgba8(SIZE, target.rgba8().unwrap()).unwrap().with_output_version(OUTPUT_VERSION)
+    Picture::from_rgba8(SIZE, target.rgba8().unwrap()).unwrap().with_output_version(OUTPUT_VERSION)
 }

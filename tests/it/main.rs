@@ -19,6 +19,7 @@ mod goldens;
 mod lanes;
 mod library;
 mod looks;
+mod many_files;
 mod options;
 mod panorama_files;
 mod pictures;

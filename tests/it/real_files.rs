@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use zscale::{Camera, Format};
+use zscale::{Camera, ModelFormat};
 
 use crate::fixtures::{covered, files_under, plain, render};
 
@@ -12,7 +12,7 @@ fn every_model_that_loads_is_framed_or_explained() {
         return eprintln!("ZSCALE_CORPUS is not set, so no real models are drawn");
     };
     let models: Vec<_> =
-        files_under(corpus.as_ref()).into_iter().filter(|it| Format::from_path(it).is_some()).collect();
+        files_under(corpus.as_ref()).into_iter().filter(|it| ModelFormat::from_path(it).is_some()).collect();
     let mut drawn = 0;
     for (path, loaded) in models.iter().filter_map(|path| Some((path, zscale::load(path).ok()?))) {
         let frame = render(&loaded.scene, &plain([100, 100]));
@@ -37,7 +37,7 @@ fn gltf_folder() -> Option<PathBuf> {
 fn every_gltf_sample_is_drawn_in_each_animation_and_variant() {
     let Some(folder) = gltf_folder() else { return };
     let mut moved = 0;
-    for path in files_under(&folder).into_iter().filter(|path| Format::from_path(path).is_some()) {
+    for path in files_under(&folder).into_iter().filter(|path| ModelFormat::from_path(path).is_some()) {
         let scene = zscale::load(&path).unwrap().scene;
         let options = plain([48, 48]).orbit([20.0, 15.0]);
         let animations = scene.animations().iter().enumerate();

@@ -63,7 +63,7 @@ fn levels(image: &Image, encoding: Encoding) -> Vec<Level> {
             |at| if encoding == Encoding::Srgb && at < 3 { decode(bytes[at]) } else { f64::from(bytes[at]) / 255.0 },
         )
     };
-    let texels = image.rgba8().as_chunks().0.iter().map(linear).collect();
+    let texels = image.to_rgba8().as_chunks().0.iter().map(linear).collect();
     let first = Level { size: [image.width() as usize, image.height() as usize], texels };
     std::iter::successors(Some(first), Level::halved).collect()
 }
@@ -168,4 +168,16 @@ fn the_anisotropy_option_keeps_a_squeezed_texture_sharp() {
         }
     }
     assert!(["0", "17", "2.5"].iter().all(|value| flat([1, 1]).set("anisotropy", value).is_err()));
+}
+
+#[test]
+fn an_image_gives_its_pixels_back_once_only_mipmaps_hold_them() {
+    let bytes: Vec<u8> = (0..=255_u8).flat_map(|at| [at, !at, at ^ 85, at.rotate_left(3), 0, 1, 254, 255]).collect();
+    for order in [[Encoding::Srgb, Encoding::Linear], [Encoding::Linear, Encoding::Srgb]] {
+        let image = Image::from_rgba8(32, 16, &bytes[..]).unwrap();
+        for encoding in order {
+            Texture::prepare(&image, encoding);
+            assert!(image.to_rgba8() == bytes, "{order:?}");
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The TOML scene file.
 
-use zscale::{AlphaMode, Format, LightKind, LoadErrorKind, LoadOptions, Loaded, NodeId, Place};
+use zscale::{AlphaMode, LightKind, LoadErrorKind, LoadOptions, Loaded, ModelFormat, NodeId, Place};
 
 use crate::fixtures::{Folder, assert_close, plain, render, repository};
 
@@ -8,6 +8,12 @@ const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
 
 fn parse(body: &str) -> Loaded {
     zscale::load_bytes(format!("version = 1\n{body}").as_bytes()).unwrap()
+}
+
+#[test]
+fn a_number_is_an_index_and_text_is_a_name_first() {
+    let choice = |body| zscale_scene::option_values(&parse(body).options).variant.clone();
+    assert_eq!([choice("variant = 1"), choice("variant = '1'")], [Some(1.into()), Some("1".into())]);
 }
 
 #[test]
@@ -32,6 +38,9 @@ fn a_mistake_is_shown_with_its_line() {
         ("[[light]]\ntype = \"spot\"\ndirection = [0, 0, 0]", 2, "no direction"),
         ("fov = 30\northo = 2", 3, "`ortho` cannot be used with `fov`"),
         ("eye = [1, 2]", 2, "`eye` cannot be [1, 2]: expected three finite numbers"),
+        ("eye = ['1,2', 3]", 2, "`eye` cannot be"),
+        ("eye = [[1], [2, 3]]", 2, "`eye` cannot be"),
+        ("fov = [35]", 2, "`fov` cannot be"),
         ("depth-bits = 16\ndepth_bits = 24", 3, "given twice"),
         ("\r\n\r\nfov = = 3", 4, "in `fov = = 3`"),
     ];
@@ -116,7 +125,10 @@ fn lights_are_placed_and_aimed() {
     )
     .scene;
     let [spot, sun] = scene.nodes() else { panic!() };
-    assert_eq!(spot.light.map(|it| (it.kind, it.intensity)), Some((LightKind::Spot { inner: 0.0, outer: 30.0 }, 9.0)));
+    assert_eq!(
+        spot.light.as_ref().map(|it| (it.kind, it.intensity)),
+        Some((LightKind::Spot { inner: 0.0, outer: 30.0 }, 9.0))
+    );
     assert_close(&spot.transform.point([0.0, 0.0, -5.0]), &[4.0, 1.0, 0.0], 1e-12);
     assert_close(&sun.transform.vector([0.0, 0.0, -1.0]), &[0.0, 0.0, 1.0], 1e-12);
 }
@@ -127,7 +139,7 @@ fn models_are_found_beside_the_file_and_read_once() {
         [[model]]\npath = '../parts/a.obj'\nname = 'second'\ntranslate = [5, 0, 0]\nmaterial = 'red'";
     let folder = Folder::with(&[("scenes/two", text), ("parts/a.obj", TRIANGLE)]);
     let Loaded { scene, format, .. } = zscale::load(folder.path("scenes/two")).unwrap();
-    assert_eq!((format, scene.triangle_count(), scene.bounds().unwrap().max), (Format::Scene, 2, [6.0, 1.0, 0.0]));
+    assert_eq!((format, scene.triangle_count(), scene.bounds().unwrap().max), (ModelFormat::Scene, 2, [6.0, 1.0, 0.0]));
     assert_eq!(scene.meshes()[0].positions().as_ptr(), scene.meshes()[1].positions().as_ptr());
     let parts = scene.nodes().iter().flat_map(|node| &node.parts);
     assert_eq!(

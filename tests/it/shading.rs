@@ -145,7 +145,7 @@ fn point_and_spot_lights_fall_off_as_khr_lights_punctual_says_and_add_up() {
             let light = changed(&Light::new(kind, 1.5), |it| (it.color, it.range) = (color.as_vec3().into(), range));
             // A node's scale changes neither the range nor the cone.
             let pose = Transform::look_at(place.into(), aim.into(), [0.0, 1.0, 0.0]) * Transform::scale([3.0; 3]);
-            scene.add_node(Node::with_light(light).at(pose));
+            scene.add_node(Node::with_light(light.clone()).at(pose));
             check(&scene, light, |view| {
                 let (direction, distance) = (place - hit(-view, CENTER, DVec3::Z)).normalize_and_length();
                 let window = range.map_or(1.0, |range| 1.0 - libm::pow(distance / f64::from(range), 4.0)).max(0.0);
@@ -194,7 +194,8 @@ fn tone_curves_follow_their_formulas_after_exposure() {
     for (tonemap, curve) in curves {
         for exposure in [0.0, 0.1, 1.0, 3.0, 500.0] {
             // Colours on the vertices, since a texel's 15 bits would show at these exposures.
-            let colors = image.rgba8().as_chunks::<4>().0.iter().map(|bytes| bytes.map(|byte| decode(byte) as f32));
+            let bytes = image.to_rgba8();
+            let colors = bytes.as_chunks::<4>().0.iter().map(|bytes| bytes.map(|byte| decode(byte) as f32));
             let colors: Vec<_> = colors.collect();
             let mut points =
                 Mesh::points((0..1024).map(|at| [at as f32 * 3.0 + 1.5, -0.5, 0.0]).collect::<Vec<_>>()).unwrap();
@@ -222,7 +223,8 @@ fn every_srgb_value_survives_texture_and_output() {
 fn a_mask_keeps_the_texels_at_or_above_its_cutoff() {
     let image = Random(3).image(128, 32);
     let frame = render(&showing(&image, |it| it.alpha_mode = AlphaMode::Mask(0.3)), &flat([128, 32]));
-    for (((at, found), texel), &depth) in pixels(&frame).zip(image.rgba8().chunks(4)).zip(frame.raw_depth().unwrap()) {
+    for (((at, found), texel), &depth) in pixels(&frame).zip(image.to_rgba8().chunks(4)).zip(frame.raw_depth().unwrap())
+    {
         let present = f64::from(texel[3]) / 255.0 >= 0.3;
         assert_eq!(found, if present { [texel[0], texel[1], texel[2], 255] } else { [0; 4] }, "{at:?}");
         assert_eq!(depth != zscale::EMPTY_DEPTH, present);
@@ -241,7 +243,7 @@ fn a_map_reads_its_own_coordinates_through_its_transform_at_the_level_that_they_
     for (at, found) in pixels(&frame) {
         let (column, row) = ((at[1] as usize * 2 + 4) % 16, at[0] as usize * 2);
         let texel = |offset: usize| {
-            DVec3::from([0, 1, 2].map(|at| decode(image.rgba8()[(row * 16 + column + offset) * 4 + at])))
+            DVec3::from([0, 1, 2].map(|at| decode(image.to_rgba8()[(row * 16 + column + offset) * 4 + at])))
         };
         assert_color(found, [0, 1, 16, 17].map(texel).iter().sum::<DVec3>() / 4.0, at);
     }

@@ -88,7 +88,11 @@ fn a_traced_vertex_lands_where_it_is_drawn() {
     let drawn =
         render(&scene, &options).raw_depth().unwrap()[traced.pixel[1] as usize * 160 + traced.pixel[0] as usize];
     let camera = Camera::new(&scene, &options).unwrap();
-    assert_close(&[camera.distance(drawn).unwrap(), camera.distance(traced.depth.unwrap()).unwrap()], &[2.8; 2], 1e-5);
+    assert_close(
+        &[camera.distance(drawn).unwrap(), camera.distance(traced.raw_depth.unwrap()).unwrap()],
+        &[2.8; 2],
+        1e-5,
+    );
 }
 
 #[test]
@@ -100,6 +104,6 @@ fn depth_reports_the_length_of_a_step() {
 
     // The buffer itself takes 100 steps over 100 such lengths.
     let camera = Camera::new(&Scene::new(), &plain([8, 8]).near(0.1).far(10000.0)).unwrap();
-    let depth = |distance: f64| f64::from(camera.trace(&Transform::IDENTITY, [0.0, 0.0, -distance]).depth.unwrap());
+    let depth = |distance: f64| f64::from(camera.trace(&Transform::IDENTITY, [0.0, 0.0, -distance]).raw_depth.unwrap());
     assert_close(&[depth(1000.0 + 100.0 * steps[2]) - depth(1000.0)], &[100.0], 1.0);
 }

@@ -89,8 +89,8 @@ fn with_nothing_behind_it_glass_shows_the_background_or_the_surroundings() {
     let (lit, colored) = (flat(SIZE).env(panorama([64, 32], compass)), Background::Color([200, 100, 50]));
     let (color, ahead) = (DVec3::from([200, 100, 50].map(decode)), compass(DVec3::NEG_Z));
     let cases = [
-        (lit.clone().background(colored).exposure(2.0), color),
-        (lit.clone().background(colored).skybox(true).env(Environment::None), color),
+        (lit.clone().background(colored.clone()).exposure(2.0), color),
+        (lit.clone().background(colored.clone()).skybox(true).env(Environment::None), color),
         (lit.clone().background(colored).skybox(true), ahead),
         (lit.exposure(2.0), ahead * 2.0),
     ];

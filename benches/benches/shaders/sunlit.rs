@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_1_PI;
 use glam::camera::rh::{proj::opengl::perspective, view::look_at_mat4};
 use glam::{DVec3, Mat4, Vec3};
 use zscale::pipeline::lanes::{self, Float, Fragments, LaneShader, Lanes, Wide};
-use zscale::pipeline::{Fragment, FragmentShader, VertexShader, varyings};
+use zscale::pipeline::{Fragment, FragmentShader, Invocation, VertexShader, varyings};
 use zscale_benches::scenes::{SUN_INTENSITY, Stage};
 
 pub struct Vertex {
@@ -57,7 +57,7 @@ impl VertexShader for Sunlit {
     type Varyings = Surface;
 
     #[inline(always)]
-    fn vertex(&self, vertex: &Vertex, _instance: u32) -> ([f32; 4], Surface) {
+    fn vertex(&self, vertex: &Vertex, _: Invocation) -> ([f32; 4], Surface) {
         let position = self.model * vertex.position.extend(1.0);
         let (to_eye, normal) = (self.eye - position.truncate(), self.model.transform_vector3(vertex.normal));
         ((self.view_projection * position).into(), Surface { to_eye: to_eye.into(), normal: normal.into() })

@@ -102,7 +102,7 @@ impl<'a> Resources<'a> {
         // SAFETY: the context is current, and an image holds four bytes for each of its pixels.
         unsafe {
             let texture = gl.create_texture()?;
-            let (target, pixels) = (glow::TEXTURE_2D, glow::PixelUnpackData::Slice(Some(image.rgba8())));
+            let (target, pixels) = (glow::TEXTURE_2D, glow::PixelUnpackData::Slice(Some(&image.to_rgba8())));
             gl.bind_texture(target, Some(texture));
             gl.tex_image_2d(target, 0, format as i32, width, height, 0, glow::RGBA, glow::UNSIGNED_BYTE, pixels);
             gl.tex_parameter_i32(target, glow::TEXTURE_MIN_FILTER, glow::LINEAR_MIPMAP_LINEAR as i32);

@@ -29,7 +29,7 @@ impl VertexShader for Uniforms<'_> {
     type Vertex = Vertex;
     type Varyings = Values;
 
-    fn vertex(&self, vertex: &Vertex, instance: u32) -> ([f32; 4], Values) {
+    fn vertex(&self, vertex: &Vertex, Invocation { instance, .. }: Invocation) -> ([f32; 4], Values) {
         (place(vertex, instance), Values { smooth: vertex[1].into(), linear: ScreenLinear(vertex[1]).into() })
     }
 }
@@ -85,7 +85,7 @@ macro_rules! shader {
             type Vertex = Vertex;
             type Varyings = $varyings;
 
-            fn vertex(&self, vertex: &Vertex, instance: u32) -> ([f32; 4], $varyings) {
+            fn vertex(&self, vertex: &Vertex, Invocation { instance, .. }: Invocation) -> ([f32; 4], $varyings) {
                 (place(vertex, instance), $wrap(vertex[1]))
             }
         }

@@ -4,29 +4,29 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use rayon::ThreadPoolBuilder;
-use zscale::{LoadOptions, Loaded, OptionInfo, Options, Renderer, SimdLevel};
+use zscale::{OptionInfo, Options, Renderer, SimdLevel};
 
-use crate::Failure;
-use crate::console::Console;
+use crate::{Failure, reading};
 
 const SIMD_LEVELS: [SimdLevel; 5] =
     [SimdLevel::Scalar, SimdLevel::Sse4_2, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon];
 
 pub fn input() -> Arg {
-    let help = "A model (glTF, GLB, OBJ, STL, PLY, 3MF) or a scene file (TOML)";
+    let help = "A model (glTF, GLB, OBJ, STL, PLY, 3MF) or a scene file (TOML); - for standard input";
     Arg::new("input").value_name("INPUT").required(true).value_parser(value_parser!(PathBuf)).help(help)
 }
 
 pub fn output(help: &'static str) -> Arg {
-    Arg::new("output").short('o').long("output").value_name("OUT").value_parser(value_parser!(PathBuf)).help(help)
+    path_flag("output", "OUT", help).short('o')
 }
 
 pub fn json() -> Arg {
     Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print one JSON object")
 }
 
-pub fn scene() -> Arg {
-    flag("scene", "NAME|INDEX", "One of the scenes in a glTF file. Default: the one that the file prefers.")
+/// A flag whose value is a file or a folder.
+pub fn path_flag(name: &'static str, form: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(form).value_parser(value_parser!(PathBuf)).help(help)
 }
 
 /// A flag whose value may start with a minus.
@@ -48,7 +48,7 @@ pub fn option_flags(wanted: fn(&OptionInfo) -> bool) -> impl Iterator<Item = Arg
 /// The flags of every command that draws.
 pub fn drawing_flags() -> impl Iterator<Item = Arg> {
     let view = flag("view", "NAME", "Take the options of this view of the scene file").help_heading("View");
-    option_flags(|option| !option.is_for_sequences()).chain([view, scene().help_heading("Look")]).chain(speed_flags())
+    option_flags(|option| !option.is_for_sequences()).chain([view]).chain(reading::flags()).chain(speed_flags())
 }
 
 /// The flags that [`with_renderer`] reads.
@@ -63,6 +63,17 @@ pub fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
     matches.get_one::<PathBuf>(name).map(PathBuf::as_path)
 }
 
+/// Whether a name stands for standard input or output.
+pub fn is_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The input's own extension stays, because `chair.png` beside `chair.obj` is often its texture.
+pub fn default_output(matches: &ArgMatches, extension: &str) -> PathBuf {
+    let name = path(matches, "input").filter(|input| !is_stream(input)).and_then(Path::file_name);
+    Path::new(name.unwrap_or("out".as_ref())).with_added_extension(extension)
+}
+
 /// The options that the flags set.
 pub fn options(matches: &ArgMatches) -> Result<Options, Failure> {
     let mut options = Options::new();
@@ -72,24 +83,6 @@ pub fn options(matches: &ArgMatches) -> Result<Options, Failure> {
         }
     }
     Ok(options)
-}
-
-/// Loads the input, prints its warnings, and lets the flags override its options.
-pub fn load(matches: &ArgMatches, console: &mut Console<'_>) -> Result<Loaded, Failure> {
-    let flags = options(matches)?;
-    let mut reading = LoadOptions::new();
-    if let Ok(Some(scene)) = matches.try_get_one::<String>("scene") {
-        reading = reading.scene(scene.as_str());
-    }
-    let mut loaded = zscale::load_with(path(matches, "input").ok_or("no input was given")?, &reading)?;
-    console.warn(&loaded.warnings);
-    if let Ok(Some(name)) = matches.try_get_one::<String>("view") {
-        let unknown =
-            || format!("there is no view named {name:?}; the views are {:?}", Vec::from_iter(loaded.view_names()));
-        loaded.options = loaded.view(name).ok_or_else(unknown)?.clone();
-    }
-    loaded.options = loaded.options.overridden_by(&flags);
-    Ok(loaded)
 }
 
 /// Runs `work` on the threads that the flags ask for, so that loading obeys them too.

@@ -24,7 +24,12 @@ impl Console<'_> {
     }
 
     fn result(&mut self, text: &str) -> Result<(), Failure> {
-        match writeln!(self.results, "{text}").and_then(|()| self.results.flush()) {
+        self.bytes(format!("{text}\n").as_bytes())
+    }
+
+    /// Prints a result as it is.
+    pub fn bytes(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        match self.results.write_all(bytes).and_then(|()| self.results.flush()) {
             // A reader such as `head` may stop once it has what it wants.
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot print: {error}").into()),
             _ => Ok(()),

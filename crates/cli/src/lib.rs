@@ -4,6 +4,8 @@ mod arguments;
 mod commands;
 mod console;
 mod outputs;
+mod queue;
+mod reading;
 mod verdict;
 
 use std::ffi::OsString;
@@ -28,17 +30,8 @@ pub fn run(
     results: &mut (dyn Write + Send),
     messages: &mut (dyn Write + Send),
 ) -> u8 {
-    let command = Command::new("zscale")
-        .version(env!("CARGO_PKG_VERSION"))
-        .about("Renders 3D models on the CPU, with the same pixels everywhere")
-        .subcommand_required(true)
-        .arg_required_else_help(true)
-        .args_override_self(true)
-        .next_line_help(true)
-        .subcommands(COMMANDS.map(|(describe, _)| describe()));
-
     let mut console = Console { results, messages };
-    let outcome = match command.try_get_matches_from(arguments) {
+    let outcome = match describe().try_get_matches_from(arguments) {
         Ok(matches) => dispatch(&matches, &mut console),
         Err(usage) if usage.use_stderr() => {
             console.message(usage.to_string().trim_end());
@@ -54,6 +47,17 @@ pub fn run(
             ERROR
         }
     }
+}
+
+fn describe() -> Command {
+    Command::new("zscale")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Renders 3D models on the CPU, with the same pixels everywhere")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .args_override_self(true)
+        .next_line_help(true)
+        .subcommands(COMMANDS.map(|(describe, _)| describe()))
 }
 
 fn dispatch(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Arg, ArgMatches, value_parser};
+use clap::{Arg, ArgMatches};
 use serde_json::{Value, json};
-use zscale::{Camera, Error, Frame};
+use zscale::{Error, Frame};
 
 use crate::{Failure, arguments};
 
@@ -44,66 +44,98 @@ const DATA: [Data; 4] = [
 ];
 
 pub fn flags() -> [Arg; 4] {
-    DATA.map(|data| {
-        let flag = Arg::new(data.flag).long(data.flag).value_name("FILE").value_parser(value_parser!(PathBuf));
-        flag.help(data.help).help_heading("Data at pixel centres (FILE.npy, or FILE.png to look at)")
-    })
+    let heading = "Data at pixel centres (FILE.npy, or FILE.png to look at; in a folder, it follows each input's name)";
+    DATA.map(|data| arguments::path_flag(data.flag, "FILE", data.help).help_heading(heading))
 }
 
-/// A frame that keeps what the flags ask for. A mistake in any name shows here, before a file is read or written.
-pub fn frame(matches: &ArgMatches) -> Result<Frame, Failure> {
-    let (mut frame, mut taken) = (Frame::new(), Vec::new());
-    if let Some(path) = arguments::path(matches, "output") {
-        check(path, ["png", "exr"], &mut taken)?;
-        if ends_in(path, "exr") {
-            frame = frame.without_rgba8().with_linear();
+/// Where one frame goes. A mistake in any name shows when this is made, before a file is read or written.
+pub struct Outputs {
+    picture: Option<PathBuf>,
+    data: Vec<(&'static Data, PathBuf)>,
+}
+
+impl Outputs {
+    /// The picture, if it goes to a file, and the files that the flags name.
+    pub fn named(matches: &ArgMatches, picture: Option<&Path>) -> Result<Self, Failure> {
+        let data = asked(matches).map(|(data, path)| (data, path.to_owned())).collect();
+        let outputs = Self { picture: picture.map(Path::to_owned), data }.checked()?;
+        let is_homeless = |path: &&Path| path.parent().is_some_and(|it| it != Path::new("") && !it.is_dir());
+        if let Some(path) = outputs.paths().find(is_homeless) {
+            return Err(refusal(path, "its folder does not exist"));
         }
+        Ok(outputs)
     }
-    for data in DATA {
-        if let Some(path) = arguments::path(matches, data.flag) {
-            check(path, ["npy", "png"], &mut taken)?;
-            frame = (data.keep)(frame);
+
+    /// `STEM.png`, and `STEM.FILE` for each flag's `FILE`.
+    pub fn after(stem: &Path, matches: &ArgMatches) -> Result<Self, Failure> {
+        let ending = |(data, path): (_, &Path)| match path.file_name() {
+            Some(name) if name == path => Ok((data, stem.with_added_extension(name))),
+            _ => Err(refusal(path, "in a folder of outputs, give only the end of the name, such as depth.npy")),
+        };
+        let data = asked(matches).map(ending).collect::<Result<_, _>>()?;
+        Self { picture: Some(stem.with_added_extension("png")), data }.checked()
+    }
+
+    fn checked(self) -> Result<Self, Failure> {
+        let mut taken = Vec::new();
+        let picture = self.picture.iter().map(|path| (path, ["png", "exr"]));
+        for (path, [first, second]) in picture.chain(self.data.iter().map(|(_, path)| (path, ["npy", "png"]))) {
+            if !ends_in(path, first) && !ends_in(path, second) {
+                return Err(refusal(path, &format!("the name must end in .{first} or .{second}")));
+            }
+            if taken.contains(&path) {
+                return Err(refusal(path, "two outputs have this name"));
+            }
+            taken.push(path);
         }
+        Ok(self)
     }
-    Ok(frame)
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.picture.iter().chain(self.data.iter().map(|(_, path)| path)).map(PathBuf::as_path)
+    }
+
+    /// Whether all were written since the input last changed. A file that exists is whole, as it came by a rename.
+    pub fn are_finished(&self, input: &Path) -> bool {
+        let written = |path: &Path| path.metadata().ok().filter(|file| file.is_file())?.modified().ok();
+        written(input).is_some_and(|changed| self.paths().all(|path| written(path) >= Some(changed)))
+    }
+
+    /// A frame that keeps what goes to these files.
+    pub fn frame(&self) -> Frame {
+        let linear = self.picture.as_ref().is_some_and(|path| ends_in(path, "exr"));
+        let frame = if linear { Frame::new().without_rgba8().with_linear() } else { Frame::new() };
+        self.data.iter().fold(frame, |frame, (data, _)| (data.keep)(frame))
+    }
+
+    /// Writes the picture last, so that a new picture means that its data is there too.
+    pub fn save(&self, frame: &Frame) -> Result<(), Error> {
+        self.data.iter().try_for_each(|(data, path)| (data.save)(frame, path.clone()))?;
+        self.picture.as_ref().map_or(Ok(()), |path| frame.save(path))
+    }
+}
+
+fn asked(matches: &ArgMatches) -> impl Iterator<Item = (&'static Data, &Path)> {
+    DATA.iter().filter_map(|data| Some((data, arguments::path(matches, data.flag)?)))
 }
 
 fn ends_in(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
-fn check<'a>(path: &'a Path, [first, second]: [&str; 2], taken: &mut Vec<&'a Path>) -> Result<(), Failure> {
-    let cause = if !ends_in(path, first) && !ends_in(path, second) {
-        format!("the name must end in .{first} or .{second}")
-    } else if path.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
-        "its folder does not exist".to_owned()
-    } else if taken.contains(&path) {
-        "two outputs have this name".to_owned()
-    } else {
-        taken.push(path);
-        return Ok(());
-    };
-    Err(format!("cannot write {path:?}: {cause}").into())
+fn refusal(path: &Path, cause: &str) -> Failure {
+    zscale_files::refused(path, cause).into()
 }
 
-/// Writes the picture last, so that a new picture means that its data is there too.
-pub fn save(matches: &ArgMatches, frame: &Frame, picture: Option<&Path>) -> Result<(), Failure> {
-    for data in DATA {
-        if let Some(path) = arguments::path(matches, data.flag) {
-            (data.save)(frame, path.to_owned())?;
-        }
-    }
-    Ok(picture.map_or(Ok(()), |path| frame.save(path))?)
-}
-
-/// A camera, under the names of the options that give it again.
-pub fn camera(camera: &Camera) -> Value {
-    json!({
+/// A frame's camera, under the names of the options that give it again.
+pub fn camera(frame: &Frame) -> Option<Value> {
+    let camera = &frame.report()?.camera;
+    Some(json!({
         "size": camera.size(),
         "intrinsics": camera.intrinsics(),
         "extrinsics": camera.extrinsics(),
         "pose": camera.pose().to_rows(),
         "near": camera.near(),
         "far": camera.far(),
-    })
+    }))
 }

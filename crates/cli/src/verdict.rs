@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, value_parser};
 use zscale::golden::Tolerance;
-use zscale::golden::engine::{self, Status, Summary};
+use zscale_golden::engine::{self, Status, Summary};
 
 use crate::console::Console;
 use crate::{Failure, arguments};

@@ -12,16 +12,6 @@ pub struct Vertex<const N: usize> {
     pub attributes: [f64; N],
 }
 
-/// The position for OpenGL's clip coordinates, whose z runs from -w to w.
-pub fn from_negative_one_to_one([x, y, z, w]: [f64; 4]) -> [f64; 4] {
-    [x, y, (w - z) / 2.0, w]
-}
-
-/// The position for Direct3D's and Vulkan's clip coordinates, whose z runs from 0 to w.
-pub fn from_zero_to_one([x, y, z, w]: [f64; 4]) -> [f64; 4] {
-    [x, y, w - z, w]
-}
-
 /// Each plane adds at most one vertex to a convex polygon.
 pub const MAX_VERTICES: usize = 3 + PLANES;
 

@@ -80,6 +80,11 @@ fn check_size([width, height]: [u32; 2], limits: &Limits) -> Result<()> {
     within(u64::from(width) * u64::from(height) * 4, "bytes of textures", limits.texture_bytes, "texture_bytes")
 }
 
+/// What an image counts against the limit on textures.
+pub(crate) fn bytes(image: &Image) -> u64 {
+    u64::from(image.width()) * u64::from(image.height()) * 4
+}
+
 pub(crate) fn rgba_bytes(decoder: &impl ImageDecoder) -> u64 {
     let (width, height) = decoder.dimensions();
     u64::from(width) * u64::from(height) * 4

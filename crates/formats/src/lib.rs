@@ -51,7 +51,7 @@ pub use load::{Loaded, load, load_bytes};
 pub use options::{Limits, LoadOptions, UpAxis};
 #[cfg(feature = "exr")]
 pub use output::write_exr;
-pub use output::{Element, SaveError, save, save_refused, write_npy};
+pub use output::{Element, write_npy};
 #[cfg(feature = "png")]
 pub use output::{Movie, save_picture, write_png};
 pub use panorama::load_panorama;

@@ -35,6 +35,9 @@ pub struct Limits {
     pub placed_primitives: u64,
     /// The length of the longest chain of nodes. Default 1024.
     pub node_depth: u32,
+    /// The pixels of a picture that a scene file asks for. Default 16384 by 16384, which is also the most that can be
+    /// drawn. It does not bind a size that the caller sets.
+    pub picture_pixels: u64,
 }
 
 impl Default for Limits {
@@ -47,6 +50,7 @@ impl Default for Limits {
             instances: 4_000_000,
             placed_primitives: 10_000_000_000,
             node_depth: 1024,
+            picture_pixels: 16384 * 16384,
         }
     }
 }

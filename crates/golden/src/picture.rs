@@ -48,7 +48,7 @@ impl Pixels {
 
 impl Picture {
     /// A picture of four bytes a pixel, rows packed.
-    pub fn rgba8([width, height]: [u32; 2], bytes: &[u8]) -> Result<Self, Error> {
+    pub fn from_rgba8([width, height]: [u32; 2], bytes: &[u8]) -> Result<Self, Error> {
         let (pixels, []) = bytes.as_chunks() else {
             return Err(Error::new(format!("{} bytes are not a whole number of RGBA pixels", bytes.len())));
         };

@@ -7,15 +7,15 @@ use image::{DynamicImage, ImageBuffer, Pixel, Primitive};
 use crate::picture::{Pixels, extend_rgba};
 use crate::{Error, Picture};
 
-/// Something that can be held against a golden: a `Frame`, a [`Picture`], or the `image` crate's `ImageBuffer` of any
-/// pixel type or its `DynamicImage`. For anything else, make a [`Picture`]; do not implement this trait.
+/// Something that can be held against a golden: a `Frame`, a [`Picture`], or `image` 0.25's `ImageBuffer` of any
+/// pixel type or its `DynamicImage`. Implement it for a picture type of your own.
 ///
 /// Floating-point samples must lie from 0 to 1, and are rounded to 16 bits.
 pub trait Subject {
-    #[doc(hidden)]
+    /// Its colours.
     fn to_picture(&self) -> Result<Picture, Error>;
 
-    #[doc(hidden)]
+    /// Its depth buffer, which only a `Frame` has.
     fn to_depth(&self) -> Option<Picture> {
         None
     }

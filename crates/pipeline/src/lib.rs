@@ -29,7 +29,7 @@ pub use crate::error::{DrawError, PipelineError};
 pub use crate::executor::Executor;
 pub use crate::output::{Output, WithDepth};
 pub use crate::pass::{Load, Pass};
-pub use crate::shader::{Fragment, FragmentShader, VertexShader};
+pub use crate::shader::{Fragment, FragmentShader, Invocation, VertexShader};
 pub use crate::state::{ClipDepth, Face, Primitive, Winding};
 pub use crate::target::{DepthTarget, StencilTarget, Target};
 pub use crate::texture::Texture;

@@ -7,7 +7,7 @@ use zscale_simd::{Kernel, Simd, WIDTH};
 use crate::lanes::{self, Float, LaneShader, Lanes, Mask};
 use crate::output::Results;
 use crate::varyings::BUILT_IN;
-use crate::{Fragment, FragmentShader, Output, Reader, Varyings, VertexShader, Writer};
+use crate::{Fragment, FragmentShader, Invocation, Output, Reader, Varyings, VertexShader, Writer};
 
 /// One run of a vertex shader.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -56,7 +56,8 @@ impl<S: VertexShader> Program for Bound<'_, S> {
     fn vertices(&self, corners: &[Corner], positions: &mut [VertexColumn; 4], varyings: &mut [VertexColumn]) {
         let varyings = &mut varyings[..S::Varyings::FLOATS];
         for (at, corner) in corners.iter().enumerate() {
-            let (position, values) = self.shader.vertex(&self.vertices[corner.vertex as usize], corner.instance);
+            let invocation = Invocation { index: corner.vertex, instance: corner.instance };
+            let (position, values) = self.shader.vertex(&self.vertices[corner.vertex as usize], invocation);
             position.write(&mut Writer::new(positions, at));
             values.write(&mut Writer::new(varyings, at));
         }

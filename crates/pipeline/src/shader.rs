@@ -15,7 +15,7 @@ pub trait VertexShader: Send + Sync {
     /// Gives a vertex's position in clip space, with y up, and its varyings.
     ///
     /// A primitive with a position that is not finite is not drawn.
-    fn vertex(&self, vertex: &Self::Vertex, instance: u32) -> ([f32; 4], Self::Varyings);
+    fn vertex(&self, vertex: &Self::Vertex, invocation: Invocation) -> ([f32; 4], Self::Varyings);
 }
 
 /// Colours fragments one at a time. A [`LaneShader`](crate::lanes::LaneShader) does the same faster.
@@ -34,8 +34,8 @@ impl<S: VertexShader> VertexShader for &S {
     type Varyings = S::Varyings;
 
     #[inline(always)]
-    fn vertex(&self, vertex: &Self::Vertex, instance: u32) -> ([f32; 4], Self::Varyings) {
-        S::vertex(self, vertex, instance)
+    fn vertex(&self, vertex: &Self::Vertex, invocation: Invocation) -> ([f32; 4], Self::Varyings) {
+        S::vertex(self, vertex, invocation)
     }
 }
 
@@ -46,6 +46,16 @@ impl<S: FragmentShader> FragmentShader for &S {
     fn fragment(&self, varyings: Self::Varyings, fragment: Fragment) -> Self::Output {
         S::fragment(self, varyings, fragment)
     }
+}
+
+/// Which vertex a [`VertexShader`] is called for.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Invocation {
+    /// Its place in the draw's slice of vertices.
+    pub index: u32,
+    /// The draw's instance.
+    pub instance: u32,
 }
 
 /// What the rasterizer knows of a fragment.

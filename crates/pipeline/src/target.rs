@@ -68,7 +68,7 @@ impl Target {
     ///
     /// Bytes are written as they are. Floats are limited to the range from 0 to 1, and encoded as sRGB.
     #[cfg(feature = "png")]
-    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<(), zscale_formats::SaveError> {
+    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<(), zscale_files::SaveError> {
         let (simd, mut encoded) = (zscale_simd::Simd::best(), Vec::new());
         for color in self.rgba32f().unwrap_or_default() {
             encoded.extend(zscale_raster::ordered::encode_color(simd, Format::Srgb8, color)[0].to_ne_bytes());

@@ -50,7 +50,7 @@ kernel! {
         candidates.runs.clear();
         candidates.depth.clear();
         with_samples!(L, window, S => {
-            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, false);
+            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, None);
             let sink = Collect::<S> { solid: solid.depth.as_chunks().0, candidates };
             !scan.draw_blocks::<L, S, _>(window, sink).candidates.runs.is_empty()
         })

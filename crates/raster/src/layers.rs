@@ -119,7 +119,7 @@ kernel! {
     ) -> bool {
         let window = &{ *window };
         with_samples!(L, window, S => {
-            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, false);
+            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, None);
             let sink = Insert::<S> { solid: solid.depth.as_chunks().0, layers, wrote: false };
             scan.draw_blocks::<L, S, _>(window, sink).wrote
         })

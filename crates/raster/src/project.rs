@@ -129,20 +129,16 @@ fn may_cover<L: Lanes>(
 }
 
 impl Projected {
-    /// Keeps the triangles that may cover a sample of the tile. Without `allow_tiny`, they keep their order.
+    /// Keeps the triangles that may cover a sample of the tile, in their order.
+    ///
+    /// With the tile's `farthest` depths, order does not matter: tiny triangles go to a list of their own, and none is
+    /// kept if all are hidden. The vertices bound them more tightly than the cluster's box did.
     #[inline(always)]
-    pub fn fill<L: Lanes, const S: usize>(&mut self, window: &Window, patch: &Patch, cull: Cull, allow_tiny: bool) {
-        self.fill_unless_hidden::<L, S>(window, patch, cull, allow_tiny, None);
-    }
-
-    /// The same, but keeps none if all are hidden. The vertices bound them more tightly than the cluster's box did.
-    #[inline(always)]
-    pub fn fill_unless_hidden<L: Lanes, const S: usize>(
+    pub fn fill<L: Lanes, const S: usize>(
         &mut self,
         window: &Window,
         patch: &Patch,
         cull: Cull,
-        allow_tiny: bool,
         farthest: Option<&Farthest>,
     ) {
         (self.tiny.len, self.others.len, self.span) = (0, 0, [window.first, window.last]);
@@ -174,7 +170,7 @@ impl Projected {
         let any_outside = whole.is_none();
         let keep_clockwise = Mask::splat(cull != Cull::Clockwise);
         let keep_counter_clockwise = Mask::splat(cull != Cull::CounterClockwise);
-        let tiny_side = if allow_tiny { tiny_side(S) } else { 0 };
+        let tiny_side = if farthest.is_some() { tiny_side(S) } else { 0 };
         for at in (0..patch.primitive_count).step_by(WIDTH) {
             let packed = U32::<L>::load(&patch.primitives[at..]);
             let Triangles { corners, snapped: [a, b, c], first, last, side } =

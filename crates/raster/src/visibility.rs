@@ -135,7 +135,7 @@ kernel! {
     ) -> bool {
         let window = &{ *window };
         with_samples!(L, window, S => {
-            scan.projected.fill_unless_hidden::<L, S>(window, &scan.patch, scan.cull, true, Some(&scan.farthest));
+            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, Some(&scan.farthest));
             let wrote = tiny::draw::<L, S>(window, scan, hits, target)
                 | scan.draw_blocks(window, Nearest::<L, S>::new(target)).wrote.any();
             if wrote {

@@ -43,7 +43,7 @@ pub(crate) struct Punctual {
 
 impl Punctual {
     fn new(scene: &Scene, camera: &Camera, node: NodeId) -> Option<Self> {
-        let (light, pose) = (scene.node(node)?.light?, camera.relative(affine(&scene.world_transform(node)?)));
+        let (light, pose) = (scene.node(node)?.light.as_ref()?, camera.relative(affine(&scene.world_transform(node)?)));
         let cone = if let LightKind::Spot { inner, outer } = light.kind {
             let [inner, outer] = [inner, outer].map(|angle| libm::cosf(angle.to_radians()));
             let scale = 1.0 / (inner - outer).max(0.001);

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use zscale_geometry::{Clusters, Mesh};
 use zscale_scene::Scene;
 use zscale_simd::Simd;
-use zscale_texture::Texture;
+use zscale_texture::{Texture, address};
 
 use crate::maps::Map;
 
@@ -19,8 +19,8 @@ pub(crate) fn prepare(simd: Simd, scene: &Scene) {
     if meshes.is_empty() && images.is_empty() {
         return;
     }
-    images.sort_by_key(|&(image, encoding)| (image.rgba8().as_ptr(), encoding as u8));
-    images.dedup_by_key(|&mut (image, encoding)| (image.rgba8().as_ptr(), encoding));
+    images.sort_by_key(|&(image, encoding)| (address(image), encoding as u8));
+    images.dedup_by_key(|&mut (image, encoding)| (address(image), encoding));
     rayon::join(
         || meshes.par_iter().for_each(|mesh| _ = (Clusters::prepare(simd, mesh), mesh.bounds())),
         || images.par_iter().for_each(|&(image, encoding)| _ = Texture::prepare(image, encoding)),

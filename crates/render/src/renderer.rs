@@ -216,7 +216,7 @@ impl Renderer {
             for index in jobs.flat_map(|job| job * NODES_IN_A_JOB..scene.nodes().len().min((job + 1) * NODES_IN_A_JOB))
             {
                 let node = NodeId::from_index(index);
-                found.lights.extend(scene.nodes()[index].light.map(|_| node));
+                found.lights.extend(scene.nodes()[index].light.as_ref().map(|_| node));
                 let placed = place(scene, camera, settings, node, |placement, clusters| {
                     let handle = [*thread, found.placements.len() as u32];
                     if clusters.group_count() == 1 {

@@ -7,25 +7,26 @@ use zscale_simd::{Simd, Vec3, each, kernel};
 use crate::View;
 use crate::camera::Camera;
 
-/// A vertex in each of the pipeline's spaces.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// One vertex at each stage of the pipeline, in OpenGL's conventions.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Trace {
     /// As given.
     pub object: [f64; 3],
     /// After the model transform.
     pub world: [f64; 3],
-    /// As the camera sees it.
+    /// Relative to the camera, which looks along -Z.
     pub eye: [f64; 3],
-    /// In OpenGL's clip space.
+    /// After the projection.
     pub clip: [f64; 4],
-    /// After the division by w.
+    /// After the division by w; from -1 to 1 inside the view.
     pub ndc: [f64; 3],
-    /// In OpenGL's window space, from the bottom left.
+    /// Pixels from the bottom left corner, and window depth.
     pub window: [f64; 3],
-    /// In pixels from the top left.
+    /// Pixels from the top left corner. The centre of the first pixel is at 0.5, 0.5.
     pub pixel: [f64; 2],
-    /// What the rasterizer stores for it, by its own f32 arithmetic; `None` outside the near and far planes.
-    pub depth: Option<u32>,
+    /// The value in the depth buffer, or `None` outside the near and far planes.
+    pub raw_depth: Option<u32>,
 }
 
 /// Follows a vertex from object space to the depth buffer.
@@ -39,8 +40,8 @@ pub fn trace(view: &View, model: &Transform, vertex: [f64; 3], picture_height: u
 
     let camera = Camera::new(view, [1, 1], false);
     let rows = camera.clip.after(&from_affine(camera.relative(affine(model)))).rows();
-    let depth = depth(Simd::best(), &camera, rows, DVec3::from(vertex).as_vec3().into());
-    Trace { object: vertex, world, eye: eye.into(), clip: clip.into(), ndc: ndc.into(), window, pixel, depth }
+    let raw_depth = depth(Simd::best(), &camera, rows, DVec3::from(vertex).as_vec3().into());
+    Trace { object: vertex, world, eye: eye.into(), clip: clip.into(), ndc: ndc.into(), window, pixel, raw_depth }
 }
 
 kernel! {

@@ -9,10 +9,10 @@ mod scene;
 
 pub use light::{Light, LightKind};
 pub use material::{AlphaMode, Material, TextureMap};
-pub use motion::{Animation, Choice, PoseError, Variant};
+pub use motion::{Animation, Choice, MotionError, Variant};
 pub use node::{Lens, LensKind, Node, Part};
 pub use options::{
     Antialiasing, Background, CameraChoice, Environment, OptionError, OptionInfo, OptionValues, Options, Style,
     Tonemap, hex_color, nearest_name, option_values, without_pose,
 };
-pub use scene::{MaterialId, MeshId, NodeId, Scene};
+pub use scene::{MaterialId, MeshId, NodeId, Scene, placements};

@@ -26,7 +26,7 @@ pub enum LightKind {
 /// let from_above = Transform::look_at([1.0, 3.0, 2.0], [0.0; 3], [0.0, 1.0, 0.0]);
 /// scene.add_node(Node::with_light(Light::new(LightKind::Directional, 3.0)).at(from_above));
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Light {
     /// How the rays spread.

@@ -163,18 +163,9 @@ impl Scene {
         Some(transform)
     }
 
-    /// Every placement of a mesh, with its transform to the world.
-    pub fn placements(&self) -> impl Iterator<Item = (&Mesh, Transform)> {
-        let drawn = self.nodes.iter().enumerate().filter(|(_, node)| !node.parts.is_empty());
-        drawn.flat_map(move |(index, node)| {
-            let world = self.world_transform(NodeId::from_index(index)).unwrap_or_default();
-            node.parts.iter().filter_map(move |part| Some((self.mesh(part.mesh)?, world)))
-        })
-    }
-
     /// A box in the world around everything that is drawn, or `None` if nothing is.
     pub fn bounds(&self) -> Option<Bounds> {
-        let boxes = self.placements().filter_map(|(mesh, world)| Some(mesh.bounds()?.transformed(&world)));
+        let boxes = placements(self).filter_map(|(mesh, world)| Some(mesh.bounds()?.transformed(&world)));
         Bounds::of(boxes.flat_map(|bounds| [bounds.min, bounds.max]))
     }
 
@@ -183,4 +174,13 @@ impl Scene {
         let meshes = self.nodes.iter().flat_map(|node| &node.parts).filter_map(|part| self.mesh(part.mesh));
         meshes.filter(|mesh| mesh.topology() == Topology::Triangles).map(|mesh| mesh.primitive_count() as u64).sum()
     }
+}
+
+/// Every placement of a mesh, with its transform to the world. Not a method, so that it stays out of the public API.
+pub fn placements(scene: &Scene) -> impl Iterator<Item = (&Mesh, Transform)> {
+    let drawn = scene.nodes.iter().enumerate().filter(|(_, node)| !node.parts.is_empty());
+    drawn.flat_map(move |(index, node)| {
+        let world = scene.world_transform(NodeId::from_index(index)).unwrap_or_default();
+        node.parts.iter().filter_map(move |part| Some((scene.mesh(part.mesh)?, world)))
+    })
 }

@@ -9,6 +9,8 @@ use crate::backend::x86::{avx2::Avx2, avx512::Avx512, sse::Sse4_2};
 use crate::backend::{Backend, portable};
 
 /// An instruction set, as a type. Code that is generic over it is compiled once for each.
+///
+/// Use it only as a bound. The hidden items that come with it are no part of the stable interface.
 pub trait Lanes: Backend {}
 
 impl<L: Backend> Lanes for L {}

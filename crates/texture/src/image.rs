@@ -1,9 +1,9 @@
 //! Pictures as users hand them in.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crate::Texture;
+use crate::{Encoding, Texture};
 
 /// The longest side whose mipmaps can be addressed with 32-bit offsets.
 const MAX_SIDE: u32 = 16384;
@@ -44,8 +44,9 @@ pub struct Image(Arc<Pixels>);
 struct Pixels {
     width: u32,
     height: u32,
-    rgba: Vec<u8>,
-    /// The mipmaps for each [`Encoding`](crate::Encoding).
+    /// Dropped once mipmaps exist, since their first level holds the same. That saves a third of a texture's memory.
+    source: Mutex<Option<Arc<Vec<u8>>>>,
+    /// The mipmaps for each [`Encoding`].
     textures: [OnceLock<Texture>; 2],
 }
 
@@ -54,7 +55,8 @@ impl Image {
     pub fn from_rgba8(width: u32, height: u32, rgba: impl Into<Vec<u8>>) -> Result<Self, ImageError> {
         let rgba = rgba.into();
         check_size(width, height, 4, rgba.len())?;
-        Ok(Self(Arc::new(Pixels { width, height, rgba, textures: Default::default() })))
+        let source = Mutex::new(Some(Arc::new(rgba)));
+        Ok(Self(Arc::new(Pixels { width, height, source, textures: Default::default() })))
     }
 
     /// The width in pixels.
@@ -67,14 +69,40 @@ impl Image {
         self.0.height
     }
 
-    /// The pixels, four bytes each.
-    pub fn rgba8(&self) -> &[u8] {
-        &self.0.rgba
+    /// A copy of the pixels, four bytes each.
+    pub fn to_rgba8(&self) -> Vec<u8> {
+        Arc::unwrap_or_clone(shared_rgba8(self))
     }
 
-    pub(crate) fn texture_slot(&self, encoding: crate::Encoding) -> &OnceLock<Texture> {
-        &self.0.textures[encoding as usize]
+    #[inline]
+    pub(crate) fn texture(&self, encoding: Encoding) -> Option<&Texture> {
+        self.0.textures[encoding as usize].get()
     }
+
+    /// Keeps these mipmaps, unless another thread's came first.
+    pub(crate) fn keep(&self, made: Texture) -> &Texture {
+        let kept = self.0.textures[made.encoding as usize].get_or_init(|| made);
+        let _freed_after_unlocking = self.source().take();
+        kept
+    }
+
+    fn source(&self) -> MutexGuard<'_, Option<Arc<Vec<u8>>>> {
+        self.0.source.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// An image's pixels, with no copy until it has been drawn. This and [`address`] stay out of the public API.
+pub fn shared_rgba8(image: &Image) -> Arc<Vec<u8>> {
+    let source = image.source().clone();
+    source.unwrap_or_else(|| {
+        let texture = image.0.textures.iter().find_map(OnceLock::get).expect("mipmaps replace the source");
+        Arc::new(texture.to_rgba8())
+    })
+}
+
+/// A number that an image shares with its clones, and with no other while it lives.
+pub fn address(image: &Image) -> usize {
+    Arc::as_ptr(&image.0).addr()
 }
 
 impl fmt::Debug for Image {

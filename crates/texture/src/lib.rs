@@ -14,7 +14,7 @@ pub use anisotropy::sample;
 pub use cube::cube_coordinates;
 pub use filtering::Coordinates;
 pub use float::{FloatTexture, neighbours};
-pub use image::{Image, ImageError};
+pub use image::{Image, ImageError, address, shared_rgba8};
 pub use mipmaps::{Encoding, Texture};
 pub use panorama::{Panorama, filtered_slot};
 pub use radiance::{filter_radiance, pack_radiance, unpack_radiance};

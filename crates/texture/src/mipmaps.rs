@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use zscale_simd::Row;
 use zscale_simd::math::decode_srgb;
 
-use crate::Image;
+use crate::{Image, shared_rgba8};
 
 /// What an image's colour channels hold. Alpha is always linear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,12 +42,12 @@ impl Texture {
     /// An image's texture, if [`prepare`](Self::prepare) has made it.
     #[inline]
     pub fn of(image: &Image, encoding: Encoding) -> Option<&Self> {
-        image.texture_slot(encoding).get()
+        image.texture(encoding)
     }
 
     /// An image's texture, made in parallel on first use and kept with the image.
     pub fn prepare(image: &Image, encoding: Encoding) -> &Self {
-        // Nothing is computed inside `get_or_init`: a rayon thread may re-enter here while it waits.
+        // No lock is held meanwhile: a rayon thread may re-enter here while it waits.
         Self::of(image, encoding).unwrap_or_else(|| {
             let decoded = &*DECODED;
             let decode = |[r, g, b, a]: [u8; 4]| {
@@ -57,13 +57,29 @@ impl Texture {
                 Encoding::Srgb => Self::build(image, encoding, decode),
                 Encoding::Linear => Self::build(image, encoding, |texel| texel),
             };
-            image.texture_slot(encoding).get_or_init(|| made)
+            image.keep(made)
         })
     }
 
     /// Width and height of the full-size level.
     pub fn size(&self) -> [u32; 2] {
         self.size
+    }
+
+    /// The bytes that it was made from. Decoding sRGB gives each byte a value of its own, so it can be undone.
+    pub(crate) fn to_rgba8(&self) -> Vec<u8> {
+        let [width, height] = self.size.map(|side| side as usize);
+        let texels = (0..height).flat_map(|y| y * (width + 1)..y * (width + 1) + width);
+        if self.encoding == Encoding::Linear {
+            return texels.flat_map(|at| self.words[at].to_ne_bytes()).collect();
+        }
+        let mut bytes = vec![0; usize::from(ONE) + 1];
+        DECODED.iter().zip(0..=255).for_each(|(&decoded, byte)| bytes[usize::from(decoded)] = byte);
+        let decoded: &[[u16; 4]] = bytemuck::cast_slice(&self.words);
+        let encode = |[r, g, b, a]: [u16; 4]| {
+            [bytes[usize::from(r)], bytes[usize::from(g)], bytes[usize::from(b)], (a >> 7) as u8]
+        };
+        texels.flat_map(|at| encode(decoded[at])).collect()
     }
 
     fn build<C: Channel>(image: &Image, encoding: Encoding, convert: impl Fn([u8; 4]) -> [C; 4] + Sync) -> Self {
@@ -79,7 +95,8 @@ impl Texture {
         let mut words = vec![0; (starts.0[last_level as usize + 1] as usize + 4) * size_of::<C>()];
         let texels: &mut [[C; 4]] = bytemuck::cast_slice_mut(&mut words);
 
-        let source: &[[u8; 4]] = image.rgba8().as_chunks().0;
+        let source = shared_rgba8(image);
+        let source: &[[u8; 4]] = source.as_chunks().0;
         fill_level(texels, size_of_level(0), |y, row| {
             let from = &source[y * row.len()..];
             row.iter_mut().zip(from).for_each(|(texel, &bytes)| *texel = convert(bytes));

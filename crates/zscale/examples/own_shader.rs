@@ -5,7 +5,9 @@
 use glam::camera::rh::{proj::opengl::perspective, view::look_at_mat4};
 use glam::{Mat4, vec3};
 use zscale::pipeline::lanes::{Float, Fragments, LaneShader, Lanes, Vec3, Wide};
-use zscale::pipeline::{Compare, Differential, Draw, Face, Format, Load, Pass, Target, VertexShader, varyings};
+use zscale::pipeline::{
+    Compare, Differential, Draw, Face, Format, Invocation, Load, Pass, Target, VertexShader, varyings,
+};
 use zscale::{Renderer, primitives};
 
 struct Vertex {
@@ -34,7 +36,7 @@ impl VertexShader for Candy {
     type Vertex = Vertex;
     type Varyings = Surface;
 
-    fn vertex(&self, &Vertex { position, normal, uv: [u, v] }: &Vertex, _instance: u32) -> ([f32; 4], Surface) {
+    fn vertex(&self, &Vertex { position, normal, uv: [u, v] }: &Vertex, _: Invocation) -> ([f32; 4], Surface) {
         let clip = self.world_to_clip * glam::Vec3::from(position).extend(1.0);
         (clip.into(), Surface { position, normal, stripe: (u * 30.0 + v * 2.0).into() })
     }

@@ -6,7 +6,8 @@ use glam::camera::rh::proj::opengl::{orthographic, perspective};
 use glam::camera::rh::view::look_at_mat4;
 use glam::{Mat4, Vec3, vec3};
 use zscale::pipeline::{
-    Compare, DepthTarget, DepthTexture, Draw, Format, Fragment, FragmentShader, Load, Pass, Target, VertexShader,
+    Compare, DepthTarget, DepthTexture, Draw, Format, Fragment, FragmentShader, Invocation, Load, Pass, Target,
+    VertexShader,
 };
 use zscale::{Mesh, Renderer, primitives};
 
@@ -38,7 +39,7 @@ impl VertexShader for Caster {
     type Vertex = Vertex;
     type Varyings = ();
 
-    fn vertex(&self, vertex: &Vertex, _instance: u32) -> ([f32; 4], ()) {
+    fn vertex(&self, vertex: &Vertex, _: Invocation) -> ([f32; 4], ()) {
         ((self.world_to_sun * vertex.position.extend(1.0)).into(), ())
     }
 }
@@ -56,7 +57,7 @@ impl VertexShader for Sunlit<'_> {
     /// The normal, and the position as the sun sees it.
     type Varyings = ([f32; 3], [f32; 3]);
 
-    fn vertex(&self, vertex: &Vertex, _instance: u32) -> ([f32; 4], Self::Varyings) {
+    fn vertex(&self, vertex: &Vertex, _: Invocation) -> ([f32; 4], Self::Varyings) {
         let from_sun = self.world_to_sun.transform_point3(vertex.position);
         ((self.world_to_clip * vertex.position.extend(1.0)).into(), (vertex.normal.into(), from_sun.into()))
     }

@@ -4,7 +4,7 @@
 use glam::camera::rh::{proj::opengl::perspective, view::look_at_mat4};
 use glam::{Mat4, Vec3, vec3};
 use zscale::pipeline::{
-    Compare, Draw, Format, Fragment, FragmentShader, Load, Pass, Stencil, StencilOp, Target, VertexShader,
+    Compare, Draw, Format, Fragment, FragmentShader, Invocation, Load, Pass, Stencil, StencilOp, Target, VertexShader,
 };
 use zscale::{Renderer, primitives};
 
@@ -25,7 +25,7 @@ impl VertexShader for Paint {
     type Vertex = Vertex;
     type Varyings = [f32; 3];
 
-    fn vertex(&self, &Vertex { position, normal }: &Vertex, _instance: u32) -> ([f32; 4], [f32; 3]) {
+    fn vertex(&self, &Vertex { position, normal }: &Vertex, _: Invocation) -> ([f32; 4], [f32; 3]) {
         let clip = self.world_to_clip * (position + normal * self.swell).extend(1.0);
         (clip.into(), self.colors[0].lerp(self.colors[1], normal.y.max(0.0) * normal.y).into())
     }

@@ -1,6 +1,6 @@
 //! Draws a first triangle to `triangle.png`: `cargo run --example triangle`.
 
-use zscale::pipeline::{Draw, Format, Fragment, FragmentShader, Load, Pass, Target, VertexShader};
+use zscale::pipeline::{Draw, Format, Fragment, FragmentShader, Invocation, Load, Pass, Target, VertexShader};
 
 struct Corner {
     position: [f32; 2],
@@ -13,7 +13,7 @@ impl VertexShader for Gradient {
     type Vertex = Corner;
     type Varyings = [f32; 3];
 
-    fn vertex(&self, corner: &Corner, _instance: u32) -> ([f32; 4], [f32; 3]) {
+    fn vertex(&self, corner: &Corner, _: Invocation) -> ([f32; 4], [f32; 3]) {
         let [x, y] = corner.position;
         ([x, y, 0.0, 1.0], corner.color)
     }

@@ -21,7 +21,7 @@ pub enum Error {
     Camera(#[from] CameraError),
     /// The scene has no such animation or variant.
     #[error(transparent)]
-    Pose(#[from] crate::PoseError),
+    Motion(#[from] crate::MotionError),
     /// A sequence is too long.
     #[error("{seconds} seconds at {fps} frames a second exceed the {MOST_FRAMES} frames of a sequence; set `duration`")]
     #[non_exhaustive]

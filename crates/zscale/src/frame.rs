@@ -112,6 +112,8 @@ impl Frame {
     }
 
     /// Window depth from 0 to 1, and 1 where nothing was drawn. It is f64 because f32 would lose eight bits.
+    ///
+    /// This and [`depth`](Self::depth) convert the whole depth buffer on each call.
     pub fn normalized_depth(&self) -> Option<Vec<f64>> {
         let window = |&depth: &u32| if depth == EMPTY_DEPTH { 1.0 } else { f64::from(depth) / f64::from(ZSCALE) };
         Some(self.raw_depth()?.iter().map(window).collect())

@@ -15,11 +15,7 @@
 //!
 //! A missing golden fails. `ZSCALE_ACCEPT=1 cargo test` creates and replaces the goldens of the tests that it runs.
 
-#[doc(hidden)]
-#[cfg(feature = "scene-file")]
-pub use zscale_formats::{TestCase, test_cases};
-#[doc(hidden)]
-pub use zscale_golden::engine;
+use zscale_golden::engine;
 pub use zscale_golden::{Difference, Error, Golden, Picture, Subject, Tolerance, assert_golden, compare};
 
 use crate::{Frame, OUTPUT_VERSION, RenderWarning};

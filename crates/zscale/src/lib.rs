@@ -84,23 +84,24 @@ mod warning;
 
 use std::path::Path;
 
+pub use zscale_files::SaveError;
 pub use zscale_formats::{
-    Format, Limits, LoadError, LoadErrorKind, LoadOptions, Loaded, Place, SaveError, UpAxis, Warning as LoadWarning,
-    WarningKind as LoadWarningKind,
+    Format as ModelFormat, Limits, LoadError, LoadErrorKind, LoadOptions, Loaded, Place, UpAxis,
+    Warning as LoadWarning, WarningKind as LoadWarningKind,
 };
 pub use zscale_geometry::{Bounds, Mesh, MeshError, Topology, Transform, primitives};
 pub use zscale_raster::{DepthBits, EMPTY_DEPTH, ZSCALE};
-pub use zscale_render::OUTPUT_VERSION;
+pub use zscale_render::{OUTPUT_VERSION, Trace};
 pub use zscale_scene::{
     AlphaMode, Antialiasing, Background, CameraChoice, Environment, Lens, LensKind, Light, LightKind, Material,
     MaterialId, MeshId, Node, NodeId, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap, Tonemap,
 };
-pub use zscale_scene::{Animation, Choice, PoseError, Variant};
+pub use zscale_scene::{Animation, Choice, MotionError, Variant};
 pub use zscale_simd::SimdLevel;
 pub use zscale_texture::{Filter, Image, ImageError, Panorama, Sampler, Wrap};
 
 pub use crate::buffer::{Buffer, BufferError};
-pub use crate::camera::{Camera, CameraError, Trace};
+pub use crate::camera::{Camera, CameraError};
 pub use crate::error::Error;
 pub use crate::frame::Frame;
 pub use crate::pick::Pick;
@@ -130,7 +131,12 @@ pub fn load_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded
 
 /// Loads an equirectangular `.hdr` or `.exr` picture, for [`Environment::Panorama`].
 pub fn load_panorama(path: impl AsRef<Path>) -> Result<Panorama, LoadError> {
-    zscale_formats::load_panorama(path.as_ref(), &LoadOptions::new())
+    load_panorama_with(path, &LoadOptions::new())
+}
+
+/// Like [`load_panorama`], within the options' root folder and limits.
+pub fn load_panorama_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Panorama, LoadError> {
+    zscale_formats::load_panorama(path.as_ref(), options)
 }
 
 /// Loads a model or a scene file from memory. It reads no file.

@@ -23,7 +23,7 @@
 //!     type Vertex = [f32; 2];
 //!     type Varyings = Place;
 //!
-//!     fn vertex(&self, &[x, y]: &[f32; 2], _instance: u32) -> ([f32; 4], Place) {
+//!     fn vertex(&self, &[x, y]: &[f32; 2], _: Invocation) -> ([f32; 4], Place) {
 //!         ([x, y, 0.0, 1.0], Place { uv: [0.5 + x / 2.0, 0.5 - y / 2.0].into() })
 //!     }
 //! }
@@ -61,7 +61,7 @@
 //! # impl VertexShader for Decal<'_> {
 //! #     type Vertex = [f32; 2];
 //! #     type Varyings = Place;
-//! #     fn vertex(&self, &[x, y]: &[f32; 2], _: u32) -> ([f32; 4], Place) {
+//! #     fn vertex(&self, &[x, y]: &[f32; 2], _: Invocation) -> ([f32; 4], Place) {
 //! #         ([x, y, 0.0, 1.0], Place { uv: [0.5 + x / 2.0, 0.5 - y / 2.0].into() })
 //! #     }
 //! # }
@@ -87,6 +87,7 @@
 
 pub use zscale_pipeline::{
     Blend, ClipDepth, Compare, CubeTexture, DepthTarget, DepthTexture, Differential, Draw, DrawError, Equation, Face,
-    Factor, Flat, Format, Fragment, FragmentShader, Load, Output, Pass, PipelineError, Primitive, ScreenLinear,
-    Stencil, StencilOp, StencilTarget, Target, Texture, Varyings, VertexShader, Winding, WithDepth, lanes, varyings,
+    Factor, Flat, Format, Fragment, FragmentShader, Invocation, Load, Output, Pass, PipelineError, Primitive,
+    ScreenLinear, Stencil, StencilOp, StencilTarget, Target, Texture, Varyings, VertexShader, Winding, WithDepth,
+    lanes, varyings,
 };

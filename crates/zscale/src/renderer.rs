@@ -216,7 +216,7 @@ fn invalid_scene(error: zscale_render::DrawError) -> Error {
 fn settings(options: &Options, size: [u32; 2], lighting: Lighting) -> Settings {
     let (surround, shadowing, options) = (surround(options, &lighting), shadowing(options), option_values(options));
     let (aa, style) = (options.aa.unwrap_or_default(), options.style.unwrap_or_default());
-    let background = match options.background.unwrap_or_default() {
+    let background = match options.background.clone().unwrap_or_default() {
         Background::Color([red, green, blue]) => [red, green, blue, 255],
         _ => [0; 4],
     };

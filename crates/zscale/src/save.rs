@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use zscale_formats::{Element, save, save_refused, write_npy};
+use zscale_files::{refused, save};
+use zscale_formats::{Element, write_npy};
 
 use crate::{Error, Frame};
 
@@ -45,7 +46,7 @@ impl Frame {
         }
     }
 
-    /// Writes the picture as PNG.
+    /// Writes the picture as PNG. Like saving, it works on the rayon pool that it is called from.
     #[cfg(feature = "png")]
     pub fn write_png(&self, writer: impl std::io::Write) -> std::io::Result<()> {
         zscale_formats::write_png(writer, [self.width(), self.height()], self.rgba8())
@@ -94,7 +95,7 @@ fn extension(path: &Path) -> String {
 }
 
 fn absent(path: &Path, name: &str) -> Error {
-    save_refused(path, &format!("the frame does not hold that; render into one made `with_{name}`")).into()
+    refused(path, &format!("the frame does not hold that; render into one made `with_{name}`")).into()
 }
 
 fn unknown(path: &Path, [first, second]: [&str; 2]) -> Error {
@@ -102,5 +103,5 @@ fn unknown(path: &Path, [first, second]: [&str; 2]) -> Error {
         given if given == first || given == second => format!("this build lacks the `{given}` feature"),
         _ => format!("the name must end in .{first} or .{second}"),
     };
-    save_refused(path, &cause).into()
+    refused(path, &cause).into()
 }

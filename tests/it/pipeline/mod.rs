@@ -4,7 +4,9 @@ mod answers;
 mod refusals;
 
 use zscale::Renderer;
-use zscale::pipeline::{Draw, Format, Fragment, FragmentShader, Load, Pass, Primitive, Target, VertexShader};
+use zscale::pipeline::{
+    Draw, Format, Fragment, FragmentShader, Invocation, Load, Pass, Primitive, Target, VertexShader,
+};
 
 /// A shader whose vertices are their own clip-space positions, and whose colour a function gives.
 struct Paint<F>(F);
@@ -13,7 +15,7 @@ impl<F: Send + Sync> VertexShader for Paint<F> {
     type Vertex = [f32; 4];
     type Varyings = ();
 
-    fn vertex(&self, &position: &[f32; 4], _: u32) -> ([f32; 4], ()) {
+    fn vertex(&self, &position: &[f32; 4], _: Invocation) -> ([f32; 4], ()) {
         (position, ())
     }
 }

@@ -20,7 +20,7 @@ impl VertexShader for Crowded {
     type Vertex = [f32; 4];
     type Varyings = [[f32; 7]; 10];
 
-    fn vertex(&self, &position: &[f32; 4], _: u32) -> ([f32; 4], Self::Varyings) {
+    fn vertex(&self, &position: &[f32; 4], _: Invocation) -> ([f32; 4], Self::Varyings) {
         (position, Default::default())
     }
 }

@@ -3,12 +3,11 @@
 use std::path::Path;
 
 use clap::{ArgMatches, Command};
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 use zscale::{OptionInfo, Sequence};
 
 use crate::console::Console;
-use crate::{Failure, arguments};
+use crate::{Failure, arguments, queue, reading};
 
 pub fn describe() -> Command {
     let output = "Numbered pictures such as frames/%04d.png, an animated .png or .apng, or a .gif. \
@@ -24,16 +23,13 @@ pub fn describe() -> Command {
 
 pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
     arguments::with_renderer(matches, |mut renderer| {
-        let loaded = arguments::load(matches, console)?;
+        let loaded = reading::load(matches, console)?;
         let sequence = Sequence::new(&loaded.scene, &loaded.options)?;
         let named = arguments::path(matches, "output");
-        let input = arguments::path(matches, "input").and_then(Path::file_name).unwrap_or("out".as_ref());
-        let output = named.map_or_else(|| Path::new(input).with_added_extension("gif"), Path::to_owned);
+        let output = named.map_or_else(|| arguments::default_output(matches, "gif"), Path::to_owned);
 
-        // The bar shows only if standard error is a terminal.
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left");
         let frames = sequence.frame_count();
-        let bar = ProgressBar::new(frames.into()).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let bar = queue::progress(frames.into(), "frames");
         let (mut first_warning, mut warned) = (None, 0);
         let saved = sequence.save(&mut renderer, &output, |index, frame| {
             if let Some(warning) = frame.warnings().first() {

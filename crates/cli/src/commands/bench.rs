@@ -7,7 +7,7 @@ use serde_json::{Map, json};
 use zscale::Timings;
 
 use crate::console::Console;
-use crate::{Failure, arguments, outputs};
+use crate::{Failure, arguments, outputs, reading};
 
 pub fn describe() -> Command {
     let frames = arguments::flag("frames", "N", "The number of timed frames, after one that warms up");
@@ -23,9 +23,10 @@ pub fn describe() -> Command {
 
 pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
     arguments::with_renderer(matches, |mut renderer| {
-        let mut frame = outputs::frame(matches)?;
+        let outputs = outputs::Outputs::named(matches, arguments::path(matches, "output"))?;
+        let mut frame = outputs.frame();
         let start = Instant::now();
-        let loaded = arguments::load(matches, console)?;
+        let loaded = reading::load(matches, console)?;
         let load = start.elapsed();
 
         let mut draw = || -> Result<Sample, Failure> {
@@ -38,7 +39,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
         let samples = (0..count).map(|_| draw()).collect::<Result<Vec<_>, _>>()?;
 
         console.warn(frame.warnings());
-        outputs::save(matches, &frame, arguments::path(matches, "output"))?;
+        outputs.save(&frame)?;
         let run = Run {
             size: [frame.width(), frame.height()],
             triangles: loaded.scene.triangle_count(),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, Command, value_parser};
 use zscale::golden::Tolerance;
-use zscale::golden::engine::{Pairs, Summary};
+use zscale_golden::engine::{Pairs, Summary};
 
 use crate::arguments::{self, flag};
 use crate::console::Console;

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use zscale::{AlphaMode, LensKind, LightKind, Loaded, Material, Node, NodeId, Scene};
 
 use crate::console::{Console, numbers};
-use crate::{Failure, arguments};
+use crate::{Failure, arguments, reading};
 
 /// The most names of one kind that are shown to people.
 const SHOWN: usize = 12;
@@ -15,11 +15,11 @@ pub fn describe() -> Command {
         .about("List what a model or scene file holds")
         .arg(arguments::input())
         .arg(arguments::json())
-        .arg(arguments::scene())
+        .args(reading::flags())
 }
 
 pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
-    let loaded = arguments::load(matches, console)?;
+    let loaded = reading::load(matches, console)?;
     let lists = lists(&loaded);
     let (triangles, bounds) = (loaded.scene.triangle_count(), loaded.scene.bounds());
 

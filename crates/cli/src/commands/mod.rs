@@ -2,6 +2,7 @@
 
 mod animate;
 mod bench;
+mod completions;
 mod depth;
 mod diff;
 mod info;
@@ -18,7 +19,7 @@ use crate::console::Console;
 /// How a command describes itself, and how it runs.
 pub type Entry = (fn() -> Command, fn(&ArgMatches, &mut Console<'_>) -> Result<(), Failure>);
 
-pub const COMMANDS: [Entry; 9] = [
+pub const COMMANDS: [Entry; 10] = [
     (render::describe, render::run),
     (animate::describe, animate::run),
     (test::describe, test::run),
@@ -28,4 +29,5 @@ pub const COMMANDS: [Entry; 9] = [
     (pick::describe, pick::run),
     (trace::describe, trace::run),
     (depth::describe, depth::run),
+    (completions::describe, completions::run),
 ];

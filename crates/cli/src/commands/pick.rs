@@ -5,7 +5,7 @@ use serde_json::json;
 use zscale::Pick;
 
 use crate::console::{Console, numbers};
-use crate::{Failure, arguments};
+use crate::{Failure, arguments, reading};
 
 pub fn describe() -> Command {
     Command::new("pick")
@@ -19,7 +19,7 @@ pub fn describe() -> Command {
 pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
     let pixel = pixel(matches.get_one::<String>("pixel").map_or("", String::as_str))?;
     arguments::with_renderer(matches, |mut renderer| {
-        let (loaded, as_json) = (arguments::load(matches, console)?, matches.get_flag("json"));
+        let (loaded, as_json) = (reading::load(matches, console)?, matches.get_flag("json"));
         let Some(pick) = renderer.pick(&loaded.scene, &loaded.options, pixel)? else {
             return if as_json { console.json(&json!({ "hit": false })) } else { console.text("nothing") };
         };

@@ -5,7 +5,7 @@ use serde_json::json;
 use zscale::{Camera, OptionInfo, Scene, Trace, Transform};
 
 use crate::console::{Console, numbers};
-use crate::{Failure, arguments};
+use crate::{Failure, arguments, reading};
 
 pub fn describe() -> Command {
     Command::new("trace")
@@ -15,19 +15,20 @@ pub fn describe() -> Command {
         .arg(arguments::flag("vertex", "X,Y,Z", "The vertex, in object space").required(true))
         .arg(arguments::flag("translate", "X,Y,Z", "The model transform").default_value("0,0,0"))
         .arg(arguments::json())
+        .args(reading::flags())
         .args(arguments::option_flags(OptionInfo::affects_camera))
 }
 
 pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
     let (vertex, model) = (point(matches, "vertex")?, Transform::translation(point(matches, "translate")?));
     let camera = if matches.contains_id("input") {
-        let loaded = arguments::load(matches, console)?;
+        let loaded = reading::load(matches, console)?;
         Camera::new(&loaded.scene, &loaded.options)?
     } else {
         Camera::new(&Scene::new(), &arguments::options(matches)?)?
     };
 
-    let Trace { object, world, eye, clip, ndc, window, pixel, depth, .. } = camera.trace(&model, vertex);
+    let Trace { object, world, eye, clip, ndc, window, pixel, raw_depth: depth, .. } = camera.trace(&model, vertex);
     let inside = clip[3] > 0.0 && clip[..3].iter().all(|value| value.abs() <= clip[3]);
     let stages: [(&str, &[f64]); 7] = [
         ("object", &object),

@@ -107,7 +107,7 @@ pub fn apply_specular_glossiness(
 /// Roughness in green, from glossiness in alpha. The factor goes in too, since 1 - ab is no product of a and b.
 pub fn roughness_image(image: &Image, glossiness: f32) -> Result<Image> {
     let texel = |&[.., alpha]: &[u8; 4]| [0, (255.5 - f32::from(alpha) * glossiness) as u8, 0, 255];
-    let texels: Vec<[u8; 4]> = image.rgba8().as_chunks().0.iter().map(texel).collect();
+    let texels: Vec<[u8; 4]> = zscale_texture::shared_rgba8(image).as_chunks().0.iter().map(texel).collect();
     Image::from_rgba8(image.width(), image.height(), texels.into_flattened())
         .map_err(|error| LoadError::malformed(error.to_string()))
 }

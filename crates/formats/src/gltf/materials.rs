@@ -82,16 +82,17 @@ fn uv_set(texture: &TextureUse) -> usize {
 /// Every material of the file, in its order.
 pub fn read(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -> Result<Vec<Material>> {
     let images = read_images(document, buffers, context)?;
-    let mut spent: u64 = images.values().map(|image| image.rgba8().len() as u64).sum();
+    let mut spent: u64 = images.values().map(images::bytes).sum();
     let mut baked = BTreeMap::new();
-    let mut bake = |image: &Image, glossiness: f32| match baked.entry((image.rgba8().as_ptr(), glossiness.to_bits())) {
-        Entry::Occupied(known) => Ok(Image::clone(known.get())),
-        Entry::Vacant(new) => {
-            spent += image.rgba8().len() as u64;
-            within(spent, "bytes of textures", context.options.limits.texture_bytes, "texture_bytes")?;
-            Ok(new.insert(layers::roughness_image(image, glossiness)?).clone())
-        }
-    };
+    let mut bake =
+        |image: &Image, glossiness: f32| match baked.entry((zscale_texture::address(image), glossiness.to_bits())) {
+            Entry::Occupied(known) => Ok(Image::clone(known.get())),
+            Entry::Vacant(new) => {
+                spent += images::bytes(image);
+                within(spent, "bytes of textures", context.options.limits.texture_bytes, "texture_bytes")?;
+                Ok(new.insert(layers::roughness_image(image, glossiness)?).clone())
+            }
+        };
     let convert = |(index, json): (usize, &schema::Material)| {
         let sets = UvSets::of(json);
         if texture_uses(json).any(|texture| !sets.0.contains(&uv_set(texture))) {

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use zscale_geometry::Transform;
 use zscale_scene::motion::find;
-use zscale_scene::{Lens, LensKind, Light, LightKind, Node, NodeId, PoseError, Scene};
+use zscale_scene::{Lens, LensKind, Light, LightKind, MotionError, Node, NodeId, Scene};
 
 use super::meshes::Shape;
 use super::schema::{self, Document, Whole};
@@ -45,7 +45,7 @@ fn roots(document: &Document, branches: &[Branch], context: &Context<'_>) -> Res
     let roots_of = |scene: usize| node_indices(document, nodes(scene)).map_err(|error| error.at_item("scenes", scene));
     if let Some(choice) = &context.options.scene {
         let names = document.scenes.iter().map(|scene| scene.name.as_deref().unwrap_or_default());
-        let absent = |error: PoseError| LoadError::new(LoadErrorKind::InvalidOption, error.to_string());
+        let absent = |error: MotionError| LoadError::new(LoadErrorKind::InvalidOption, error.to_string());
         return roots_of(find(choice, "scene", names).map_err(absent)?[0]);
     }
     let default = document.scene.filter(|_| !document.scenes.is_empty());

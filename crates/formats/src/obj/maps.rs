@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use zscale_scene::{AlphaMode, Material, TextureMap};
-use zscale_texture::{Image, Wrap};
+use zscale_texture::{Image, Wrap, address, shared_rgba8};
 
 use super::mtl::{Definition, Map, Slot};
 use crate::context::Context;
@@ -24,7 +25,7 @@ enum Packing {
 /// Remembers packed images, since many materials may pack the same pair.
 pub struct Converter<'a> {
     context: &'a Context<'a>,
-    /// By the addresses of the sources' pixels. The sources are kept, so that no address is used again.
+    /// By the addresses of the sources. The sources are kept, so that no address is used again.
     packed: HashMap<(Packing, [usize; 2]), Image>,
     sources: Vec<Image>,
     packed_bytes: u64,
@@ -110,14 +111,16 @@ impl<'a> Converter<'a> {
             "texture_bytes",
         )?;
 
-        let has_alpha = sources[1].is_some_and(|image| pixels(image).iter().any(|pixel| pixel[3] < 255));
+        let has_alpha = sources[1].is_some_and(|image| !is_opaque(image));
+        let held = sources.map(|source| source.map(|image| (image, shared_rgba8(image))));
         let mut rgba: Vec<[u8; 4]> = zeroed(bytes / 4)?;
         for (row, y) in rgba.chunks_mut(width as usize).zip(0..) {
             for (pixel, x) in row.iter_mut().zip(0..) {
-                let nearest = |image: &Image| {
-                    pixels(image)[(y * image.height() / height * image.width() + x * image.width() / width) as usize]
+                let nearest = |(image, bytes): &(&Image, Arc<Vec<u8>>)| {
+                    let at = y * image.height() / height * image.width() + x * image.width() / width;
+                    bytes.as_chunks().0[at as usize]
                 };
-                let [first, second] = sources.map(|source| source.map_or([255; 4], nearest));
+                let [first, second] = held.each_ref().map(|source| source.as_ref().map_or([255; 4], nearest));
                 *pixel = match packing {
                     Packing::ColorAndOpacity => [first[0], first[1], first[2], second[if has_alpha { 3 } else { 1 }]],
                     // Green and blue suit grey maps, and also one that is already packed as glTF's are.
@@ -133,17 +136,15 @@ impl<'a> Converter<'a> {
     }
 }
 
-fn pixels(image: &Image) -> &[[u8; 4]] {
-    image.rgba8().as_chunks().0
-}
-
-fn address(image: &Image) -> usize {
-    image.rgba8().as_ptr().addr()
+fn is_opaque(image: &Image) -> bool {
+    shared_rgba8(image).as_chunks::<4>().0.iter().all(|pixel| pixel[3] == 255)
 }
 
 /// Some thousands of pixels from all over an image. The step is odd, so that it does not follow a column.
-fn sample(image: &Image) -> impl Iterator<Item = &[u8; 4]> + Clone {
-    pixels(image).iter().step_by((pixels(image).len() / 16384) | 1)
+fn sample(image: &Image) -> Vec<[u8; 4]> {
+    let bytes = shared_rgba8(image);
+    let pixels = bytes.as_chunks().0;
+    pixels.iter().step_by((pixels.len() / 16384) | 1).copied().collect()
 }
 
 /// OBJ's v runs up the image and ours runs down, so the offset is measured from the other edge.
@@ -171,16 +172,18 @@ fn roughness(definition: &Definition) -> Option<f32> {
 
 /// Cut-outs such as leaves are masked, which needs no sorting; anything softer is blended.
 fn alpha_mode(image: &Image) -> AlphaMode {
-    let partial = sample(image).filter(|pixel| (16..240).contains(&pixel[3])).count();
-    match partial * 20 > sample(image).count() {
+    let sample = sample(image);
+    let partial = sample.iter().filter(|pixel| (16..240).contains(&pixel[3])).count();
+    match partial * 20 > sample.len() {
         true => AlphaMode::Blend,
-        false if pixels(image).iter().all(|pixel| pixel[3] == 255) => AlphaMode::Opaque,
+        false if is_opaque(image) => AlphaMode::Opaque,
         false => AlphaMode::Mask(0.5),
     }
 }
 
 /// Tangent-space normals point outwards, which makes the picture blue; heights are grey.
 fn holds_normals(image: &Image) -> bool {
-    let blue = sample(image).filter(|&&[red, green, blue, _]| blue > 160 && blue.saturating_sub(red.min(green)) > 40);
-    blue.count() * 2 > sample(image).count()
+    let sample = sample(image);
+    let blue = sample.iter().filter(|&&[red, green, blue, _]| blue > 160 && blue.saturating_sub(red.min(green)) > 40);
+    blue.count() * 2 > sample.len()
 }

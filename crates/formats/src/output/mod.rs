@@ -1,7 +1,6 @@
 //! Pictures and arrays out.
 
 mod array;
-mod atomic;
 #[cfg(feature = "exr")]
 mod exr;
 #[cfg(feature = "png")]
@@ -10,9 +9,10 @@ mod movie;
 mod palette;
 #[cfg(feature = "png")]
 mod picture;
+#[cfg(feature = "png")]
+mod strips;
 
 pub use array::{Element, write_npy};
-pub use atomic::{SaveError, refused as save_refused, write as save};
 #[cfg(feature = "exr")]
 pub use exr::write_exr;
 #[cfg(feature = "png")]

@@ -3,19 +3,20 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use png::{ColorType, Compression, Encoder, SrgbRenderingIntent};
+use png::{ColorType, Encoder, SrgbRenderingIntent};
+use zscale_files::{SaveError, refused, save};
 
-use super::{SaveError, atomic};
+use super::strips;
 
 /// Writes packed 8-bit sRGB pixels with straight alpha to a file, in the format that its name ends in.
 pub fn save_picture(path: &Path, size: [u32; 2], rgba: &[u8]) -> Result<(), SaveError> {
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-        return Err(atomic::refused(path, "pictures are written as PNG, so the name must end in .png"));
+        return Err(refused(path, "pictures are written as PNG, so the name must end in .png"));
     }
-    atomic::write(path, |file| write_png(file, size, rgba))
+    save(path, |file| write_png(file, size, rgba))
 }
 
-/// Encodes packed 8-bit sRGB pixels with straight alpha.
+/// Encodes packed 8-bit sRGB pixels with straight alpha, on the current rayon pool.
 pub fn write_png(writer: impl Write, [width, height]: [u32; 2], rgba: &[u8]) -> io::Result<()> {
     if rgba.is_empty() {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, "the picture has no pixels"));
@@ -23,10 +24,11 @@ pub fn write_png(writer: impl Write, [width, height]: [u32; 2], rgba: &[u8]) -> 
     let mut encoder = Encoder::new(writer, width, height);
     encoder.set_color(ColorType::Rgba);
     encoder.set_source_srgb(SrgbRenderingIntent::Perceptual);
-    encoder.set_compression(Compression::Fast);
     let encode = || {
         let mut writer = encoder.write_header()?;
-        writer.write_image_data(rgba)?;
+        for piece in strips::compress(rgba, width as usize * 4) {
+            writer.write_chunk(png::chunk::IDAT, &piece)?;
+        }
         writer.finish()
     };
     encode().map_err(|error| match error {

@@ -79,12 +79,13 @@ impl Materials {
     /// Counts a model's images, each once, against the limit that the whole scene shares.
     pub fn count_images(&mut self, materials: &[Material], context: &Context<'_>) -> Result<()> {
         let maps = materials.iter().flat_map(layers::maps);
-        let images: BTreeSet<_> = maps.map(|map| (map.image.rgba8().as_ptr(), map.image.rgba8().len())).collect();
-        self.spend(images.iter().map(|(_, bytes)| bytes).sum(), context)
+        let distinct: BTreeSet<_> =
+            maps.map(|map| (zscale_texture::address(&map.image), images::bytes(&map.image))).collect();
+        self.spend(distinct.iter().map(|(_, bytes)| bytes).sum(), context)
     }
 
-    fn spend(&mut self, bytes: usize, context: &Context<'_>) -> Result<()> {
-        self.image_bytes += bytes as u64;
+    fn spend(&mut self, bytes: u64, context: &Context<'_>) -> Result<()> {
+        self.image_bytes += bytes;
         within(self.image_bytes, "bytes of textures", context.options.limits.texture_bytes, "texture_bytes")
     }
 
@@ -148,7 +149,7 @@ impl Materials {
                 return Ok(image.clone());
             }
             let image = images::decode(&files::read(&path, context.options)?, &context.options.limits)?;
-            self.spend(image.rgba8().len(), context)?;
+            self.spend(images::bytes(&image), context)?;
             Ok::<_, LoadError>(self.files.entry(path).or_insert(image).clone())
         };
         match read() {
@@ -166,7 +167,7 @@ impl Materials {
         let side = 2 * SQUARE;
         let texel = |at: u32| colors[((at % side / SQUARE) ^ (at / side / SQUARE)) as usize];
         let rgba: Vec<u8> = (0..side * side).flat_map(texel).collect();
-        self.spend(rgba.len(), context)?;
+        self.spend(rgba.len() as u64, context)?;
         Image::from_rgba8(side, side, rgba).map_err(|error| value.error(error.to_string()))
     }
 }

@@ -21,6 +21,7 @@ use self::table::{ANY, Table, Value, excerpt, line_at};
 pub use self::views::{TestCase, test_cases};
 use crate::context::Context;
 use crate::error::Result;
+use crate::options::within;
 use crate::source::Source;
 use crate::{Format, LoadError, Loaded, load_panorama, text};
 
@@ -52,9 +53,9 @@ fn with_root<T>(source: &Source<'_>, read: impl FnOnce(&Table<'_>) -> Result<T>)
 
 fn build(root: Table<'_>, context: &Context<'_>) -> Result<Loaded> {
     let mut loaded = Loaded::new(Format::Scene, Scene::new());
-    loaded.options = options_with_panorama(&root, context)?;
+    loaded.options = bounded_options(&root, context)?;
     for (name, view) in views::tables(&root)? {
-        let options = loaded.options.clone().overridden_by(&options_with_panorama(&view, context)?);
+        let options = loaded.options.clone().overridden_by(&bounded_options(&view, context)?);
         loaded.views.push((name.to_owned(), options));
     }
     // A mistake under `[test]` is reported by every command.
@@ -84,9 +85,14 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> LoadError {
     LoadError::malformed(format!("{}{quote}", error.message())).at(line_at(text, offset))
 }
 
-/// The panorama is read here, where its path is relative to this file and bound by the root folder.
-fn options_with_panorama(table: &Table<'_>, context: &Context<'_>) -> Result<Options> {
+/// Holds the size against its limit, and reads the panorama here, where its path is relative to this file and bound by
+/// the root folder.
+fn bounded_options(table: &Table<'_>, context: &Context<'_>) -> Result<Options> {
     let options = options(table)?;
+    if let Some(([width, height], value)) = option_values(&options).size.zip(table.get("size")) {
+        let (pixels, limit) = (u64::from(width) * u64::from(height), context.options.limits.picture_pixels);
+        within(pixels, "pixels in the picture", limit, "picture_pixels").map_err(|error| error.at(value.place()))?;
+    }
     let (Some(Environment::File(_)), Some(value)) = (&option_values(&options).env, table.get("env")) else {
         return Ok(options);
     };
@@ -97,10 +103,6 @@ fn options_with_panorama(table: &Table<'_>, context: &Context<'_>) -> Result<Opt
 
 /// Each value is written out as the command would take it, so that both go through one parser.
 fn options(root: &Table<'_>) -> Result<Options> {
-    let word = |value: Value<'_>| {
-        let plain = value.as_number().map(|it| it.to_string()).or(value.boolean().ok().map(|it| it.to_string()));
-        value.as_string().map(str::to_owned).or(plain)
-    };
     let mut options = Options::new();
     let mut given: Vec<&OptionInfo> = Vec::new();
     for value in root.values() {
@@ -113,19 +115,33 @@ fn options(root: &Table<'_>) -> Result<Options> {
             return Err(value.error(format!("`{}` cannot be used with `{}`", option.name(), rival.name())));
         }
         given.push(option);
-        // A matrix is a list of rows.
-        let items = [value].into_iter().flat_map(spread).flat_map(spread);
-        let words: Option<Vec<_>> = items.map(word).collect();
-        options.set(value.key, &words.unwrap_or_default().join(",")).map_err(|error| match error {
+        options.set(value.key, &flag_text(value, option).unwrap_or_default()).map_err(|error| match error {
             OptionError::Invalid { expected, .. } => value.expected(expected),
             other => value.error(other.to_string()),
         })?;
+        // Text is a name first, but a number is always an index.
+        options = match (option.name(), value.whole(0..=u32::MAX).map(|index| index as usize)) {
+            ("camera", Ok(index)) => options.camera(index),
+            ("animation", Ok(index)) => options.animation(index),
+            ("variant", Ok(index)) => options.variant(index),
+            _ => options,
+        };
     }
     Ok(options)
 }
 
-fn spread(value: Value<'_>) -> Vec<Value<'_>> {
-    value.as_list().unwrap_or(vec![value])
+/// For a string, a switch, a number, several numbers, or the rows of a matrix.
+fn flag_text(value: Value<'_>, option: &OptionInfo) -> Option<String> {
+    let number = |value: &Value<'_>| value.as_number().map(|number| number.to_string());
+    let Some(items) = value.as_list() else {
+        let switch = || value.boolean().ok().map(|switch| switch.to_string());
+        return value.as_string().map(str::to_owned).or_else(|| number(&value)).or_else(switch);
+    };
+    let row = |item: &Value<'_>| item.as_list().is_some_and(|row| row.len() == 4);
+    let is_matrix = option.form() == "3x4" && items.iter().all(row);
+    let items = if is_matrix { items.iter().filter_map(|row| row.as_list()).flatten().collect() } else { items };
+    let words: Vec<String> = items.iter().map(number).collect::<Option<_>>()?;
+    (words.len() > 1).then(|| words.join(","))
 }
 
 /// `matrix`, then `scale`, then `rotate` about X, Y and Z in turn, then `translate`.

@@ -70,7 +70,7 @@ fn webp_and_ktx_textures_are_decoded() {
     let color = [10, 200, 30, 128];
     for gltf in [textured("EXT_texture_webp", &webp(4, color)), textured("KHR_texture_basisu", &ktx(4, color))] {
         let scene = clean(gltf.glb());
-        assert_eq!(scene.materials()[0].base_color_map.as_ref().unwrap().image.rgba8(), color.repeat(16));
+        assert_eq!(scene.materials()[0].base_color_map.as_ref().unwrap().image.to_rgba8().as_slice(), color.repeat(16));
     }
 }
 

@@ -101,7 +101,7 @@ fn materials_keep_their_values_samplers_and_transforms() {
     assert_eq!((material.metallic, material.roughness, material.occlusion_strength), (1.0, 0.25, 0.5));
     assert_eq!((material.alpha_mode, material.unlit, material.double_sided), (AlphaMode::Mask(0.5), true, false));
     let map = material.base_color_map.as_ref().unwrap();
-    assert_eq!((map.image.rgba8(), map.second_uvs), (&[1, 2, 3, 4][..], true));
+    assert_eq!((map.image.to_rgba8().as_slice(), map.second_uvs), (&[1, 2, 3, 4][..], true));
     assert_near(map.transform.as_flattened(), &[0.0, 3.0, 5.0, -2.0, 0.0, 7.0]);
     let sampler = map.sampler;
     assert_eq!(
@@ -166,7 +166,7 @@ fn nodes_place_meshes_cameras_and_lights() {
             ("rig", LensKind::Ortho(4.0), Some(0.0), Some(8.0))
         ]
     );
-    let light = scene.nodes()[2].light.unwrap();
+    let light = scene.nodes()[2].light.clone().unwrap();
     assert_eq!(
         (light.kind, light.intensity, light.range),
         (LightKind::Spot { inner: 0.0, outer: 45.0 }, 3.0, Some(4.0))

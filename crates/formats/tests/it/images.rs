@@ -15,8 +15,8 @@ pub fn textured(picture: &[u8]) -> Vec<u8> {
     gltf.glb()
 }
 
-fn pixels(loaded: &Loaded) -> &[u8] {
-    loaded.scene.materials()[0].emissive_map.as_ref().unwrap().image.rgba8()
+fn pixels(loaded: &Loaded) -> Vec<u8> {
+    loaded.scene.materials()[0].emissive_map.as_ref().unwrap().image.to_rgba8()
 }
 
 #[test]
@@ -37,7 +37,7 @@ fn every_layout_and_lossless_codec_gives_rgba() {
         let mut bytes = Cursor::new(Vec::new());
         image.write_to(&mut bytes, format).unwrap();
         assert!(
-            pixels(&read(textured(bytes.get_ref()))) == image.to_rgba8().as_raw(),
+            pixels(&read(textured(bytes.get_ref()))) == image.to_rgba8().into_raw(),
             "{format:?} {:?}",
             image.color()
         );

@@ -92,6 +92,6 @@ fn specular_and_glossiness_become_a_dielectric() {
     older["specularGlossinessTexture"] = json!({"index": 0});
     let mapped = material(json!({"pbrSpecularGlossiness": older}));
     let roughness = mapped.metallic_roughness_map.unwrap().image;
-    assert_eq!((mapped.roughness, roughness.rgba8()[1], roughness.rgba8()[5]), (1.0, 255 - 204, 255 - 80));
-    assert_eq!(mapped.specular_color_map.unwrap().image.rgba8()[..3], [1, 2, 3]);
+    assert_eq!((mapped.roughness, roughness.to_rgba8()[1], roughness.to_rgba8()[5]), (1.0, 255 - 204, 255 - 80));
+    assert_eq!(mapped.specular_color_map.unwrap().image.to_rgba8()[..3], [1, 2, 3]);
 }

@@ -36,6 +36,9 @@ fn each_limit_can_be_lowered() {
     }
     assert_exceeds(textured(&png(&[[0; 4]; 9])), "texture_side", |limits| limits.texture_side = 8);
     assert_exceeds(textured(&png(&[[0; 4]; 9])), "texture_bytes", |limits| limits.texture_bytes = 35);
+    for scene in ["version = 1\nsize = '40x30'", "version = 1\n[view.large]\nsize = [40, 30]"] {
+        assert_exceeds(scene, "picture_pixels", |limits| limits.picture_pixels = 1199);
+    }
     assert_exceeds(chain(5, 1), "node_depth", |limits| limits.node_depth = 4);
     assert_exceeds(chain(5, 2), "placed_primitives", |limits| limits.placed_primitives = 30);
     assert_exceeds(

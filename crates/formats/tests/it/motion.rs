@@ -124,11 +124,11 @@ fn animations_are_chosen_and_leave_no_trace() {
     gltf.json["nodes"][0]["translation"] = json!([1, 0, 0]);
     let mut scene = clean(gltf.glb());
     assert_eq!(corner_at(&mut scene, 1, 0.0)[0], 13.0);
-    scene.pose(1, 0.0).unwrap();
+    scene.set_animation(1, 0.0).unwrap();
     assert_eq!(triangles(&scene)[0][1][0], 21.5);
-    scene.pose("scale", 0.0).unwrap();
+    scene.set_animation("scale", 0.0).unwrap();
     assert_eq!(triangles(&scene)[0][1][0], 4.0);
-    let error = scene.pose("run", 0.0).unwrap_err().to_string();
+    let error = scene.set_animation("run", 0.0).unwrap_err().to_string();
     assert!(error.starts_with(r#"there is no animation "run"; there are 0 ("translation"), 1"#), "{error}");
 
     let mut upright = load_bytes(&gltf.glb(), &LoadOptions::new().up_axis(UpAxis::Z)).unwrap().scene;
@@ -220,7 +220,7 @@ fn a_scene_added_to_another_keeps_its_motion_and_variants() {
     let raised = scene.add_scene(model);
     scene.node_mut(raised).unwrap().transform = Transform::translation([0.0, 0.0, 5.0]);
 
-    scene.pose("rotation", 1.0).unwrap();
+    scene.set_animation("rotation", 1.0).unwrap();
     assert_eq!(triangles(&scene)[0], TRIANGLE);
     assert_near(triangles(&scene)[1].as_flattened(), &BENT);
     assert_near(&triangles(&scene)[2][2], &[-1.25, -1.0, 5.0]);

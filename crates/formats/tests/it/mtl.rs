@@ -53,7 +53,11 @@ fn maps_are_found_however_they_are_written() {
     ] {
         for diffuse in ["", "Kd 0 0 0"] {
             let found = material(&folder, &format!("{diffuse}\nmap_Kd {map}"));
-            assert_eq!((found.base_color, found.base_color_map.unwrap().image.rgba8()), ([1.0; 4], &RED[..]), "{map}");
+            assert_eq!(
+                (found.base_color, found.base_color_map.unwrap().image.to_rgba8().as_slice()),
+                ([1.0; 4], &RED[..]),
+                "{map}"
+            );
         }
     }
     for map in ["-s 2 4 1 -o 0.5 0.25 -clamp on 2", "2 -clamp on -o 0.5 0.25 0 -s 2 4"] {
@@ -71,8 +75,8 @@ fn separate_maps_are_packed() {
     folder.write("mask.png", png(&[[0, 0, 0, 255], [255; 4]]));
     folder.write("grey.png", png(&[[60, 60, 60, 255]]));
     let found = material(&folder, "map_Kd red.png\nmap_d mask.png\nmap_Pr grey.png\nmap_Pm mask.png\nmap_Ke red.png");
-    assert_eq!(found.base_color_map.unwrap().image.rgba8(), [255, 0, 0, 0, 255, 0, 0, 255]);
-    assert_eq!(found.metallic_roughness_map.unwrap().image.rgba8(), [255, 60, 0, 255, 255, 60, 255, 255]);
+    assert_eq!(found.base_color_map.unwrap().image.to_rgba8().as_slice(), [255, 0, 0, 0, 255, 0, 0, 255]);
+    assert_eq!(found.metallic_roughness_map.unwrap().image.to_rgba8().as_slice(), [255, 60, 0, 255, 255, 60, 255, 255]);
     assert_eq!((found.alpha_mode, found.metallic, found.emissive), (AlphaMode::Mask(0.5), 1.0, [1.0; 3]));
     assert_eq!(material(&folder, "map_d grey.png").alpha_mode, AlphaMode::Blend);
     assert_eq!(material(&folder, "map_Kd red.png\nmap_d red.png").alpha_mode, AlphaMode::Opaque);

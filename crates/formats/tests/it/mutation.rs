@@ -138,6 +138,15 @@ fn gltf_and_its_pictures() {
 }
 
 #[test]
+fn scene_file() {
+    let scene = "version = 1\nsize = [80, 60]\n[view.top]\norbit = '0,90'\n[material.a]\ncolor = '#ffdb9380'\n\
+                 color-map = { checker = ['#dddddd', '#888888'], repeat = 2 }\n[[primitive]]\ntype = 'knot'\nsegments = 4\n\
+                 turns = [2, 3]\nmaterial = 'a'\n[[primitive]]\ntype = 'mesh'\ntriangles = [[0, 1, 2]]\n\
+                 positions = [[0, 0, 0], [1, 0, 0], [0, 1, 0]]\n[[light]]\ntype = 'spot'\nposition = [1, 2, 3]\n";
+    survives(scene.as_bytes(), &LoadOptions::new(), <[u8]>::to_vec);
+}
+
+#[test]
 fn threemf() {
     let resources = format!(
         r##"<colorgroup id="3"><color color="#102030"/></colorgroup><object id="1" pid="3" pindex="0">{MESH_3MF}</object>

@@ -88,7 +88,7 @@ fn textures_are_named_in_comments() {
     let looks = |text: String| {
         let scene = folder.load("scan.ply", text).scene;
         let look = |(mesh, material): (_, &zscale_scene::Material)| {
-            (by_corner(mesh, mesh.uvs())[0], material.base_color_map.as_ref().unwrap().image.rgba8()[0])
+            (by_corner(mesh, mesh.uvs())[0], material.base_color_map.as_ref().unwrap().image.to_rgba8()[0])
         };
         parts(&scene).into_iter().map(look).collect::<Vec<_>>()
     };

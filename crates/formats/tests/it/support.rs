@@ -44,7 +44,7 @@ pub fn assert_near<T: Into<f64> + Copy + std::fmt::Debug>(found: &[T], expected:
 /// Every triangle, in the world.
 pub fn triangles(scene: &Scene) -> Vec<Triangle> {
     let mut all = Vec::new();
-    for (mesh, world) in scene.placements().filter(|(mesh, _)| mesh.topology() == Topology::Triangles) {
+    for (mesh, world) in zscale_scene::placements(scene).filter(|(mesh, _)| mesh.topology() == Topology::Triangles) {
         let point = |index: u32| world.point(mesh.positions()[index as usize].map(f64::from));
         all.extend(mesh.indices().as_chunks::<3>().0.iter().map(|triangle| triangle.map(point)));
     }

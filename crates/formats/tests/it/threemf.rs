@@ -54,7 +54,7 @@ fn objects_triangles_and_corners_have_colours_and_textures() {
     let scene = painted(r#"pid="8" p1="0""#).scene;
     let (mesh, material) = parts(&scene)[0];
     assert_eq!(
-        (mesh.uvs().unwrap()[1], material.base_color_map.as_ref().unwrap().image.rgba8()),
+        (mesh.uvs().unwrap()[1], material.base_color_map.as_ref().unwrap().image.to_rgba8().as_slice()),
         ([1.0, 0.75], &[9; 4][..])
     );
     assert_warns(&painted(r#"pid="6" p1="2""#), "do not exist");

@@ -21,7 +21,7 @@ use crate::{Error, Picture};
 
 /// A renderer's colours. It knows better than any look at the pixels whether it drew nothing, and why.
 pub fn rendered(size: [u32; 2], rgba: &[u8], version: u32, empty: Option<String>) -> Result<Picture, Error> {
-    Ok(Picture { version: Some(version), empty, ..Picture::rgba8(size, rgba)? })
+    Ok(Picture { version: Some(version), empty, ..Picture::from_rgba8(size, rgba)? })
 }
 
 /// A renderer's depth buffer.

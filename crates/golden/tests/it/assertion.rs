@@ -24,7 +24,7 @@ fn any_buffer_is_a_subject() {
         &image.to_rgb32f(),
         &DynamicImage::from(image.to_rgba32f()),
         &image::ImageBuffer::<image::Rgba<u8>, _>::from_raw(12, 9, &padded[..]).unwrap(),
-        &Picture::rgba8([12, 9], &rgba).unwrap(),
+        &Picture::from_rgba8([12, 9], &rgba).unwrap(),
     ];
     for subject in subjects {
         assert!(difference(&rgba, &subject, Tolerance::exact()).passes());

@@ -98,11 +98,11 @@ fn one_level_of_sixteen_bits_fails() {
 
 #[test]
 fn the_same_bytes_in_another_shape_are_not_equal() {
-    let [wide, tall] = [[3, 2], [2, 3]].map(|size| Picture::rgba8(size, &[9; 24]).unwrap());
+    let [wide, tall] = [[3, 2], [2, 3]].map(|size| Picture::from_rgba8(size, &[9; 24]).unwrap());
     assert_eq!(
         compare(&wide, &tall, Tolerance::exact()).unwrap_err().to_string(),
         "the size is 2x3, but 3x2 is expected"
     );
-    assert!(Picture::rgba8([3, 2], &[9; 23]).is_err() && Picture::rgba8([3, 3], &[9; 24]).is_err());
-    assert!(Picture::rgba8([0, 0], &[]).is_err());
+    assert!(Picture::from_rgba8([3, 2], &[9; 23]).is_err() && Picture::from_rgba8([3, 3], &[9; 24]).is_err());
+    assert!(Picture::from_rgba8([0, 0], &[]).is_err());
 }

@@ -122,7 +122,7 @@ kernel! {
         tiles: &'a mut [Vec<usize>],
     ) {
         with_samples!(L, window, S => {
-            projected.fill::<L, S>(window, patch, cull, false);
+            projected.fill::<L, S>(window, patch, cull, None);
             let (list, mut last) = (&projected.others, None);
             for at in (0..list.len).step_by(WIDTH) {
                 let triangles = Triangles::<L>::fetch::<S>(window, &projected.vertices, U32::load(&list.packed[at..]));

@@ -172,7 +172,7 @@ kernel! {
     /// Returns whether any of the patch is in sight so far.
     fn draw_nearest<'a, L>(simd, window: &'a Window, scan: &'a mut Scan, stages: &'a mut Stages) -> bool {
         with_samples!(L, window, S => {
-            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, false);
+            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, None);
             scan.draw_blocks(window, Nearest::<L, S>::new(&mut stages.solid)).wrote.any()
         })
     }
@@ -209,7 +209,7 @@ impl<L: Lanes, const S: usize> Sink<L, S> for Enqueue<'_> {
 kernel! {
     fn draw_queued<'a, L>(simd, window: &'a Window, pass: &'a OrderedPass<'a>, scan: &'a mut Scan, stages: &'a mut Stages) {
         with_samples!(L, window, S => {
-            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, false);
+            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, None);
             scan.draw_blocks::<L, S, _>(window, Enqueue { window, pass, stages });
         });
     }

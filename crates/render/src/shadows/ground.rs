@@ -74,8 +74,7 @@ impl Ground {
 
 /// The height of the lowest vertex. A turned mesh's box reaches lower, and only says which meshes need not be read.
 fn lowest(scene: &Scene, up: DVec3) -> f64 {
-    let mut meshes: Vec<_> = scene
-        .placements()
+    let mut meshes: Vec<_> = zscale_scene::placements(scene)
         .filter_map(|(mesh, world)| {
             let bounds = mesh.bounds()?.transformed(&world);
             Some((up.dot(bounds.min.into()).min(up.dot(bounds.max.into())), mesh, affine(&world)))

@@ -167,7 +167,7 @@ impl Shadows {
 /// The scene's lights, in the order in which shading takes them.
 fn emitters(scene: &Scene, spread: f64) -> Vec<Emitter> {
     let emitter = |index: usize| {
-        let light = scene.nodes()[index].light?;
+        let light = scene.nodes()[index].light.as_ref()?;
         let pose = affine(&scene.world_transform(NodeId::from_index(index))?);
         let sun = Emitter::sun(pose.matrix3.z_axis.normalize_or(DVec3::Z).as_vec3(), spread);
         Some(match light.kind {

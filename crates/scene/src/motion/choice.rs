@@ -31,7 +31,7 @@ impl From<usize> for Choice {
 /// Why a scene cannot be posed as asked.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum PoseError {
+pub enum MotionError {
     /// There is no such animation or variant.
     #[error("there is no {kind} {}; there {}", label(wanted), list(available))]
     #[non_exhaustive]
@@ -62,7 +62,7 @@ pub fn find<'a>(
     choice: &Choice,
     kind: &'static str,
     names: impl Iterator<Item = &'a str>,
-) -> Result<Vec<usize>, PoseError> {
+) -> Result<Vec<usize>, MotionError> {
     let names: Vec<&str> = names.collect();
     let (mut found, index) = match choice {
         Choice::Name(name) => ((0..names.len()).filter(|&at| names[at] == name).collect(), name.parse().ok()),
@@ -70,7 +70,7 @@ pub fn find<'a>(
     };
     if found.is_empty() {
         let available = || names.iter().map(|&name| name.to_owned()).collect();
-        let absent = || PoseError::NotFound { kind, wanted: choice.clone(), available: available() };
+        let absent = || MotionError::NotFound { kind, wanted: choice.clone(), available: available() };
         found.push(index.filter(|&index| index < names.len()).ok_or_else(absent)?);
     }
     Ok(found)
@@ -84,6 +84,12 @@ fn label(choice: &Choice) -> String {
 }
 
 fn list(names: &[String]) -> String {
+    let verb = ["is", "is only"].get(names.len()).unwrap_or(&"are");
+    format!("{verb} {}", numbered(names))
+}
+
+/// Indices and names, for a message.
+pub fn numbered(names: &[String]) -> String {
     const SHOWN: usize = 12;
     let entry = |(index, name): (usize, &String)| match name.as_str() {
         "" => index.to_string(),
@@ -91,9 +97,8 @@ fn list(names: &[String]) -> String {
     };
     let shown = names.iter().enumerate().take(SHOWN).map(entry).collect::<Vec<_>>().join(", ");
     match names.len() {
-        0 => "is none".to_owned(),
-        1 => format!("is only {shown}"),
-        2..=SHOWN => format!("are {shown}"),
-        count => format!("are {shown} and {} more", count - SHOWN),
+        0 => "none".to_owned(),
+        1..=SHOWN => shown,
+        count => format!("{shown} and {} more", count - SHOWN),
     }
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use zscale_geometry::{Clusters, Mesh, MeshError, Transform, affine};
 use zscale_simd::Simd;
 
-use super::PoseError;
+use super::MotionError;
 use crate::{MeshId, NodeId, Scene};
 
 const VERTICES_PER_TASK: usize = 4096;
@@ -79,10 +79,10 @@ impl Scene {
     }
 
     /// Sets the weight of each of a node's morph targets. The vertices follow at the next [`deform`](Self::deform).
-    pub fn set_morph_weights(&mut self, node: NodeId, weights: &[f32]) -> Result<(), PoseError> {
+    pub fn set_morph_weights(&mut self, node: NodeId, weights: &[f32]) -> Result<(), MotionError> {
         let (found, targets) = (weights.len(), self.morph_weights(node).len());
         if found != targets {
-            return Err(PoseError::Weights { found, targets });
+            return Err(MotionError::Weights { found, targets });
         }
         if let Some(deformed) = self.motion.deformed.get_mut(&node).filter(|deformed| deformed.weights != weights) {
             deformed.weights.copy_from_slice(weights);

@@ -11,7 +11,7 @@ mod variants;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use choice::{Choice, PoseError, find};
+pub use choice::{Choice, MotionError, find, numbered};
 pub use deform::{Deformed, DeformedPart, Deformer, Influences, Joint};
 pub use pose::{Trs, playing_length, pose_scene};
 pub use track::{Interpolation, Track};
@@ -41,7 +41,7 @@ pub fn motion_mut(scene: &mut Scene) -> &mut Motion {
     &mut scene.motion
 }
 
-/// Keyframes that move, turn, scale and morph some of a scene's nodes. [`Scene::pose`] applies them.
+/// Keyframes that move, turn, scale and morph some of a scene's nodes. [`Scene::set_animation`] applies them.
 #[derive(Clone, Debug)]
 pub struct Animation {
     name: String,
@@ -98,7 +98,7 @@ impl Motion {
     }
 
     /// Drops the animations that are not chosen.
-    pub fn keep_only(&mut self, choice: &Choice) -> Result<(), PoseError> {
+    pub fn keep_only(&mut self, choice: &Choice) -> Result<(), MotionError> {
         self.animations = self.playing(Some(choice))?.into_iter().cloned().collect();
         Ok(())
     }

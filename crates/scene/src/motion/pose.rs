@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use zscale_geometry::Transform;
 
-use super::{Animation, Choice, Motion, PoseError, Property, find};
+use super::{Animation, Choice, Motion, MotionError, Property, find};
 use crate::Scene;
 
 /// A transform in the three parts that channels set one by one.
@@ -29,22 +29,22 @@ impl Scene {
     ///
     /// The result does not depend on earlier poses: what only other animations move returns to rest. A name chooses
     /// every animation that has it, so the models of one scene can play together.
-    pub fn pose(&mut self, animation: impl Into<Choice>, seconds: f64) -> Result<(), PoseError> {
+    pub fn set_animation(&mut self, animation: impl Into<Choice>, seconds: f64) -> Result<(), MotionError> {
         pose_scene(self, Some(&animation.into()), seconds)
     }
 
-    /// Like [`pose`](Self::pose), for the first animation and each later one that sets nothing which is already set.
+    /// Like [`set_animation`](Self::set_animation), for the first animation and each later one that sets nothing which is already set.
     ///
     /// So a character plays its first clip, while separately animated objects all move.
-    pub fn set_time(&mut self, seconds: f64) -> Result<(), PoseError> {
+    pub fn set_time(&mut self, seconds: f64) -> Result<(), MotionError> {
         pose_scene(self, None, seconds)
     }
 }
 
-/// [`Scene::pose`] or, with no choice, [`Scene::set_time`].
-pub fn pose_scene(scene: &mut Scene, choice: Option<&Choice>, seconds: f64) -> Result<(), PoseError> {
+/// [`Scene::set_animation`] or, with no choice, [`Scene::set_time`].
+pub fn pose_scene(scene: &mut Scene, choice: Option<&Choice>, seconds: f64) -> Result<(), MotionError> {
     if seconds.is_nan() {
-        return Err(PoseError::Time);
+        return Err(MotionError::Time);
     }
     let motion = &scene.motion;
     let (mut transforms, mut weights) = (motion.rest_transforms.clone(), motion.rest_weights.clone());
@@ -75,12 +75,12 @@ pub fn pose_scene(scene: &mut Scene, choice: Option<&Choice>, seconds: f64) -> R
 }
 
 /// The seconds until all that [`pose_scene`] would play has ended.
-pub fn playing_length(scene: &Scene, choice: Option<&Choice>) -> Result<f64, PoseError> {
+pub fn playing_length(scene: &Scene, choice: Option<&Choice>) -> Result<f64, MotionError> {
     Ok(scene.motion.playing(choice)?.into_iter().map(Animation::duration).fold(0.0, f64::max))
 }
 
 impl Motion {
-    pub(super) fn playing(&self, choice: Option<&Choice>) -> Result<Vec<&Animation>, PoseError> {
+    pub(super) fn playing(&self, choice: Option<&Choice>) -> Result<Vec<&Animation>, MotionError> {
         if let Some(choice) = choice {
             let chosen = find(choice, "animation", self.animations.iter().map(Animation::name))?;
             return Ok(chosen.into_iter().map(|index| &self.animations[index]).collect());

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Choice, Motion, PoseError, find};
+use super::{Choice, Motion, MotionError, find};
 use crate::{MaterialId, MeshId, NodeId, Scene};
 
 /// One of the finishes that a model comes in. [`Scene::set_variant`] applies it.
@@ -33,7 +33,7 @@ impl Scene {
     }
 
     /// Gives meshes the materials of a variant, in place of any other. A name chooses every variant that has it.
-    pub fn set_variant(&mut self, variant: impl Into<Choice>) -> Result<(), PoseError> {
+    pub fn set_variant(&mut self, variant: impl Into<Choice>) -> Result<(), MotionError> {
         let chosen = find(&variant.into(), "variant", self.variants().iter().map(Variant::name))?;
         let mut materials = self.motion.plain_materials.clone();
         materials.extend(chosen.into_iter().flat_map(|index| self.variants()[index].materials.iter().copied()));

@@ -71,7 +71,7 @@ pub enum Style {
 }
 
 /// What shows where nothing is drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Background {
     /// An opaque sRGB colour.
@@ -102,7 +102,7 @@ pub enum Environment {
 }
 
 /// How unbounded light is brought into the display's range.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Tonemap {
     /// Khronos PBR Neutral, which keeps base colours as they are.

@@ -32,6 +32,7 @@ pub trait Backend: Copy + Send + Sync + 'static {
     type M: Copy;
 
     /// Runs an `#[inline(always)]` closure as a function of its own that is compiled for this level.
+    #[doc(hidden)]
     fn outline<R>(body: impl FnOnce() -> R) -> R;
 
     operations! {

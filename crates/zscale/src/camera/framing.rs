@@ -76,7 +76,8 @@ fn inset([left, right, bottom, top]: [f64; 4]) -> [f64; 4] {
 
 /// For each direction, the greatest dot product with a vertex, taken from `origin`.
 fn reach(scene: &Scene, origin: DVec3, directions: PerPlane<DVec3>, extent: f64) -> PerPlane<f64> {
-    let probes = scene.placements().filter_map(|(mesh, world)| Probe::new(mesh, &world, origin, &directions));
+    let probes =
+        zscale_scene::placements(scene).filter_map(|(mesh, world)| Probe::new(mesh, &world, origin, &directions));
     let probes: Vec<Probe<'_>> = probes.collect();
 
     // The outermost boxes go first. After them, few others reach far enough for their vertices to matter.

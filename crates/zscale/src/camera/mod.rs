@@ -8,7 +8,7 @@ mod stored;
 
 use zscale_geometry::{Transform, affine, from_affine};
 use zscale_raster::{EMPTY_DEPTH, ZSCALE};
-use zscale_render::View;
+use zscale_render::{Trace, View};
 use zscale_scene::{OptionValues, Options, Scene, option_values};
 
 use crate::{Error, posing};
@@ -21,7 +21,7 @@ pub(crate) const DEFAULT_SIZE: [u32; 2] = [1024; 2];
 #[non_exhaustive]
 pub enum CameraError {
     /// The scene has no such camera.
-    #[error("there is no camera {wanted}; the scene has {}", stored::list(available))]
+    #[error("there is no camera {wanted}; the scene has {}", zscale_scene::motion::numbered(available))]
     #[non_exhaustive]
     NotFound {
         /// What was asked for, in words.
@@ -62,28 +62,6 @@ pub enum CameraError {
 pub struct Camera {
     pub(crate) view: View,
     size: [u32; 2],
-}
-
-/// One vertex at each stage of the pipeline, in OpenGL's conventions.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Trace {
-    /// As given.
-    pub object: [f64; 3],
-    /// After the model transform.
-    pub world: [f64; 3],
-    /// Relative to the camera, which looks along -Z.
-    pub eye: [f64; 3],
-    /// After the projection.
-    pub clip: [f64; 4],
-    /// After the division by w; from -1 to 1 inside the view.
-    pub ndc: [f64; 3],
-    /// Pixels from the bottom left corner, and window depth.
-    pub window: [f64; 3],
-    /// Pixels from the top left corner. The centre of the first pixel is at 0.5, 0.5.
-    pub pixel: [f64; 2],
-    /// The value in the depth buffer, or `None` outside the near and far planes.
-    pub depth: Option<u32>,
 }
 
 impl Camera {
@@ -141,9 +119,7 @@ impl Camera {
 
     /// Follows a vertex, placed by `model`, through the renderer's own code.
     pub fn trace(&self, model: &Transform, vertex: [f64; 3]) -> Trace {
-        let zscale_render::Trace { object, world, eye, clip, ndc, window, pixel, depth } =
-            zscale_render::trace(&self.view, model, vertex, self.size[1]);
-        Trace { object, world, eye, clip, ndc, window, pixel, depth }
+        zscale_render::trace(&self.view, model, vertex, self.size[1])
     }
 
     /// The distance along the view axis that a raw depth stands for, or `None` for [`EMPTY_DEPTH`].

@@ -39,7 +39,7 @@ fn span(scene: &Scene, pose: &Transform, projection: &Projection, start: f64) ->
     let [left, right, bottom, top] = projection.sides.map(f64::abs);
     let corner = DVec3::new(left.max(right), bottom.max(top), 1.0).length();
 
-    let spans = scene.placements().filter_map(|(mesh, world)| {
+    let spans = zscale_scene::placements(scene).filter_map(|(mesh, world)| {
         let bounds = mesh.bounds()?;
         let seen = bounds.transformed(&(to_eye * world));
         let (mut least, most) = (-seen.max[2], -seen.min[2]);

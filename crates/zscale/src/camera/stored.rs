@@ -39,18 +39,3 @@ fn cameras(scene: &Scene) -> impl Iterator<Item = (NodeId, &Node, &Lens)> {
     let nodes = scene.nodes().iter().enumerate();
     nodes.filter_map(|(index, node)| Some((NodeId::from_index(index), node, node.camera.as_ref()?)))
 }
-
-/// Cameras' indices and names, for a message.
-pub(super) fn list(names: &[String]) -> String {
-    const SHOWN: usize = 12;
-    let entry = |(index, name): (usize, &String)| match name.as_str() {
-        "" => index.to_string(),
-        name => format!("{index} ({name:?})"),
-    };
-    let shown = names.iter().enumerate().take(SHOWN).map(entry).collect::<Vec<_>>().join(", ");
-    match names.len() {
-        0 => "none".to_owned(),
-        1..=SHOWN => shown,
-        count => format!("{shown} and {} more", count - SHOWN),
-    }
-}

@@ -3,7 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use zscale_formats::{Movie, save, save_refused};
+use zscale_files::{refused, save};
+use zscale_formats::Movie;
 use zscale_scene::option_values;
 
 use super::Sequence;
@@ -49,8 +50,8 @@ impl Sequence<'_> {
             () if is("png") || is("apng") => save(path, |file| movie.write_apng(file, pixels)),
             #[cfg(feature = "gif")]
             () if is("gif") => save(path, |file| movie.write_gif(file, pixels)),
-            () if is("gif") => Err(save_refused(path, "this build does not write GIF")),
-            () => Err(save_refused(path, "the name must end in .png, .apng or .gif, or be numbered as in %04d.png")),
+            () if is("gif") => Err(refused(path, "this build does not write GIF")),
+            () => Err(refused(path, "the name must end in .png, .apng or .gif, or be numbered as in %04d.png")),
         };
         failure.map_or(saved.map_err(Error::from), Err)
     }

@@ -6,7 +6,7 @@ mod runner;
 use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
-use zscale::golden::engine::{self, Folder, Outcome, Selection, Summary};
+use zscale_golden::engine::{self, Folder, Outcome, Selection, Summary};
 
 use self::plan::Plan;
 use self::runner::Runner;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use zscale::golden::engine::{Folder, Outcome, Selection};
-use zscale::golden::{TestCase, test_cases};
+use zscale_formats::{TestCase, test_cases};
+use zscale_golden::engine::{Folder, Outcome, Selection};
 
 const SCENE: &str = "scene.toml";
 

@@ -1,17 +1,16 @@
 //! Renders and checks the planned cases, in parallel.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use rayon::prelude::*;
 use zscale::golden::Subject;
-use zscale::golden::engine::{Check, Outcome, quoted};
 use zscale::{Frame, Loaded, RenderWarning, Renderer, SimdLevel};
+use zscale_golden::engine::{Check, Outcome, quoted};
 
 use super::plan::{Case, SceneFile, View};
-use crate::{Failure, verdict};
+use crate::{Failure, queue, verdict};
 
 pub struct Runner<'a> {
     pub root: &'a Path,
@@ -21,18 +20,12 @@ pub struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    /// The outcomes, and the warnings of the loads and renders. The bar shows only if standard error is a terminal.
+    /// The outcomes, and the warnings of the loads and renders.
     pub fn run(&self, scenes: &[SceneFile]) -> (Vec<Outcome>, Vec<String>) {
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} cases, {elapsed}");
-        let bar = ProgressBar::new(scenes.iter().flat_map(SceneFile::cases).count() as u64)
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-
-        // One queue, not a parallel iterator: a thread that waits within a render would steal a whole other scene, and
-        // any number could be in memory at once. Threads that find the queue empty help with the last renders.
-        let next = AtomicUsize::new(0);
-        let results = rayon::broadcast(|_| {
+        let bar = queue::progress(scenes.iter().flat_map(SceneFile::cases).count() as u64, "cases");
+        let results = queue::share(scenes, |scenes| {
             let (mut outcomes, mut warnings) = (Vec::new(), Vec::new());
-            while let Some(scene) = scenes.get(next.fetch_add(1, Ordering::Relaxed)) {
+            for scene in scenes {
                 if let Err(error) = self.scene(scene, &bar, &mut outcomes, &mut warnings) {
                     outcomes.extend(scene.cases().map(|case| Outcome::error(&case.name, &error)));
                     bar.inc(scene.cases().count() as u64);

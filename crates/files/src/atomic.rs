@@ -29,15 +29,19 @@ pub fn refused(path: &Path, cause: &str) -> SaveError {
     SaveError { path: path.to_owned(), cause: io::Error::new(ErrorKind::InvalidInput, cause) }
 }
 
+/// [`write()`], with an error that names the file.
+pub fn save(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), SaveError> {
+    write(path, fill).map_err(|cause| SaveError { path: path.to_owned(), cause })
+}
+
 /// Has `fill` write a temporary file beside `path`, then renames it. A symbolic link is written through.
-pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), SaveError> {
+pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let existing = fs::metadata(&target).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return Err(refused(path, "it is not a regular file"));
+        return Err(io::Error::new(ErrorKind::InvalidInput, "it is not a regular file"));
     }
-    let failed = |cause| SaveError { path: path.to_owned(), cause };
-    let (temporary, file) = create_beside(&target).map_err(failed)?;
+    let (temporary, file) = create_beside(&target)?;
     let finish = || {
         let mut writer = BufWriter::new(file);
         fill(&mut writer)?;
@@ -49,7 +53,7 @@ pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -
         }
         fs::rename(&temporary, &target)
     };
-    finish().inspect_err(|_| _ = fs::remove_file(&temporary)).map_err(failed)
+    finish().inspect_err(|_| _ = fs::remove_file(&temporary))
 }
 
 fn create_beside(target: &Path) -> io::Result<(PathBuf, File)> {

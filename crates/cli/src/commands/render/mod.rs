@@ -1,0 +1,80 @@
+//! `zscale render`: models and scene files to pictures.
+
+mod many;
+mod plan;
+
+use std::io::{IsTerminal, stdout};
+use std::path::{Path, PathBuf, is_separator};
+
+use clap::{Arg, ArgAction, ArgMatches, Command};
+use serde_json::json;
+use zscale::Renderer;
+
+use crate::arguments::{self, is_stream};
+use crate::console::Console;
+use crate::outputs::{self, Outputs};
+use crate::{Failure, reading};
+
+pub fn describe() -> Command {
+    let input = "Models (glTF, GLB, OBJ, STL, PLY, 3MF), scene files (TOML) or folders of them; - for standard input";
+    let output = "The picture: .png, .exr for linear light, or - for standard output. For many inputs, a folder. \
+                  Default: the input's name with .png added, in this folder.";
+    let skip = "Skip an input whose outputs all exist and are no older than it";
+    Command::new("render")
+        .about("Render models or scene files to pictures, and to depth, normals and ids")
+        .arg(arguments::input().num_args(1..).action(ArgAction::Append).help(input))
+        .arg(arguments::output(output))
+        .arg(Arg::new("skip-existing").long("skip-existing").action(ArgAction::SetTrue).help(skip))
+        .arg(arguments::json().help("Print each picture's name and camera, with OpenCV's intrinsics and extrinsics"))
+        .args(outputs::flags())
+        .args(arguments::drawing_flags())
+}
+
+pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
+    let inputs: Vec<&Path> = matches.get_many::<PathBuf>("input").into_iter().flatten().map(PathBuf::as_path).collect();
+    let output = arguments::path(matches, "output");
+    arguments::with_renderer(matches, |renderer| match inputs[..] {
+        [input] if is_stream(input) || !(input.is_dir() || output.is_some_and(is_folder)) => {
+            one(matches, input, renderer, console)
+        }
+        _ => many::run(matches, &inputs, renderer.simd(), console),
+    })
+}
+
+fn is_folder(path: &Path) -> bool {
+    !is_stream(path) && (path.is_dir() || path.to_string_lossy().ends_with(is_separator))
+}
+
+fn one(matches: &ArgMatches, input: &Path, mut renderer: Renderer, console: &mut Console<'_>) -> Result<(), Failure> {
+    let (named, as_json) = (arguments::path(matches, "output"), matches.get_flag("json"));
+    let picture = named.map_or_else(|| arguments::default_output(matches, "png"), Path::to_owned);
+    let streams = is_stream(&picture);
+    if streams && as_json {
+        return Err("the picture and --json cannot both go to standard output".into());
+    }
+    if streams && stdout().is_terminal() {
+        return Err("standard output is a terminal; send the picture to a file or a pipe".into());
+    }
+    let outputs = Outputs::named(matches, Some(picture.as_path()).filter(|_| !streams))?;
+
+    let mut camera = None;
+    if streams || !matches.get_flag("skip-existing") || !outputs.are_finished(input) {
+        let (loaded, mut frame) = (reading::load(matches, console)?, outputs.frame());
+        renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
+        console.warn(frame.warnings());
+        outputs.save(&frame)?;
+        if streams {
+            let mut png = Vec::new();
+            frame.write_png(&mut png)?;
+            return console.bytes(&png);
+        }
+        camera = outputs::camera(&frame);
+    }
+    if as_json {
+        console.json(&json!({ "output": picture.to_string_lossy(), "camera": camera }))
+    } else if named.is_none() {
+        console.text(&picture.to_string_lossy())
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! The flags that say how inputs are read, and the reading of them.
+
+use std::io::{Read, stdin};
+use std::path::Path;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, ValueHint};
+use zscale::{Environment, Limits, LoadOptions, Loaded, Options, UpAxis};
+
+use crate::Failure;
+use crate::arguments::{self, flag, is_stream, path_flag};
+use crate::console::Console;
+
+pub fn flags() -> [Arg; 6] {
+    let folder = |name, help| path_flag(name, "DIR", help).value_hint(ValueHint::DirPath);
+    let strict = "Make a missing texture or material, or a damaged part, an error";
+    let axis = PossibleValuesParser::new(["y", "z"])
+        .map(|name| if name.eq_ignore_ascii_case("z") { UpAxis::Z } else { UpAxis::Y });
+    let angle = |text: &str| {
+        text.parse().ok().filter(|angle: &f64| (0.0..=180.0).contains(angle)).ok_or("expected 0 to 180 degrees")
+    };
+    [
+        flag("up-axis", "y|z", "The axis that is up in the model. Default: z for 3MF, else y.")
+            .value_parser(axis)
+            .ignore_case(true)
+            .hide_possible_values(true),
+        flag("crease-angle", "DEG", "Shade meshes without normals smoothly, except at sharper edges. Default: flat.")
+            .value_parser(angle),
+        flag("scene", "NAME|INDEX", "One of the scenes in a glTF file. Default: the one that the file prefers."),
+        Arg::new("strict").long("strict").action(ArgAction::SetTrue).help(strict),
+        folder("root", "Read nothing outside this folder, not even through a symbolic link"),
+        folder("base-folder", "Where a model on standard input finds the files that it names. Default: it reads none."),
+    ]
+    .map(|flag| flag.help_heading("Reading"))
+}
+
+/// Loads any number of inputs as the flags say.
+pub struct Reader<'a> {
+    reading: LoadOptions,
+    view: Option<&'a str>,
+    flags: Options,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(matches: &'a ArgMatches) -> Result<Self, Failure> {
+        let text = |name| matches.try_get_one::<String>(name).ok().flatten().map(String::as_str);
+        let mut reading = LoadOptions::new().strict(matches.get_flag("strict"));
+        if let Some(&axis) = matches.get_one("up-axis") {
+            reading = reading.up_axis(axis);
+        }
+        if let Some(&degrees) = matches.get_one("crease-angle") {
+            reading = reading.crease_angle(degrees);
+        }
+        if let Some(scene) = text("scene") {
+            reading = reading.scene(scene);
+        }
+        if let Some(folder) = arguments::path(matches, "root") {
+            reading = reading.root(folder);
+        }
+        if let Some(folder) = arguments::path(matches, "base-folder") {
+            reading = reading.base_folder(folder);
+        }
+
+        // Read here, a panorama is bound by the root, and serves every input.
+        let mut flags = arguments::options(matches)?;
+        let is_file = |env: &&str| !["studio", "none"].iter().any(|word| word.eq_ignore_ascii_case(env));
+        if let Some(file) = text("env").map(str::trim).filter(is_file) {
+            flags = flags.env(Environment::Panorama(zscale::load_panorama_with(file, &reading)?));
+        }
+        Ok(Self { reading, view: text("view"), flags })
+    }
+
+    /// The input, with the flags laid over its options.
+    pub fn load(&self, input: &Path) -> Result<Loaded, Failure> {
+        let mut loaded = if is_stream(input) {
+            self.load_standard_input().map_err(|error| format!("standard input: {error}"))?
+        } else {
+            zscale::load_with(input, &self.reading)?
+        };
+        if let Some(name) = self.view {
+            let unknown =
+                || format!("there is no view named {name:?}; the views are {:?}", Vec::from_iter(loaded.view_names()));
+            loaded.options = loaded.view(name).ok_or_else(unknown)?.clone();
+        }
+        loaded.options = loaded.options.overridden_by(&self.flags);
+        Ok(loaded)
+    }
+
+    fn load_standard_input(&self) -> Result<Loaded, Failure> {
+        // One byte beyond the limit lets the loader see that it is exceeded.
+        let mut bytes = Vec::new();
+        stdin().lock().take(Limits::default().file_bytes + 1).read_to_end(&mut bytes)?;
+        Ok(zscale::load_bytes_with(&bytes, &self.reading)?)
+    }
+}
+
+/// Loads a command's one input, and prints its warnings.
+pub fn load(matches: &ArgMatches, console: &mut Console<'_>) -> Result<Loaded, Failure> {
+    let loaded = Reader::new(matches)?.load(arguments::path(matches, "input").ok_or("no input was given")?)?;
+    console.warn(&loaded.warnings);
+    Ok(loaded)
+}
