@@ -1,6 +1,9 @@
 //! The caller's own memory as the place to draw.
 
 use zscale_render::Output;
+use zscale_scene::{Options, option_values};
+
+use crate::camera::DEFAULT_SIZE;
 
 /// Why a [`Buffer`] cannot hold the picture.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -53,6 +56,18 @@ pub struct Buffer<'a> {
 }
 
 impl<'a> Buffer<'a> {
+    /// The width and height of the picture that these options give, for sizing the slices.
+    ///
+    /// ```
+    /// use zscale::{Buffer, Options};
+    ///
+    /// assert_eq!(Buffer::size_for(&Options::new()), [1024, 1024]);
+    /// assert_eq!(Buffer::size_for(&Options::new().size([8, 6])), [8, 6]);
+    /// ```
+    pub fn size_for(options: &Options) -> [u32; 2] {
+        option_values(options).size.unwrap_or(DEFAULT_SIZE)
+    }
+
     /// No slices yet: the start for a frame without colour.
     pub fn new() -> Self {
         Self::default()

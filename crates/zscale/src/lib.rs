@@ -107,6 +107,10 @@ pub use crate::frame::Frame;
 pub use crate::pick::Pick;
 pub use crate::renderer::Renderer;
 pub use crate::report::{Report, Timings};
+#[cfg(feature = "exr")]
+pub use crate::save::write_exr;
+#[cfg(feature = "png")]
+pub use crate::save::write_png;
 pub use crate::sequence::Sequence;
 pub use crate::warning::RenderWarning;
 

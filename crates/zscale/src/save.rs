@@ -90,6 +90,38 @@ impl Frame {
     }
 }
 
+/// Writes packed RGBA, such as a [`Buffer`](crate::Buffer) is filled with, as PNG.
+///
+/// ```
+/// assert!(zscale::write_png(Vec::new(), [2, 1], &[255; 8]).is_ok());
+/// assert!(zscale::write_png(Vec::new(), [2, 2], &[255; 8]).is_err());
+/// ```
+#[cfg(feature = "png")]
+pub fn write_png(writer: impl std::io::Write, size: [u32; 2], rgba: &[u8]) -> std::io::Result<()> {
+    check_length(size, rgba.len(), 4)?;
+    zscale_formats::write_png(writer, size, rgba)
+}
+
+/// Writes [linear colour](Frame::linear), such as a [`Buffer`](crate::Buffer) is filled with, as OpenEXR.
+#[cfg(feature = "exr")]
+pub fn write_exr(writer: impl std::io::Write, size: [u32; 2], pixels: &[[f32; 4]]) -> std::io::Result<()> {
+    check_length(size, pixels.len(), 1)?;
+    zscale_formats::write_exr(writer, size, pixels)
+}
+
+#[cfg(any(feature = "png", feature = "exr"))]
+fn check_length([width, height]: [u32; 2], found: usize, in_a_pixel: usize) -> std::io::Result<()> {
+    let most = crate::renderer::MAX_SIDE;
+    let cause = if !(1..=most).contains(&width) || !(1..=most).contains(&height) {
+        format!("a picture's sides must be from 1 to {most}, not {width}x{height}")
+    } else if found != width as usize * height as usize * in_a_pixel {
+        format!("a slice of {found} elements is not a picture of {width}x{height}")
+    } else {
+        return Ok(());
+    };
+    Err(std::io::Error::new(std::io::ErrorKind::InvalidInput, cause))
+}
+
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
