@@ -1,0 +1,214 @@
+//! Drawing into the caller's memory.
+
+use std::ffi::c_void;
+
+use rayon::prelude::*;
+use zscale::{Buffer, Camera, Options, RenderWarning, Renderer, Scene};
+
+use crate::growable::{self, growable};
+use crate::options::zscale_options;
+use crate::pointers::{Loans, bits, required};
+use crate::renderer::zscale_renderer;
+use crate::scene::zscale_scene;
+use crate::status::{Failure, Result, ZSCALE_ERROR_BUFFER, ZSCALE_ERROR_NULL, guard, zscale_status};
+use crate::texture::{ZSCALE_FORMAT_BGRA, ZSCALE_FORMAT_RGBA};
+
+/// The raw depth of the far plane. Raw depth divided by this is OpenGL's window depth.
+pub const ZSCALE_DEPTH_SCALE: u32 = 4294967040;
+/// The raw depth where nothing is drawn.
+pub const ZSCALE_DEPTH_EMPTY: u32 = 4294967295;
+
+const _: () = assert!(ZSCALE_DEPTH_SCALE == zscale::ZSCALE && ZSCALE_DEPTH_EMPTY == zscale::EMPTY_DEPTH);
+
+/// Your memory, for zscale_render to fill. Give at least one buffer, each with its length in bytes; what stays NULL is
+/// not computed. Only colour has a stride: the other rows are packed. Every default is 0 or NULL.
+#[repr(C)]
+#[derive(Default)]
+pub struct zscale_buffers {
+    /// Set by zscale_buffers_init.
+    pub struct_size: usize,
+    /// ZSCALE_FORMAT_RGBA or ZSCALE_FORMAT_BGRA.
+    pub color_format: u32,
+    /// If not 0, the first row of every buffer is the picture's bottom, as in OpenGL, and not its top.
+    pub bottom_up: u32,
+    /// 8-bit sRGB with straight alpha. The bytes between rows are left as they are.
+    pub color: *mut c_void,
+    /// Its length.
+    pub color_bytes: usize,
+    /// The bytes from one row of colour to the next, or 0 if rows are packed.
+    pub color_stride: usize,
+    /// One float a pixel: the distance along the view axis, or 0 where nothing is drawn.
+    pub depth: *mut f32,
+    /// Its length.
+    pub depth_bytes: usize,
+    /// One integer a pixel: the depth buffer, or ZSCALE_DEPTH_EMPTY.
+    pub raw_depth: *mut u32,
+    /// Its length.
+    pub raw_depth_bytes: usize,
+    /// Three floats a pixel: the unit normal in the world, or zeros.
+    pub normals: *mut f32,
+    /// Its length.
+    pub normal_bytes: usize,
+    /// One integer a pixel: the node that is seen, or ZSCALE_NONE.
+    pub ids: *mut u32,
+    /// Its length.
+    pub id_bytes: usize,
+    /// Four floats a pixel: linear light before the tone curve, multiplied by alpha, then alpha.
+    pub linear: *mut f32,
+    /// Its length.
+    pub linear_bytes: usize,
+}
+
+growable!(zscale_buffers, linear_bytes: usize);
+
+struct Slices<'a> {
+    bgra: bool,
+    bottom_up: bool,
+    stride: Option<usize>,
+    color: Option<&'a mut [u8]>,
+    /// Floats, by their bits: with no `raw_depth`, the raw depth is drawn here and converted in place.
+    depth: Option<&'a mut [u32]>,
+    raw_depth: Option<&'a mut [u32]>,
+    normals: Option<&'a mut [[f32; 3]]>,
+    ids: Option<&'a mut [u32]>,
+    linear: Option<&'a mut [[f32; 4]]>,
+}
+
+impl Slices<'_> {
+    /// # Safety
+    ///
+    /// The crate's contract holds for `given` and, while the slices live, for the buffers that it points to.
+    unsafe fn borrow(given: *const zscale_buffers) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        let given = unsafe { growable::read("buffers", given) }?;
+        if ![ZSCALE_FORMAT_RGBA, ZSCALE_FORMAT_BGRA].contains(&given.color_format) {
+            let expected = "expected ZSCALE_FORMAT_RGBA or ZSCALE_FORMAT_BGRA";
+            return Err(Failure::argument(format!("`color_format` cannot be {}: {expected}", given.color_format)));
+        }
+        let mut loans = Loans::default();
+        // SAFETY: the caller's promise. The renderer only writes, and `draw` reads only the pixels that it wrote.
+        let slices = unsafe {
+            Self {
+                bgra: given.color_format == ZSCALE_FORMAT_BGRA,
+                bottom_up: given.bottom_up != 0,
+                stride: (given.color_stride != 0).then_some(given.color_stride),
+                color: loans.take("color", given.color.cast(), given.color_bytes)?,
+                depth: loans.take("depth", given.depth, given.depth_bytes)?.map(bits),
+                raw_depth: loans.take("raw_depth", given.raw_depth, given.raw_depth_bytes)?,
+                normals: loans.take("normals", given.normals.cast(), given.normal_bytes)?,
+                ids: loans.take("ids", given.ids, given.id_bytes)?,
+                linear: loans.take("linear", given.linear.cast(), given.linear_bytes)?,
+            }
+        };
+        if loans.is_empty() { Err(Failure::new(ZSCALE_ERROR_NULL, "every buffer is NULL")) } else { Ok(slices) }
+    }
+
+    fn draw(mut self, renderer: &mut Renderer, scene: &Scene, options: &Options) -> Result<Vec<RenderWarning>> {
+        self.check_lengths(Buffer::size_for(options))?;
+        let report = renderer.render_to_buffer(scene, options, self.buffer())?;
+        self.convert_depth(&report.camera);
+        if self.bottom_up {
+            self.flip(report.camera.size());
+        }
+        Ok(report.warnings)
+    }
+
+    /// The renderer checks those that it is handed, but not in bytes nor by C's names.
+    fn check_lengths(&self, size: [u32; 2]) -> Result {
+        let [width, height] = size.map(|side| side as usize);
+        let color = self.stride.unwrap_or(width * 4).saturating_mul(height - 1).saturating_add(width * 4);
+        let packed = |pixel: usize| (width * height).saturating_mul(pixel);
+        let lengths = [
+            ("color_bytes", self.color.as_deref().map(size_of_val), color),
+            ("depth_bytes", self.depth.as_deref().map(size_of_val), packed(4)),
+            ("raw_depth_bytes", self.raw_depth.as_deref().map(size_of_val), packed(4)),
+            ("normal_bytes", self.normals.as_deref().map(size_of_val), packed(12)),
+            ("id_bytes", self.ids.as_deref().map(size_of_val), packed(4)),
+            ("linear_bytes", self.linear.as_deref().map(size_of_val), packed(16)),
+        ];
+        match lengths.into_iter().find(|(_, found, needed)| found.is_some_and(|found| found < *needed)) {
+            Some((name, _, needed)) => {
+                let message = format!("`{name}` is too small: a picture of {width}x{height} needs {needed}");
+                Err(Failure::new(ZSCALE_ERROR_BUFFER, message))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn buffer(&mut self) -> Buffer<'_> {
+        let mut buffer = match self.color.as_deref_mut() {
+            Some(color) if self.bgra => Buffer::bgra(color),
+            Some(color) => Buffer::rgba(color),
+            None => Buffer::new(),
+        };
+        if let Some(stride) = self.stride {
+            buffer = buffer.stride(stride);
+        }
+        if let Some(depth) = self.raw_depth.as_deref_mut().or(self.depth.as_deref_mut()) {
+            buffer = buffer.raw_depth(depth);
+        }
+        if let Some(normals) = self.normals.as_deref_mut() {
+            buffer = buffer.normals(normals);
+        }
+        if let Some(ids) = self.ids.as_deref_mut() {
+            buffer = buffer.ids(ids);
+        }
+        if let Some(linear) = self.linear.as_deref_mut() {
+            buffer = buffer.linear(linear);
+        }
+        buffer
+    }
+
+    fn convert_depth(&mut self, camera: &Camera) {
+        let [width, height] = camera.size().map(|side| side as usize);
+        let Some(depth) = self.depth.as_deref_mut().map(|depth| &mut depth[..width * height]) else { return };
+        if let Some(raw) = &self.raw_depth {
+            depth.copy_from_slice(&raw[..width * height]);
+        }
+        let convert = |depth: &mut u32| *depth = (camera.distance(*depth).unwrap_or(0.0) as f32).to_bits();
+        depth.par_chunks_mut(width).for_each(|row| row.iter_mut().for_each(convert));
+    }
+
+    fn flip(self, size: [u32; 2]) {
+        let [width, height] = size.map(|side| side as usize);
+        flip(self.color, width * 4, self.stride.unwrap_or(width * 4), height);
+        for plane in [self.depth, self.raw_depth, self.ids] {
+            flip(plane, width, width, height);
+        }
+        flip(self.normals, width, width, height);
+        flip(self.linear, width, width, height);
+    }
+}
+
+/// Reverses the order of `height` rows of `row` values, which start `stride` values apart.
+fn flip<T>(values: Option<&mut [T]>, row: usize, stride: usize, height: usize) {
+    let Some(values) = values else { return };
+    let mut rows = values.chunks_mut(stride).take(height);
+    while let (Some(top), Some(bottom)) = (rows.next(), rows.next_back()) {
+        top[..row].swap_with_slice(&mut bottom[..row]);
+    }
+}
+
+/// Sets the defaults. `size` is `sizeof *buffers`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn zscale_buffers_init(buffers: *mut zscale_buffers, size: usize) -> zscale_status {
+    // SAFETY: by the crate's contract, `size` bytes lie there.
+    guard(|| unsafe { growable::write("buffers", buffers, size, Default::default()) })
+}
+
+/// Draws a frame of the size that the options give, and returns when it is in the buffers. They need no clearing. If
+/// one is too short, none is written.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn zscale_render(
+    renderer: Option<&mut zscale_renderer>,
+    scene: Option<&zscale_scene>,
+    options: Option<&zscale_options>,
+    buffers: *const zscale_buffers,
+) -> zscale_status {
+    guard(|| {
+        let (scene, options) = (&required("scene", scene)?.scene, &required("options", options)?.options);
+        // SAFETY: by the crate's contract, the struct and its buffers are as long as they say, and this call's alone.
+        let slices = unsafe { Slices::borrow(buffers) }?;
+        required("renderer", renderer)?.draw(|renderer| slices.draw(renderer, scene, options))
+    })
+}

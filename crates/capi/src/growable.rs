@@ -1,0 +1,89 @@
+//! Structs that start with their own size, so that later versions can add fields at the end.
+//!
+//! A caller's struct may be shorter than ours, and what it lacks takes the default. It may be longer, if the rest is
+//! zero: `write` leaves it so, and anything else there asks for something that this version cannot do.
+
+use std::ptr;
+
+use crate::pointers::{array, null};
+use crate::status::{Failure, Result, ZSCALE_ERROR_UNSUPPORTED};
+
+/// No struct will grow beyond this, so a larger size was never set.
+const LARGEST: usize = 4096;
+
+/// A struct whose `Default` holds the default of each field.
+///
+/// # Safety
+///
+/// It is `repr(C)`, starts with `struct_size: usize`, and holds only numbers and raw pointers.
+pub(crate) unsafe trait Growable: Default {}
+
+/// Implements [`Growable`], given the last field. The struct may not end in padding: a field that was later put there
+/// would leave the size as it is, and be read from callers who never set it.
+macro_rules! growable {
+    ($struct:ty, $last:ident: $type:ty) => {
+        const _: () = assert!(std::mem::offset_of!($struct, struct_size) == 0);
+        const _: () = assert!(std::mem::offset_of!($struct, $last) + size_of::<$type>() == size_of::<$struct>());
+        // SAFETY: it is declared for C, of numbers and raw pointers, and its first field is checked above.
+        unsafe impl crate::growable::Growable for $struct {}
+    };
+}
+pub(crate) use growable;
+
+/// Every `sizeof` of such a struct is a whole number of words, and any other size could cut a pointer in two.
+fn check_size(name: &str, size: usize) -> Result {
+    if (1..=LARGEST).contains(&size) && size.is_multiple_of(size_of::<usize>()) {
+        return Ok(());
+    }
+    Err(Failure::argument(format!("the size of `{name}` cannot be {size}: pass its sizeof to its init function")))
+}
+
+/// The caller's struct, as this version knows it.
+///
+/// # Safety
+///
+/// `from` is null, or starts with a size, and that many bytes may be read there.
+pub(crate) unsafe fn read<T: Growable>(name: &str, from: *const T) -> Result<T> {
+    if from.is_null() {
+        return Err(null(name));
+    }
+    // SAFETY: it is not null, and starts with its size.
+    let size = unsafe { from.cast::<usize>().read_unaligned() };
+    check_size(name, size)?;
+    let known = size.min(size_of::<T>());
+    // SAFETY: the rest lies within `size`.
+    let rest = unsafe { array(name, from.cast::<u8>().add(known), size - known) }?;
+    if rest.iter().any(|&byte| byte != 0) {
+        let message = format!("`{name}` sets a field that is newer than Zscale {}", env!("CARGO_PKG_VERSION"));
+        return Err(Failure::new(ZSCALE_ERROR_UNSUPPORTED, message));
+    }
+    let mut value = T::default();
+    // SAFETY: both sides have `known` bytes, `value` is a local, and any bits are a value of each field.
+    unsafe { ptr::copy_nonoverlapping(from.cast::<u8>(), (&raw mut value).cast(), known) };
+    Ok(value)
+}
+
+/// Fills the caller's struct: its size, as much of `value` as fits, and zeros after that.
+///
+/// # Safety
+///
+/// `to` is null, or `size` bytes may be written there.
+pub(crate) unsafe fn write<T: Growable>(name: &str, to: *mut T, size: usize, value: T) -> Result {
+    if to.is_null() {
+        return Err(null(name));
+    }
+    check_size(name, size)?;
+    let (to, known) = (to.cast::<u8>(), size.min(size_of::<T>()));
+    // SAFETY: all three writes lie within `size`, which is a word or more; `value` is a local with `known` bytes.
+    unsafe {
+        ptr::copy_nonoverlapping((&raw const value).cast(), to, known);
+        to.add(known).write_bytes(0, size - known);
+        to.cast::<usize>().write_unaligned(size);
+    }
+    Ok(())
+}
+
+/// For a field that stands where padding would, and that a later version may give a meaning.
+pub(crate) fn check_reserved(value: u32) -> Result {
+    if value == 0 { Ok(()) } else { Err(Failure::new(ZSCALE_ERROR_UNSUPPORTED, "`reserved` must be 0")) }
+}

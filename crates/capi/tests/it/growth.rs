@@ -1,0 +1,78 @@
+//! Programs built against an older or a newer header.
+
+use std::mem::offset_of;
+
+use crate::calls::*;
+
+/// A later version's struct.
+#[repr(C)]
+struct Grown<T> {
+    known: T,
+    added: [u64; 2],
+}
+
+#[test]
+fn the_released_structs_keep_their_sizes() {
+    if cfg!(target_pointer_width = "64") {
+        // The end of each first version's last field. New fields may follow it, and none may come before.
+        let ends = [
+            offset_of!(zscale_load_options, max_node_depth) + 8,
+            offset_of!(zscale_mesh, reserved) + 4,
+            offset_of!(zscale_image, wrap_v) + 4,
+            offset_of!(zscale_material, clearcoat_roughness) + 4,
+            offset_of!(zscale_light, outer_angle) + 4,
+            offset_of!(zscale_buffers, linear_bytes) + 8,
+            offset_of!(zscale_camera, far_plane) + 8,
+        ];
+        assert_eq!(ends, [112, 120, 56, 128, 40, 120, 408]);
+    }
+}
+
+#[test]
+fn an_older_struct_is_not_written_beyond_its_size() {
+    let older = offset_of!(zscale_material, emissive);
+    let mut material = zscale_material { base_color: [9.0; 4], emissive: [9.0; 3], ..Default::default() };
+    outcome(c!(zscale_material_init(&mut material, older))).unwrap();
+    assert_eq!((material.struct_size, material.base_color, material.emissive), (older, [1.0; 4], [9.0; 3]));
+
+    let (older, mut camera) = (offset_of!(zscale_camera, projection), zscale_camera::default());
+    outcome(c!(zscale_renderer_camera(Some(&renderer()), Some(&small()), Some(&options(&[])), &mut camera, older)))
+        .unwrap();
+    assert_eq!((camera.struct_size, camera.pose[15], camera.projection), (older, 1.0, [0.0; 16]));
+}
+
+#[test]
+fn what_an_older_struct_lacks_takes_the_default() {
+    let options = options(&[("size", "16x16")]);
+    let draw = |material: zscale_material| picture(&scene_of(&square(), &material), &options);
+    let red = || zscale_material { base_color: [1.0, 0.0, 0.0, 1.0], ..Default::default() };
+    let changed = || zscale_material { roughness: 0.0, emissive: [0.0, 1.0, 0.0], ..red() };
+    assert!(draw(changed()) != draw(red()));
+    assert!(draw(zscale_material { struct_size: offset_of!(zscale_material, emissive), ..changed() }) == draw(red()));
+
+    let strangled = || zscale_load_options { max_file_bytes: 0, ..Default::default() };
+    let older = zscale_load_options { struct_size: offset_of!(zscale_load_options, max_file_bytes), ..strangled() };
+    assert!(load(SMALL, &strangled()).is_err() && load(SMALL, &older).is_ok());
+}
+
+#[test]
+fn a_newer_struct_works_until_it_sets_a_new_field() {
+    let mut grown = Grown { known: zscale_material::default(), added: [u64::MAX; 2] };
+    outcome(c!(zscale_material_init((&raw mut grown).cast(), size_of_val(&grown)))).unwrap();
+    assert_eq!((grown.known.struct_size, grown.added), (size_of_val(&grown), [0; 2]));
+
+    let mut scene = scene_of(&square(), (&raw const grown).cast());
+    grown.added[1] = 1 << 63;
+    assert_fails(add_material(&mut scene, (&raw const grown).cast()), ZSCALE_ERROR_UNSUPPORTED, "newer than Zscale");
+    assert_fails(add_mesh(&mut scene, &zscale_mesh { reserved: 1, ..square() }), ZSCALE_ERROR_UNSUPPORTED, "reserved");
+}
+
+#[test]
+fn a_size_that_no_struct_has_is_refused() {
+    for struct_size in [0, 1, size_of::<usize>() + 2, 1 << 20, usize::MAX] {
+        let mut options = zscale_load_options { struct_size, ..Default::default() };
+        assert_fails(load(SMALL, &options), ZSCALE_ERROR_ARGUMENT, "its init function");
+        let status = c!(zscale_load_options_init(&mut options, struct_size));
+        assert_fails(outcome(status), ZSCALE_ERROR_ARGUMENT, "its init function");
+    }
+}

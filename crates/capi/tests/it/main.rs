@@ -1,0 +1,12 @@
+//! The C interface, called from Rust. `.ci/c` calls it from C.
+
+#![allow(unsafe_code, reason = "these functions take raw pointers")]
+
+mod arrays;
+mod boundary;
+mod buffers;
+mod calls;
+mod growth;
+mod loading;
+mod nulls;
+mod options;

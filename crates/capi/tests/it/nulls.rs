@@ -1,0 +1,137 @@
+//! Each pointer argument of each function in the header, null in its turn.
+
+use std::collections::BTreeMap;
+use std::mem::MaybeUninit;
+
+use crate::calls::*;
+
+/// The number of pointer arguments of each function that returns a status.
+fn declared() -> BTreeMap<&'static str, usize> {
+    let declarations = include_str!("../../include/zscale.h").split("\nzscale_status ").skip(1);
+    let count = |declaration: &'static str| {
+        let (name, rest) = declaration.split_once('(').unwrap();
+        (name, rest.split_once(')').unwrap().0.split(',').filter(|argument| argument.contains(['*', '['])).count())
+    };
+    declarations.map(count).collect()
+}
+
+/// Arguments in square brackets are pointers. With none of them null the call must succeed, so that each failure is
+/// that argument's.
+macro_rules! sweep {
+    ($($function:ident($($argument:tt),*);)*) => {
+        BTreeMap::from([$({
+            let (mut null, mut pointers) = (0, 0);
+            while null <= pointers {
+                pointers = 0;
+                #[allow(unused_unsafe, unused_parens, reason = "some are safe; an argument is one token tree")]
+                let status = c!($function($(sweep!(@ $argument, null, pointers)),*));
+                let (name, found) = (stringify!($function), outcome(status));
+                match null {
+                    0 => assert_eq!(found, Ok(()), "{name}"),
+                    _ => assert!(status == ZSCALE_ERROR_NULL, "{name} with pointer {null} null: {found:?}"),
+                }
+                null += 1;
+            }
+            (stringify!($function), pointers)
+        }),*])
+    };
+    (@ [$pointer:expr], $null:ident, $seen:ident) => {{
+        $seen += 1;
+        if $seen == $null { Default::default() } else { $pointer }
+    }};
+    (@ $value:expr, $null:ident, $seen:ident) => { $value };
+}
+
+/// Somewhere to store a result that the test has no use for.
+fn out<T>() -> Option<&'static mut MaybeUninit<T>> {
+    Some(Box::leak(Box::new_uninit()))
+}
+
+fn room<T: 'static>() -> *mut T {
+    out().unwrap().as_mut_ptr()
+}
+
+#[test]
+fn every_null_argument_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, output) = (terminated(SMALL), terminated(folder.path().join("out.png")));
+    let obj = b"mtllib absent.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl absent\nf 1 2 3\n";
+    let loading = zscale_load_options { threads: 1, ..Default::default() };
+    let warned = made(|out| c!(zscale_scene_load_memory(obj.as_ptr().cast(), obj.len(), &loading, out))).unwrap();
+    let (file, empty, mut drawer) = (small(), made(|out| zscale_scene_new(out)).unwrap(), renderer());
+    let (mesh, material, light) = (square(), initial(zscale_material_init), initial(zscale_light_init));
+    let (mut scene, mut tiny) = (scene_of(&mesh, &material), options(&[("size", "2x2")]));
+    let (mut pixels, mut numbers) = ([0; 16], [0.0; 16]);
+    let buffers = color_buffer(&mut pixels);
+    let image = initial(zscale_image_init);
+    let image = zscale_image { pixels: c"rgba".as_ptr().cast(), pixel_bytes: 4, width: 1, height: 1, ..image };
+
+    let tested = sweep! {
+        zscale_load_options_init([room()], (size_of::<zscale_load_options>()));
+        zscale_mesh_init([room()], (size_of::<zscale_mesh>()));
+        zscale_image_init([room()], (size_of::<zscale_image>()));
+        zscale_material_init([room()], (size_of::<zscale_material>()));
+        zscale_light_init([room()], (size_of::<zscale_light>()));
+        zscale_buffers_init([room()], (size_of::<zscale_buffers>()));
+        zscale_scene_new([out()]);
+        zscale_scene_load([path.as_ptr()], [&raw const loading], [out()]);
+        zscale_scene_load_memory([obj.as_ptr().cast()], (obj.len()), [&raw const loading], [out()]);
+        zscale_scene_add_scene([&raw mut *scene], [&raw const *file], [out()]);
+        zscale_scene_bounds([Some(&scene)], [numbers.as_mut_ptr()]);
+        zscale_scene_warning_count([Some(&warned)], [out()]);
+        zscale_scene_warning([Some(&warned)], 0, [out()]);
+        zscale_scene_view_count([Some(&file)], [out()]);
+        zscale_scene_view_name([Some(&file)], 0, [out()]);
+        zscale_scene_add_mesh([Some(&mut scene)], [&raw const mesh], [out()]);
+        zscale_scene_set_mesh([Some(&mut scene)], 1, [&raw const mesh]);
+        zscale_scene_set_vertices([Some(&mut scene)], 1, [&raw const mesh]);
+        zscale_texture_new([&raw const image], [out()]);
+        zscale_scene_add_material([Some(&mut scene)], [&raw const material], [out()]);
+        zscale_scene_set_material([Some(&mut scene)], 1, [&raw const material]);
+        zscale_scene_add_node([Some(&mut scene)], 1, [out()]);
+        zscale_scene_find_node([Some(&file)], [c"ball".as_ptr()], [out()]);
+        zscale_scene_set_shape([Some(&mut scene)], 1, 1, 1);
+        zscale_scene_transform([Some(&scene)], 1, [numbers.as_mut_ptr()]);
+        zscale_scene_set_transform([Some(&mut scene)], 1, [numbers.as_ptr()]);
+        zscale_scene_set_light([Some(&mut scene)], 1, [&raw const light]);
+        zscale_options_new([out()]);
+        zscale_options_from_scene([Some(&file)], [out()]);
+        zscale_options_from_view([Some(&file)], [c"top".as_ptr()], [out()]);
+        zscale_options_copy([Some(&tiny)], [out()]);
+        zscale_options_set([Some(&mut tiny)], [c"aa".as_ptr()], [c"none".as_ptr()]);
+        zscale_options_set_numbers([Some(&mut tiny)], [c"exposure".as_ptr()], [numbers.as_ptr()], 1);
+        zscale_options_size([Some(&tiny)], [out()], [out()]);
+        zscale_renderer_new(1, ZSCALE_SIMD_AUTO, [out()]);
+        zscale_renderer_threads([Some(&drawer)], [out()]);
+        zscale_renderer_simd([Some(&drawer)], [out()]);
+        zscale_renderer_camera([Some(&drawer)], [Some(&scene)], [Some(&tiny)], [room()], (size_of::<zscale_camera>()));
+        zscale_render_to_file([Some(&mut drawer)], [Some(&scene)], [Some(&tiny)], [output.as_ptr()]);
+        zscale_render([Some(&mut drawer)], [Some(&empty)], [Some(&tiny)], [&raw const buffers]);
+        zscale_renderer_warning_count([Some(&drawer)], [out()]);
+        zscale_renderer_warning([Some(&drawer)], 0, [out()]);
+    };
+    assert_eq!(tested, declared());
+}
+
+#[test]
+fn a_null_field_that_is_required_is_an_error() {
+    let (mut scene, tiny) = (small(), options(&[("size", "2x2")]));
+    let (no_buffers, no_pixels) = (initial(zscale_buffers_init), initial(zscale_image_init));
+    let null = ZSCALE_ERROR_NULL;
+    assert_fails(add_mesh(&mut scene, &zscale_mesh { positions: std::ptr::null(), ..square() }), null, "`positions`");
+    assert_fails(add_mesh(&mut scene, &zscale_mesh { indices: std::ptr::null(), ..square() }), null, "`indices`");
+    assert_fails(made(|out| c!(zscale_texture_new(&no_pixels, out))), null, "`pixels` is NULL");
+    assert_fails(render(&scene, &tiny, &no_buffers), null, "every buffer is NULL");
+    // As after a `malloc` that failed.
+    let unallocated = zscale_buffers { depth_bytes: 16, ..color_buffer(&mut [0; 16]) };
+    assert_fails(render(&scene, &tiny, &unallocated), null, "`depth` is NULL");
+}
+
+#[test]
+fn freeing_null_does_nothing() {
+    zscale_scene_free(None);
+    zscale_texture_free(None);
+    zscale_options_free(None);
+    zscale_renderer_free(None);
+    assert_eq!(text(zscale_error_message()), "");
+}
