@@ -1,0 +1,259 @@
+"""Many models and views to files, in this process or on a Dask cluster."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+
+from . import _native, _paths
+from ._contents import Contents
+from ._options import PICTURE_KEYWORDS, PictureOptions, check_names, request
+from ._paths import Path
+from ._scene import draw
+from ._source import LOAD_KEYWORDS, LoadOptions, Source, take_source
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from typing_extensions import Unpack
+
+    class _JobOptions(PictureOptions, LoadOptions):
+        pass
+
+
+_ARRAYS = ("depth", "raw_depth", "normals", "ids")
+
+
+class Job:
+    """One view of one model, and the files to write for `render_jobs`. Mistakes in it are raised at once.
+
+    model: The path of a model or scene file.
+    output: The picture: .png, or .exr for linear light.
+    depth, raw_depth, normals, ids: .npy files for those arrays of the frame.
+    camera_json: A .json file for the camera's size, intrinsics, extrinsics, pose, near and far.
+
+    The other keywords are those of `render`. Relative paths start at the folder that is current when the job is made.
+    """
+
+    def __init__(
+        self,
+        model: Path,
+        output: Path,
+        *,
+        depth: Path | None = None,
+        raw_depth: Path | None = None,
+        normals: Path | None = None,
+        ids: Path | None = None,
+        camera_json: Path | None = None,
+        **options: Unpack[_JobOptions],
+    ) -> None:
+        check_names(options, {*PICTURE_KEYWORDS, *LOAD_KEYWORDS, *_ARRAYS, "camera_json"})
+        self._model = _paths.absolute(model)
+        self._output = _output("output", output, ".png", ".exr")
+        arrays = zip(_ARRAYS, (depth, raw_depth, normals, ids), strict=True)
+        self._arrays = {name: _output(name, path, ".npy") for name, path in arrays if path is not None}
+        self._camera = None if camera_json is None else _output("camera_json", camera_json, ".json")
+
+        keywords: dict[str, Any] = dict(options)
+        self._source = take_source(self._model, keywords)
+        picture = "color" if _paths.extension(self._output) == ".png" else "linear"
+        self._request = request(keywords).check()._replace(outputs=[picture, *self._arrays])
+
+    @property
+    def model(self) -> str:
+        """The model's absolute path."""
+        return self._model
+
+    @property
+    def output(self) -> str:
+        """The picture's absolute path."""
+        return self._output
+
+    def __repr__(self) -> str:
+        return f"<zscale.Job {self._model!r} to {self._output!r}>"
+
+    def _paths(self) -> list[str]:
+        return [*self._arrays.values(), *([self._camera] if self._camera else []), self._output]
+
+    def _is_finished(self) -> bool:
+        # A machine that loses power soon after a rename can leave an empty file.
+        try:
+            return all(os.path.isfile(path) and os.path.getsize(path) > 0 for path in self._paths())
+        except OSError:
+            return False
+
+    def _run(self, contents: Contents, threads: int | None) -> list[str]:
+        """Returns the frame's warnings."""
+        frame = draw(contents, self._request._replace(threads=self._request.threads or threads))
+        for path in self._paths():
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+        for name, path in self._arrays.items():
+            content = io.BytesIO()
+            np.save(content, frame._arrays[name])
+            _native.write_file(path, content.getvalue())
+        if self._camera:
+            # As the command prints it. JSON has no infinity.
+            camera = {**frame._camera, "far": frame._camera["far"] if math.isfinite(frame._camera["far"]) else None}
+            _native.write_file(self._camera, json.dumps(camera).encode())
+        # Last, so that a new picture means that its data is there too.
+        frame.save(self._output)
+        return frame._warnings
+
+
+def _output(name: str, path: Path, *extensions: str) -> str:
+    if not isinstance(path, (str, os.PathLike)):
+        raise TypeError(f"`{name}` of a job must be the path of a file, not {path!r}")
+    if _paths.extension(path) not in extensions:
+        raise ValueError(f"`{name}` must end in {' or '.join(extensions)}, not {os.fspath(path)!r}")
+    return _paths.absolute(path)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class JobReport:
+    """What became of the jobs, each list in their order."""
+
+    rendered: list[Job]
+    """Those whose files were written."""
+    skipped: list[Job]
+    """Those whose files were all there already."""
+    failed: list[tuple[Job, str]]
+    """Those that could not be done, and why."""
+    warnings: list[tuple[Job, str]]
+    """What would have been a `LoadWarning` or `RenderWarning`, for jobs that were rendered."""
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.rendered)} rendered, {len(self.skipped)} skipped, {len(self.failed)} failed"
+        return f"<zscale.JobReport: {counts}, {len(self.warnings)} warnings>"
+
+
+class _Outcome(NamedTuple):
+    status: Literal["rendered", "skipped", "failed"]
+    messages: list[str]
+
+
+def render_jobs(jobs: Iterable[Job], client: Client | None = None) -> JobReport:
+    """Writes the files of each job that lacks one, making folders as needed. Look at the report's `failed`.
+
+    client: A `dask.distributed.Client`, whose workers have Zscale and see the same files. Without one, the jobs run in
+        this process. The files are the same either way.
+
+    A file is there whole or not at all, so a run that was cut short can simply be repeated. A job that fails does not
+    stop the others. If two outputs are the same file, or one is a model, ValueError is raised before anything runs.
+    """
+    jobs = list(jobs)
+    _check_outputs(jobs)
+    outcomes: dict[Job, _Outcome] = {}
+    for group, own in _locally(jobs) if client is None else _on_cluster(jobs, client):
+        outcomes.update(zip(group, own, strict=True))
+
+    def messages(status: str) -> list[tuple[Job, str]]:
+        return [(job, text) for job in jobs if outcomes[job].status == status for text in outcomes[job].messages]
+
+    return JobReport(
+        rendered=[job for job in jobs if outcomes[job].status == "rendered"],
+        skipped=[job for job in jobs if outcomes[job].status == "skipped"],
+        failed=messages("failed"),
+        warnings=messages("rendered"),
+    )
+
+
+def _check_outputs(jobs: list[Job]) -> None:
+    for job in jobs:
+        if not isinstance(job, Job):
+            raise TypeError(f"expected a zscale.Job, not {type(job).__name__}")
+    taken = {os.path.normcase(os.path.realpath(model)): "a model" for model in {job.model for job in jobs}}
+    for index, job in enumerate(jobs):
+        for path in job._paths():
+            real = os.path.normcase(os.path.realpath(path))
+            if real in taken:
+                raise ValueError(f"job {index} would write {path!r}, which is also {taken[real]}")
+            taken[real] = f"an output of job {index}"
+
+
+def _groups(jobs: list[Job], lanes: int) -> list[list[Job]]:
+    """The jobs that share a load. A model is split up only if it has more than one lane's share of all jobs."""
+    by_source: dict[Source, list[Job]] = {}
+    for job in jobs:
+        by_source.setdefault(job._source, []).append(job)
+    groups = []
+    for own in by_source.values():
+        parts = math.ceil(len(own) / math.ceil(len(jobs) / lanes))
+        # Taking turns spreads what an earlier run left unfinished.
+        groups += [own[start::parts] for start in range(parts)]
+    return groups
+
+
+def _locally(jobs: list[Job]) -> Iterator[tuple[list[Job], list[_Outcome]]]:
+    for group in _groups(jobs, 1):
+        yield group, _render_group(group, None)
+
+
+def _on_cluster(jobs: list[Job], client: Client) -> Iterator[tuple[list[Job], list[_Outcome]]]:
+    suspects = []
+    for group, outcomes in _submit(_groups(jobs, max(sum(client.nthreads().values()), 1)), client):
+        if outcomes is None:
+            suspects.append(group)
+        else:
+            yield group, outcomes
+    # Dask blames every task of a worker that dies. One at a time, only the cause fails again.
+    for group in suspects:
+        [(_, outcomes)] = _submit([group], client)
+        cause = f"{group[0].model}: each worker that tried it died, as when a model needs too much memory"
+        yield group, outcomes or [_Outcome("failed", [cause])] * len(group)
+
+
+def _submit(groups: list[list[Job]], client: Client) -> Iterator[tuple[list[Job], list[_Outcome] | None]]:
+    """Each group as it ends, with no outcomes if Dask gave it up after the deaths of workers."""
+    from distributed import KilledWorker, as_completed
+
+    # Not pure, since the files may have changed.
+    futures = client.map(_render_task, [_Task(group) for group in groups], pure=False)
+    waiting = {future.key: group for future, group in zip(futures, groups, strict=True)}
+    try:
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                outcomes = future.result()
+            except KilledWorker:
+                outcomes = None
+            # Or Dask would do it again if the worker that holds the result died.
+            future.release()
+            yield waiting.pop(future.key), outcomes
+    finally:
+        if waiting:
+            client.cancel([future for future in futures if future.key in waiting])
+
+
+@dataclass
+class _Task:
+    """Dask would search a bare list for tasks, job by job."""
+
+    jobs: list[Job]
+
+
+def _render_task(task: _Task) -> list[_Outcome]:
+    """Dask runs a task on each of its threads, so each draws on one."""
+    return _render_group(task.jobs, 1)
+
+
+def _render_group(jobs: list[Job], threads: int | None) -> list[_Outcome]:
+    """The model is loaded when the first job needs it."""
+    outcomes, contents, unloadable = [], None, None
+    for job in jobs:
+        if job._is_finished():
+            outcomes.append(_Outcome("skipped", []))
+        elif unloadable:
+            outcomes.append(unloadable)
+        else:
+            try:
+                contents = contents or Contents(job._source, job._request.threads or threads)
+                outcomes.append(_Outcome("rendered", contents.warnings + job._run(contents, threads)))
+            except Exception as error:
+                outcomes.append(_Outcome("failed", [str(error) or type(error).__name__]))
+                unloadable = outcomes[-1] if contents is None else None
+    return outcomes

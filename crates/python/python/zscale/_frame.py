@@ -1,0 +1,121 @@
+"""A finished picture, and the camera that took it."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native, _paths
+from ._paths import Path
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Camera:
+    """The camera of a frame, with everything automatic worked out. Each attribute is also an option of a render."""
+
+    size: tuple[int, int]
+    """Width and height in pixels."""
+    pose: NDArray[np.float64]
+    """4x4, from an OpenGL camera, which looks along -Z with +Y up, to the world."""
+    extrinsics: NDArray[np.float64]
+    """4x4, from the world to an OpenCV camera, which looks along +Z with +Y down."""
+    intrinsics: NDArray[np.float64] | None
+    """OpenCV's 3x3 camera matrix, with pixels' centres at whole numbers; None if the view is orthographic."""
+    near: float
+    """Distance to the near plane."""
+    far: float
+    """Distance to the far plane, which may be infinite."""
+
+
+class Frame:
+    """The arrays of one render. They are contiguous and writable, and no later render touches them.
+
+    Row 0 is the top. Depth, normals and ids are those of the nearest surface at each pixel's centre, and are never
+    blended. An array that the render did not ask for raises AttributeError. In Jupyter a frame shows its picture.
+    """
+
+    def __init__(self, drawn: _native._Drawn, threads: int | None) -> None:
+        """Frames come from `render` and `Scene.render`."""
+        self._arrays: dict[str, NDArray[Any]] = {name: np.asarray(array) for name, array in drawn["arrays"]}
+        self._camera = drawn["camera"]
+        self._warnings = drawn["warnings"]
+        self._empty = drawn["empty"]
+        self._threads = threads
+
+    @property
+    def color(self) -> NDArray[np.uint8]:
+        """(height, width, 4): sRGB with straight alpha."""
+        return self._array("color")
+
+    @property
+    def depth(self) -> NDArray[np.float32]:
+        """(height, width): distance along the view axis, and 0 where nothing was drawn."""
+        return self._array("depth")
+
+    @property
+    def raw_depth(self) -> NDArray[np.uint32]:
+        """(height, width): the depth buffer, and 2**32 - 1 where nothing was drawn. Needs `raw_depth=True`."""
+        return self._array("raw_depth")
+
+    @property
+    def normals(self) -> NDArray[np.float32]:
+        """(height, width, 3): unit normals in the world, and 0 where nothing was drawn. Needs `normals=True`."""
+        return self._array("normals")
+
+    @property
+    def ids(self) -> NDArray[np.uint32]:
+        """(height, width): the `Node.id` of what is seen, and 0 where nothing was drawn. Needs `ids=True`."""
+        return self._array("ids")
+
+    @property
+    def linear(self) -> NDArray[np.float32]:
+        """(height, width, 4): light before the tone curve, multiplied by alpha, and alpha. Needs `linear=True`."""
+        return self._array("linear")
+
+    @property
+    def camera(self) -> Camera:
+        """The camera that was used, an automatically framed one too."""
+        camera, intrinsics = self._camera, None
+        if camera["intrinsics"] is not None:
+            fx, fy, cx, cy = camera["intrinsics"]
+            intrinsics = np.array([[fx, 0, cx], [0, fy, cy], [0, 0, 1]])
+        return Camera(
+            size=self._size(),
+            pose=np.array(camera["pose"]),
+            extrinsics=np.array([*camera["extrinsics"], [0, 0, 0, 1]]),
+            intrinsics=intrinsics,
+            near=camera["near"],
+            far=camera["far"],
+        )
+
+    def save(self, path: Path) -> None:
+        """Writes `color` as .png or `linear` as .exr. On failure, a file already there is left as it was."""
+        extension = _paths.extension(path)
+        if extension not in (".png", ".exr"):
+            raise ValueError(f"cannot write {os.fspath(path)!r}: the name must end in .png or .exr")
+        name, encode = ("color", _native.encode_png) if extension == ".png" else ("linear", _native.encode_exr)
+        if name not in self._arrays:
+            raise ValueError(f"cannot write {os.fspath(path)!r}: render with `{name}=True`")
+        _native.write_file(os.fspath(path), encode(self._size(), self._arrays[name].tobytes(), self._threads))
+
+    def __repr__(self) -> str:
+        width, height = self._size()
+        return f"<zscale.Frame {width}x{height}: {', '.join(self._arrays)}>"
+
+    def _repr_png_(self) -> bytes | None:
+        return (
+            _native.encode_png(self._size(), self.color.tobytes(), self._threads) if "color" in self._arrays else None
+        )
+
+    def _size(self) -> tuple[int, int]:
+        width, height = self._camera["size"]
+        return width, height
+
+    def _array(self, name: str) -> NDArray[Any]:
+        if name not in self._arrays:
+            raise AttributeError(f"this frame has no `{name}`; render with `{name}=True`")
+        return self._arrays[name]

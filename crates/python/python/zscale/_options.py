@@ -1,0 +1,173 @@
+"""The keywords of a render. The library's table parses and checks each, from the text that the command would take."""
+
+import difflib
+import functools
+import inspect
+import operator
+import os
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, Literal, NamedTuple, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays, _colors, _native
+from ._colors import Color
+from ._paths import Path, absolute
+
+
+class PictureOptions(TypedDict, total=False):
+    """How to draw, without what to keep."""
+
+    size: ArrayLike | None
+    camera: str | int | None
+    eye: ArrayLike | None
+    target: ArrayLike | None
+    up: ArrayLike | None
+    orbit: ArrayLike | None
+    pose: ArrayLike | None
+    extrinsics: ArrayLike | None
+    fov: float | None
+    hfov: float | None
+    frustum: ArrayLike | None
+    intrinsics: ArrayLike | None
+    ortho: float | None
+    near: float | None
+    far: float | None
+    display_aspect: ArrayLike | None
+    viewport: ArrayLike | None
+    depth_range: ArrayLike | None
+    depth_bits: Literal[16, 24, 32] | None
+    time: float | None
+    animation: str | int | None
+    variant: str | int | None
+    aa: Literal["none", "msaa4", "ssaa2", "ssaa4"] | None
+    anisotropy: int | None
+    style: Literal["solid", "wireframe", "edges"] | None
+    edge_color: Color | None
+    background: Color | None
+    env: Path | None
+    env_rotation: float | None
+    env_intensity: float | None
+    skybox: bool | None
+    shadows: bool | None
+    shadow_softness: float | None
+    ground: bool | None
+    ambient_occlusion: bool | None
+    occlusion_radius: float | None
+    tonemap: Literal["neutral", "aces", "none"] | None
+    exposure: float | None
+    view: str | None
+    threads: int | None
+    simd: Literal["auto", "scalar", "sse4.2", "avx2", "avx512", "neon"] | None
+
+
+class Options(PictureOptions, total=False):
+    """The keywords of `render` and `Scene.render`. None leaves an option as the scene file or the default has it.
+
+    Several numbers are given as a tuple, a list or an array. `pose` and `extrinsics` are matrices of 4x4 or 3x4, and
+    `intrinsics` may be OpenCV's 3x3. A colour is sRGB: "#RRGGBB", integers to 255, or floats to 1.
+
+    color, depth: Whether the frame has this array. Default: True.
+    raw_depth, normals, ids, linear: Likewise. Default: False.
+    view: Take the options of this view of the scene file.
+    threads: The number of threads. It changes no pixel. Default: all cores.
+    simd: The instruction set. It changes no pixel. Default: auto.
+    """
+
+    color: bool | None
+    depth: bool | None
+    raw_depth: bool | None
+    normals: bool | None
+    ids: bool | None
+    linear: bool | None
+
+
+OUTPUTS = {"color": True, "depth": True, "raw_depth": False, "normals": False, "ids": False, "linear": False}
+
+_TABLE = [
+    (name.replace("-", "_"), text, {rival.replace("-", "_") for rival in rivals})
+    for name, text, rivals in _native.option_table()
+]
+_RIVALS = {name: rivals for name, _, rivals in _TABLE}
+
+PICTURE_KEYWORDS = frozenset([*_RIVALS, "view", "threads", "simd"])
+KEYWORDS = PICTURE_KEYWORDS.union(OUTPUTS)
+
+if Options.__doc__:
+    Options.__doc__ = "\n".join([inspect.cleandoc(Options.__doc__), *(f"{name}: {text}" for name, text, _ in _TABLE)])
+
+
+def check_names(given: Iterable[str], known: Collection[str]) -> None:
+    for name in given:
+        if name not in known:
+            [nearest] = difflib.get_close_matches(name, known, n=1, cutoff=0)
+            raise TypeError(f"unexpected keyword argument {name!r}; the nearest is {nearest!r}")
+
+
+class Request(NamedTuple):
+    """Checked options as plain data, which shares nothing with the caller's arrays."""
+
+    texts: list[tuple[str, str]]
+    panorama: str | None
+    view: str | None
+    threads: int | None
+    simd: str
+    outputs: list[str]
+
+    def native(self) -> _native.Options:
+        panorama = None
+        if self.panorama is not None:
+            status = os.stat(self.panorama)
+            panorama = _panorama(self.panorama, (status.st_mtime_ns, status.st_size), self.threads)
+        return _native.Options(self.texts, panorama, self.threads, self.simd)
+
+    def check(self) -> "Request":
+        """Raises what the values alone would raise in a render. It reads no file."""
+        _native.Options(self.texts, None, self.threads, self.simd)
+        return self
+
+
+@functools.lru_cache(maxsize=4)
+def _panorama(path: str, _version: tuple[int, int], threads: int | None) -> _native.Panorama:
+    """Kept, since reading and filtering one takes as long as many frames."""
+    return _native.load_panorama(path, threads)
+
+
+def request(options: Mapping[str, Any]) -> Request:
+    check_names(options, KEYWORDS)
+    given = {name: value for name, value in options.items() if value is not None}
+    outputs = [name for name, usual in OUTPUTS.items() if _switch(name, given.pop(name, usual))]
+    view, threads, simd = given.pop("view", None), given.pop("threads", None), given.pop("simd", "auto")
+    for name in given:
+        if rivals := _RIVALS[name].intersection(given):
+            raise ValueError(f"`{name}` cannot be used with `{min(rivals)}`")
+
+    env = given.get("env")
+    # As in the table, a word with no dot or slash is more likely a slip than a file.
+    is_file = isinstance(env, os.PathLike) or (isinstance(env, str) and any(mark in env for mark in "./\\"))
+    panorama = absolute(given.pop("env")) if is_file else None
+    texts = [(name, _text(name, value)) for name, value in given.items()]
+    return Request(texts, panorama, view, None if threads is None else operator.index(threads), simd, outputs)
+
+
+def _switch(name: str, value: object) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise TypeError(f"`{name}` must be True or False, not {value!r}")
+    return bool(value)
+
+
+def _text(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    array = _arrays.numbers(name, value)
+    if name in ("background", "edge_color"):
+        return _colors.option_text(name, array)
+    if name in ("pose", "extrinsics") and array.ndim == 2:
+        array = _arrays.affine(name, array)
+    elif name == "intrinsics" and array.shape == (3, 3):
+        array = _arrays.pinhole(array)
+    elif array.dtype.kind == "f":
+        array = array.astype(np.float64)
+    # Python writes a float as the shortest text that reads back as the same one.
+    return ",".join(map(str, array.ravel().tolist()))

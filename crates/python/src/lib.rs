@@ -1,0 +1,40 @@
+//! `zscale._native`: the private, compiled part of the Python package.
+//!
+//! The Python half, in `python/zscale`, is the public interface. It checks and converts what users pass, so arrays arrive
+//! here as packed bytes in the machine's order. `_native.pyi` lists what this module holds.
+
+#![cfg(feature = "extension")]
+
+mod array;
+mod crew;
+mod error;
+mod files;
+mod fork;
+mod load;
+mod material;
+mod mesh;
+mod options;
+mod render;
+mod scene;
+
+#[pyo3::pymodule(gil_used = true)]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        array::Array,
+        files::{check_golden, encode_exr, encode_png, write_file},
+        fork::{after_fork_in_child, after_fork_in_parent, before_fork},
+        load::{load, load_panorama},
+        material::Image,
+        mesh::{Mesh, decode_srgb},
+        options::{Options, Panorama, option_table},
+        render::render,
+        scene::Scene,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const OUTPUT_VERSION: u32 = zscale::OUTPUT_VERSION;
+}

@@ -1,0 +1,102 @@
+//! Models, scene files and panoramas from files or bytes.
+
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use zscale::{Limits, LoadOptions, UpAxis};
+
+use crate::crew;
+use crate::error::{exception, unknown_word};
+use crate::options::Panorama;
+use crate::scene::Scene;
+
+#[derive(FromPyObject)]
+enum Content {
+    Bytes(PyBackedBytes),
+    Path(PathBuf),
+}
+
+/// The attributes of `_source.Source`.
+#[derive(FromPyObject)]
+pub struct Source {
+    content: Content,
+    strict: bool,
+    root: Option<PathBuf>,
+    base_folder: Option<PathBuf>,
+    up_axis: Option<String>,
+    crease_angle: Option<f64>,
+    scene: Option<String>,
+    limits: Vec<(String, u64)>,
+}
+
+impl Source {
+    fn options(&self) -> PyResult<LoadOptions> {
+        let mut options = LoadOptions::new().strict(self.strict).limits(limits(&self.limits)?);
+        if let Some(folder) = &self.root {
+            options = options.root(folder);
+        }
+        if let Some(folder) = &self.base_folder {
+            options = options.base_folder(folder);
+        }
+        if let Some(axis) = &self.up_axis {
+            options = options.up_axis(match axis.as_str() {
+                "y" | "Y" => UpAxis::Y,
+                "z" | "Z" => UpAxis::Z,
+                _ => return Err(unknown_word("up_axis", axis, "y or z")),
+            });
+        }
+        if let Some(degrees) = self.crease_angle {
+            options = options.crease_angle(degrees);
+        }
+        if let Some(scene) = &self.scene {
+            options = options.scene(scene.as_str());
+        }
+        Ok(options)
+    }
+}
+
+fn limits(given: &[(String, u64)]) -> PyResult<Limits> {
+    let mut limits = Limits::default();
+    for &(ref name, value) in given {
+        let narrow = u32::try_from(value).unwrap_or(u32::MAX);
+        match name.as_str() {
+            "file_bytes" => limits.file_bytes = value,
+            "geometry_bytes" => limits.geometry_bytes = value,
+            "texture_side" => limits.texture_side = narrow,
+            "texture_bytes" => limits.texture_bytes = value,
+            "instances" => limits.instances = value,
+            "placed_primitives" => limits.placed_primitives = value,
+            "picture_pixels" => limits.picture_pixels = value,
+            "node_depth" => limits.node_depth = narrow,
+            _ => {
+                return Err(PyValueError::new_err(format!(
+                    "there is no limit {name:?}; the defaults are {:?}",
+                    Limits::default()
+                )));
+            }
+        }
+    }
+    Ok(limits)
+}
+
+/// The scene, and the warnings of reading it.
+#[pyfunction]
+pub fn load(py: Python<'_>, source: Source, threads: Option<i64>) -> PyResult<(Scene, Vec<String>)> {
+    let options = source.options()?;
+    crew::run(py, threads, |_| {
+        let loaded = match &source.content {
+            Content::Bytes(bytes) => zscale::load_bytes_with(bytes, &options),
+            Content::Path(path) => zscale::load_with(path, &options),
+        };
+        let loaded = loaded.map_err(exception)?;
+        let warnings = loaded.warnings.iter().map(ToString::to_string).collect();
+        Ok((Scene::from(loaded), warnings))
+    })
+}
+
+#[pyfunction]
+pub fn load_panorama(py: Python<'_>, path: PathBuf, threads: Option<i64>) -> PyResult<Panorama> {
+    crew::run(py, threads, |_| zscale::load_panorama(path).map(Panorama).map_err(exception))
+}

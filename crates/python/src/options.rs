@@ -1,0 +1,54 @@
+//! The library's table of options, and options set from it by name.
+
+use pyo3::prelude::*;
+use zscale::{Environment, OptionInfo, SimdLevel};
+
+use crate::crew::check_threads;
+use crate::error::{exception, unknown_word};
+
+const SIMD_LEVELS: [SimdLevel; 5] =
+    [SimdLevel::Scalar, SimdLevel::Sse4_2, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon];
+
+/// For each option of a single picture: its name, its help, and the options that cannot stand beside it.
+#[pyfunction]
+pub fn option_table() -> Vec<(&'static str, &'static str, Vec<&'static str>)> {
+    let options = || OptionInfo::all().iter().filter(|option| !option.is_for_sequences());
+    let rivals = |option: &OptionInfo| options().filter(|other| option.excludes(other)).map(OptionInfo::name).collect();
+    options().map(|option| (option.name(), option.help(), rivals(option))).collect()
+}
+
+/// A panorama that has been read. It keeps its filtered levels.
+#[pyclass(frozen, module = "zscale._native")]
+pub struct Panorama(pub zscale::Panorama);
+
+/// How to draw a frame, checked.
+#[pyclass(frozen, module = "zscale._native")]
+pub struct Options {
+    pub picture: zscale::Options,
+    pub threads: Option<i64>,
+    pub simd: SimdLevel,
+}
+
+#[pymethods]
+impl Options {
+    #[new]
+    fn new(
+        texts: Vec<(String, String)>,
+        panorama: Option<PyRef<'_, Panorama>>,
+        threads: Option<i64>,
+        simd: &str,
+    ) -> PyResult<Self> {
+        check_threads(threads)?;
+        let mut picture = zscale::Options::new();
+        for (name, text) in &texts {
+            picture.set(name, text).map_err(exception)?;
+        }
+        if let Some(panorama) = panorama {
+            picture = picture.env(Environment::Panorama(panorama.0.clone()));
+        }
+        let named = SIMD_LEVELS.into_iter().find(|level| level.to_string().eq_ignore_ascii_case(simd));
+        let level = named.or_else(|| simd.eq_ignore_ascii_case("auto").then(SimdLevel::best));
+        let simd = level.ok_or_else(|| unknown_word("simd", simd, "auto, scalar, sse4.2, avx2, avx512 or neon"))?;
+        Ok(Self { picture, threads, simd })
+    }
+}

@@ -1,0 +1,125 @@
+//! One frame, drawn into memory that NumPy then takes over.
+
+use bytemuck::cast_slice_mut;
+use pyo3::prelude::*;
+use rayon::prelude::*;
+use zscale::{Buffer, RenderWarning, Renderer, Report};
+
+use crate::array::{Array, Element};
+use crate::crew;
+use crate::error::exception;
+use crate::options::Options;
+use crate::scene::Scene;
+
+/// Enough to outweigh handing them to another thread.
+const DEPTHS_IN_A_JOB: usize = 1 << 14;
+
+/// The keys of `_native._Drawn`.
+#[derive(IntoPyObject)]
+pub struct Drawn {
+    arrays: Vec<(&'static str, Array)>,
+    camera: Camera,
+    warnings: Vec<String>,
+    /// Why nothing was drawn, if nothing was.
+    empty: Option<String>,
+}
+
+/// The keys of `_native._Camera`.
+#[derive(IntoPyObject)]
+struct Camera {
+    size: [u32; 2],
+    intrinsics: Option<[f64; 4]>,
+    extrinsics: [[f64; 4]; 3],
+    pose: [[f64; 4]; 4],
+    near: f64,
+    far: f64,
+}
+
+/// Draws the arrays that `outputs` names.
+#[pyfunction]
+pub fn render(
+    scene: &Bound<'_, Scene>,
+    options: &Options,
+    view: Option<&str>,
+    outputs: Vec<String>,
+) -> PyResult<Drawn> {
+    let (py, scene) = (scene.py(), scene.try_borrow()?);
+    let (snapshot, picture) = (scene.snapshot(), scene.options(view)?.overridden_by(&options.picture));
+    drop(scene);
+    crew::run(py, options.threads, |renderer| {
+        if renderer.simd() != options.simd {
+            *renderer = Renderer::new().with_simd(options.simd).map_err(exception)?;
+        }
+        draw(renderer, &snapshot, &picture, |name| outputs.iter().any(|output| output == name)).map_err(exception)
+    })
+}
+
+fn draw(
+    renderer: &mut Renderer,
+    scene: &zscale::Scene,
+    options: &zscale::Options,
+    wanted: impl Fn(&str) -> bool,
+) -> Result<Drawn, zscale::Error> {
+    let [width, height] = Buffer::size_for(options);
+    let plane = |wanted: bool, words: usize| wanted.then(|| vec![0_u32; width as usize * height as usize * words]);
+    let mut color = plane(wanted("color"), 1);
+    let mut raw_depth = plane(wanted("depth") || wanted("raw_depth"), 1);
+    let mut normals = plane(wanted("normals"), 3);
+    let mut ids = plane(wanted("ids"), 1);
+    let mut linear = plane(wanted("linear"), 4);
+
+    let mut buffer = color.as_mut().map_or_else(Buffer::new, |color| Buffer::rgba(cast_slice_mut(color)));
+    if let Some(depth) = &mut raw_depth {
+        buffer = buffer.raw_depth(depth);
+    }
+    if let Some(normals) = &mut normals {
+        buffer = buffer.normals(cast_slice_mut(normals));
+    }
+    if let Some(ids) = &mut ids {
+        buffer = buffer.ids(ids);
+    }
+    if let Some(linear) = &mut linear {
+        buffer = buffer.linear(cast_slice_mut(linear));
+    }
+    let Report { camera, warnings, .. } = renderer.render_to_buffer(scene, options, buffer)?;
+
+    let mut depth = match (wanted("depth"), wanted("raw_depth")) {
+        (true, true) => raw_depth.clone(),
+        (true, false) => raw_depth.take(),
+        (false, _) => None,
+    };
+    if let Some(depth) = &mut depth {
+        depth.par_chunks_mut(DEPTHS_IN_A_JOB).for_each(|depths| to_distances(&camera, depths));
+    }
+
+    let arrays = [
+        ("color", color, &[height, width, 4][..], Element::U8),
+        ("depth", depth, &[height, width], Element::F32),
+        ("raw_depth", raw_depth, &[height, width], Element::U32),
+        ("normals", normals, &[height, width, 3], Element::F32),
+        ("ids", ids, &[height, width], Element::U32),
+        ("linear", linear, &[height, width, 4], Element::F32),
+    ];
+    let arrays =
+        arrays.into_iter().filter_map(|(name, words, shape, element)| Some((name, Array::new(words?, shape, element))));
+    Ok(Drawn {
+        arrays: arrays.collect(),
+        camera: Camera {
+            size: camera.size(),
+            intrinsics: camera.intrinsics(),
+            extrinsics: camera.extrinsics(),
+            pose: camera.pose().to_rows(),
+            near: camera.near(),
+            far: camera.far(),
+        },
+        warnings: warnings.iter().map(ToString::to_string).collect(),
+        empty: warnings.iter().find(|&warning| *warning != RenderWarning::NoLight).map(ToString::to_string),
+    })
+}
+
+/// Replaces raw depths by the bits of what `Frame::depth` gives for them.
+fn to_distances(camera: &zscale::Camera, depths: &mut [u32]) {
+    for depth in depths {
+        *depth = (camera.distance(*depth).unwrap_or(0.0) as f32).to_bits();
+    }
+}

@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+import trimesh
+from conftest import HEAD_ON, QUARTERS, SQUARE, SQUARE_FACES, SQUARE_UVS, assert_same, translation
+from PIL import Image
+from trimesh.visual import TextureVisuals
+from trimesh.visual.material import MultiMaterial, PBRMaterial
+
+import zscale
+
+SMALL = {"size": (24, 24)}
+UPWARD_UVS = SQUARE_UVS * [1, -1] + [0, 1]
+
+
+def square(**keywords):
+    return trimesh.Trimesh(SQUARE, SQUARE_FACES, process=False, **keywords)
+
+
+def assert_alike(first, second):
+    """Two readers of one model round differently."""
+    assert first.depth.any()
+    np.testing.assert_allclose(first.color, second.color, atol=1)
+    np.testing.assert_allclose(first.depth, second.depth, rtol=1e-5)
+
+
+@pytest.mark.parametrize("coloring", [None, "vertex_colors", "face_colors"])
+def test_a_mesh_looks_as_its_ply_file_does(coloring):
+    box = trimesh.creation.box((1, 2, 3))
+    if coloring:
+        count = len(getattr(box.visual, coloring))
+        setattr(box.visual, coloring, np.random.default_rng(3).integers(0, 256, (count, 3), np.uint8))
+    assert_alike(zscale.render(box, **SMALL), zscale.render(box.export(file_type="ply"), **SMALL))
+
+
+def test_a_scene_with_pbr_materials_looks_as_its_glb_file_does():
+    random = np.random.default_rng(4)
+    names = ["baseColorTexture", "metallicRoughnessTexture", "occlusionTexture", "emissiveTexture"]
+    maps = {name: Image.fromarray(random.integers(0, 256, (4, 4, 4), np.uint8)) for name in names}
+    factors = {"baseColorFactor": [255, 204, 153, 255], "roughnessFactor": 0.5, "emissiveFactor": [0.1, 0, 0.2]}
+    material = PBRMaterial(**maps, **factors, alphaMode="MASK", alphaCutoff=0.3, doubleSided=True)
+    scene = trimesh.Scene()
+    scene.add_geometry(square(visual=TextureVisuals(UPWARD_UVS, material)), node_name="front", geom_name="square")
+    turn = trimesh.transformations.rotation_matrix(2.5, [0, 1, 0], [1.2, 0, 0])
+    scene.graph.update("back", "front", matrix=turn, geometry="square")
+
+    converted = zscale.from_trimesh(scene)
+    np.testing.assert_allclose(converted.find("back").transform, turn)
+    assert_alike(converted.render(**SMALL), zscale.render(scene.export(file_type="glb"), **SMALL))
+
+
+def test_a_plain_texture_is_upright_and_not_dimmed():
+    frame = zscale.render(square(visual=TextureVisuals(UPWARD_UVS, image=Image.fromarray(QUARTERS))), **HEAD_ON)
+    material = zscale.Material(color_map=QUARTERS, roughness=(2 / 3) ** 0.25)
+    assert_alike(frame, zscale.render(zscale.Mesh(SQUARE, SQUARE_FACES, uvs=SQUARE_UVS, material=material), **HEAD_ON))
+    assert frame.color[2::4, 2::4, :3].argmax(axis=2).tolist() == [[0, 1], [2, 2]]
+
+
+def test_faces_take_their_own_materials_under_one_id():
+    glowing = [PBRMaterial(baseColorFactor=[0, 0, 0, 255], emissiveFactor=color) for color in ([1, 0, 0], [0, 1, 0])]
+    scene = zscale.Scene()
+    node = scene.add(square(visual=TextureVisuals(material=MultiMaterial(glowing), face_materials=[1, 0])))
+    frame = scene.render(**HEAD_ON, env="none", ids=True)
+    assert (frame.color[6, 6].tolist(), frame.color[1, 1].tolist()) == ([0, 255, 0, 255], [255, 0, 0, 255])
+    assert (frame.ids == node.id).all()
+
+
+def test_normals_are_used_only_if_the_mesh_has_some_or_they_are_asked_for():
+    def tilt(model):
+        return np.abs(zscale.render(model, **HEAD_ON, normals=True).normals[..., :2]).max()
+
+    assert tilt(trimesh.creation.box()) < 1e-6
+    assert tilt(zscale.from_trimesh(trimesh.creation.box(), smooth=True)) > 0.3
+    given = square(vertex_normals=np.tile([0.6, 0, 0.8], (4, 1)))
+    assert tilt(given) == pytest.approx(0.6, abs=1e-3)
+    assert tilt(zscale.from_trimesh(given, smooth=False)) < 1e-6
+
+
+def test_point_clouds_and_paths_are_drawn():
+    points, colors = SQUARE * 0.625, QUARTERS.reshape(4, 3)
+    for cloud, mesh in [
+        (trimesh.PointCloud(points, colors), zscale.Mesh(points, colors=colors)),
+        (trimesh.PointCloud(points), zscale.Mesh(points)),
+        (trimesh.load_path(points), zscale.Mesh(points, [[0, 1], [1, 2], [2, 3]])),
+    ]:
+        assert_same(zscale.render(cloud, **HEAD_ON), zscale.render(mesh, **HEAD_ON))
+
+
+def test_a_trimesh_scene_is_placed_as_a_whole():
+    scene = zscale.Scene()
+    scene.add(trimesh.Scene([square(), trimesh.Trimesh()]), transform=translation(0, 0, 2))
+    np.testing.assert_array_equal(scene.bounds, [[-1, -1, 2], [1, 1, 2]])
+    with pytest.raises(TypeError, match="cannot draw a dict"):
+        zscale.render({})
