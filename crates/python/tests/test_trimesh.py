@@ -39,7 +39,9 @@ def test_a_scene_with_pbr_materials_looks_as_its_glb_file_does():
     factors = {"baseColorFactor": [255, 204, 153, 255], "roughnessFactor": 0.5, "emissiveFactor": [0.1, 0, 0.2]}
     material = PBRMaterial(**maps, **factors, alphaMode="MASK", alphaCutoff=0.3, doubleSided=True)
     scene = trimesh.Scene()
-    scene.add_geometry(square(visual=TextureVisuals(UPWARD_UVS, material)), node_name="front", geom_name="square")
+    mesh = square(visual=TextureVisuals(UPWARD_UVS, material))
+    mesh.visual.vertex_attributes["color"] = random.integers(128, 256, (4, 4), np.uint8)
+    scene.add_geometry(mesh, node_name="front", geom_name="square")
     turn = trimesh.transformations.rotation_matrix(2.5, [0, 1, 0], [1.2, 0, 0])
     scene.graph.update("back", "front", matrix=turn, geometry="square")
 

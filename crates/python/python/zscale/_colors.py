@@ -43,11 +43,26 @@ def _decode(values: NDArray[np.float64]) -> NDArray[np.float32]:
 _DECODED_BYTES = _decode(np.arange(256) / 255)
 
 
+class AlreadyLinear:
+    """Rows of colours that are not sRGB, as glTF's vertex colours are not."""
+
+    def __init__(self, values: ArrayLike) -> None:
+        self._values = values
+
+    def __array__(self, *_: object, **__: object) -> NDArray[Any]:
+        return np.asarray(self._values)
+
+
 def linear_rows(name: str, value: ArrayLike) -> NDArray[np.float32]:
     """Linear RGBA from rows of sRGB, with or without alpha."""
     array = rows(name, value, 3, 4)
     linear = np.ones((len(array), 4), np.float32)
-    linear[:, :3] = _DECODED_BYTES[array[:, :3]] if array.dtype == np.uint8 else _decode(unit(name, array[:, :3]))
+    if isinstance(value, AlreadyLinear):
+        linear[:, :3] = unit(name, array[:, :3])
+    elif array.dtype == np.uint8:
+        linear[:, :3] = _DECODED_BYTES[array[:, :3]]
+    else:
+        linear[:, :3] = _decode(unit(name, array[:, :3]))
     if array.shape[1] == 4:
         linear[:, 3] = unit(name, array[:, 3])
     return linear

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import transform_rows
+from ._colors import AlreadyLinear
 from ._contents import Contents
 from ._material import Material, Texture
 from ._mesh import Mesh
@@ -81,7 +82,8 @@ class Converter:
         visual, faces = geometry.visual, np.asarray(geometry.faces)
         # trimesh counts v from the bottom.
         uvs = None if visual.uv is None or len(visual.uv) == 0 else np.asarray(visual.uv)[:, :2] * (1, -1) + (0, 1)
-        colors = visual.vertex_attributes.get("color", None)
+        # Only trimesh's reader of glTF puts colours beside a material.
+        colors = AlreadyLinear(visual.vertex_attributes["color"]) if "color" in visual.vertex_attributes else None
         groups = [(visual.material, faces)]
         if hasattr(visual.material, "materials"):
             chosen = np.zeros(len(faces), int) if visual.face_materials is None else np.asarray(visual.face_materials)
