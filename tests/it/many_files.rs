@@ -122,12 +122,28 @@ fn a_run_that_cannot_work_writes_nothing() {
         ("@a.obj @b.obj -o @out --root @absent", "root folder"),
         ("@a.obj -o - --json", "cannot both go"),
         ("@a.obj -o @out.png --crease-angle 181", "0 to 180"),
+        ("@a.obj -o @out.png --limit file-bytes=999 --limit geometry_bytes=9", "limit of 9 (geometry_bytes)"),
+        ("@a.obj -o @out.png --limit bytes=9", "no limit named"),
+        ("@a.obj -o @out.png --limit instances", "a name and a number"),
         ("@a.obj -o @out.png --up-axis x", "--up-axis"),
     ] {
         let run = folder.zscale(&format!("render {line}"));
         assert!(run.status == 2 && run.stderr.contains(cause), "{line}\n{}", run.stderr);
     }
     assert_eq!(names(&folder, "").len(), 3);
+}
+
+#[test]
+fn no_output_replaces_what_it_is_made_from() {
+    let model = format!("mtllib m.mtl\nusemtl wood\n{WIDE}");
+    let folder = Folder::with(&[("m.obj", &model), ("m.mtl", "newmtl wood\nmap_Kd m.obj.png"), ("self.png", WIDE)]);
+    folder.zscale("render @self.png -o @m.obj.png --size 2x2");
+    for line in ["render @m.obj -o @", "bench @m.obj -o @m.obj.png", "animate @self.png -o @self.png"] {
+        let run = folder.zscale(&format!("{line} --size 8x8"));
+        assert!(run.status == 2 && run.stderr.contains("is made from this file"), "{line}\n{}", run.stderr);
+    }
+    assert_eq!(folder.picture("m.obj.png").dimensions(), (2, 2));
+    assert_eq!(fs::read_to_string(folder.path("self.png")).unwrap(), WIDE);
 }
 
 #[test]

@@ -11,6 +11,32 @@ fn parse(body: &str) -> Loaded {
 }
 
 #[test]
+fn what_people_type_is_read_where_its_meaning_is_plain() {
+    let folder = Folder::with(&[("models/new.obj", TRIANGLE), ("parts/a.obj", TRIANGLE)]);
+    let draw = |text: &str| {
+        std::fs::write(folder.path("s.scene.toml"), text).unwrap();
+        let loaded = zscale::load(folder.path("s.scene.toml")).unwrap();
+        render(&loaded.scene, &loaded.options.size([24, 24])).into_rgba8()
+    };
+    let clean = "version = 1\nfov = 30.5 # \"\nskybox = true\neye = [0.5, 1,\n4]\n\
+                 [[model]]\nname = \"a\\\"b\"\npath = \"models/new.obj\"\n";
+    for (written, typed) in [
+        ("version = 1\nfov", "Version = 1\nFOV"),
+        ("[[model]]", "[[Model]]"),
+        ("true", "True"),
+        ("30.5", "30,5"),
+        ("30.5", "30.5f"),
+        ("[0.5, 1,\n4]", "[.5,1.,\n004]"),
+        ("models/new", "models\\new"),
+        ("models/new", "parts\\a"),
+        ("obj\"\n", "obj\"\n\u{1a}"),
+    ] {
+        assert!(draw(&clean.replace(written, typed)) == draw(clean), "{typed}");
+    }
+    assert_eq!(zscale::load_bytes(b"version = 1\nfar = 1,000").unwrap_err().place(), Some(&Place::Line(2)));
+}
+
+#[test]
 fn a_number_is_an_index_and_text_is_a_name_first() {
     let choice = |body| zscale_scene::option_values(&parse(body).options).variant.clone();
     assert_eq!([choice("variant = 1"), choice("variant = '1'")], [Some(1.into()), Some("1".into())]);

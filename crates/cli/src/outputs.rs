@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgMatches};
 use serde_json::{Value, json};
-use zscale::{Error, Frame};
+use zscale::{Error, Frame, Loaded};
 
 use crate::{Failure, arguments};
 
@@ -101,6 +101,11 @@ impl Outputs {
         written(input).is_some_and(|changed| self.paths().all(|path| written(path) >= Some(changed)))
     }
 
+    /// See [`spare`].
+    pub fn spare(&self, loaded: &Loaded) -> Result<(), Failure> {
+        self.paths().try_for_each(|path| spare(path, loaded))
+    }
+
     /// A frame that keeps what goes to these files.
     pub fn frame(&self) -> Frame {
         let linear = self.picture.as_ref().is_some_and(|path| ends_in(path, "exr"));
@@ -112,6 +117,16 @@ impl Outputs {
     pub fn save(&self, frame: &Frame) -> Result<(), Error> {
         self.data.iter().try_for_each(|(data, path)| (data.save)(frame, path.clone()))?;
         self.picture.as_ref().map_or(Ok(()), |path| frame.save(path))
+    }
+}
+
+/// Refuses an output that would replace the model, or a texture of it.
+pub fn spare(output: &Path, loaded: &Loaded) -> Result<(), Failure> {
+    let is_read = |real: PathBuf| loaded.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == real));
+    if output.canonicalize().is_ok_and(is_read) {
+        Err(refusal(output, "the picture is made from this file"))
+    } else {
+        Ok(())
     }
 }
 

@@ -11,7 +11,7 @@ use crate::Failure;
 use crate::arguments::{self, flag, is_stream, path_flag};
 use crate::console::Console;
 
-pub fn flags() -> [Arg; 6] {
+pub fn flags() -> [Arg; 7] {
     let folder = |name, help| path_flag(name, "DIR", help).value_hint(ValueHint::DirPath);
     let strict = "Make a missing texture or material, or a damaged part, an error";
     let axis = PossibleValuesParser::new(["y", "z"])
@@ -29,6 +29,8 @@ pub fn flags() -> [Arg; 6] {
         flag("scene", "NAME|INDEX", "One of the scenes in a glTF file. Default: the one that the file prefers."),
         Arg::new("strict").long("strict").action(ArgAction::SetTrue).help(strict),
         folder("root", "Read nothing outside this folder, not even through a symbolic link"),
+        flag("limit", "NAME=N", "Change a limit on what a file may ask for, such as geometry_bytes. May be repeated.")
+            .action(ArgAction::Append),
         folder("base-folder", "Where a model on standard input finds the files that it names. Default: it reads none."),
     ]
     .map(|flag| flag.help_heading("Reading"))
@@ -37,14 +39,24 @@ pub fn flags() -> [Arg; 6] {
 /// Loads any number of inputs as the flags say.
 pub struct Reader<'a> {
     reading: LoadOptions,
+    most_bytes: u64,
     view: Option<&'a str>,
+    panorama: Option<&'a Path>,
     flags: Options,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(matches: &'a ArgMatches) -> Result<Self, Failure> {
         let text = |name| matches.try_get_one::<String>(name).ok().flatten().map(String::as_str);
-        let mut reading = LoadOptions::new().strict(matches.get_flag("strict"));
+        let mut limits = Limits::default();
+        for limit in matches.get_many::<String>("limit").into_iter().flatten() {
+            let parts = limit.split_once('=').and_then(|(name, value)| Some((name, value.parse().ok()?)));
+            let expected =
+                || format!("`limit` cannot be {limit:?}: expected a name and a number, such as instances=1000");
+            let (name, value) = parts.ok_or_else(expected)?;
+            limits.set(name, value)?;
+        }
+        let mut reading = LoadOptions::new().strict(matches.get_flag("strict")).limits(limits);
         if let Some(&axis) = matches.get_one("up-axis") {
             reading = reading.up_axis(axis);
         }
@@ -64,19 +76,23 @@ impl<'a> Reader<'a> {
         // Read here, a panorama is bound by the root, and serves every input.
         let mut flags = arguments::options(matches)?;
         let is_file = |env: &&str| !["studio", "none"].iter().any(|word| word.eq_ignore_ascii_case(env));
-        if let Some(file) = text("env").map(str::trim).filter(is_file) {
+        let panorama = text("env").map(str::trim).filter(is_file).map(Path::new);
+        if let Some(file) = panorama {
             flags = flags.env(Environment::Panorama(zscale::load_panorama_with(file, &reading)?));
         }
-        Ok(Self { reading, view: text("view"), flags })
+        Ok(Self { reading, most_bytes: limits.file_bytes, view: text("view"), panorama, flags })
     }
 
-    /// The input, with the flags laid over its options.
+    /// The input, with the flags laid over its options. Its `files` are all that its picture is made from.
     pub fn load(&self, input: &Path) -> Result<Loaded, Failure> {
         let mut loaded = if is_stream(input) {
             self.load_standard_input().map_err(|error| format!("standard input: {error}"))?
         } else {
             zscale::load_with(input, &self.reading)?
         };
+        loaded
+            .files
+            .extend([input].into_iter().filter(|input| !is_stream(input)).chain(self.panorama).map(Path::to_owned));
         if let Some(name) = self.view {
             let unknown =
                 || format!("there is no view named {name:?}; the views are {:?}", Vec::from_iter(loaded.view_names()));
@@ -89,14 +105,15 @@ impl<'a> Reader<'a> {
     fn load_standard_input(&self) -> Result<Loaded, Failure> {
         // One byte beyond the limit lets the loader see that it is exceeded.
         let mut bytes = Vec::new();
-        stdin().lock().take(Limits::default().file_bytes + 1).read_to_end(&mut bytes)?;
+        stdin().lock().take(self.most_bytes.saturating_add(1)).read_to_end(&mut bytes)?;
         Ok(zscale::load_bytes_with(&bytes, &self.reading)?)
     }
 }
 
 /// Loads a command's one input, and prints its warnings.
 pub fn load(matches: &ArgMatches, console: &mut Console<'_>) -> Result<Loaded, Failure> {
-    let loaded = Reader::new(matches)?.load(arguments::path(matches, "input").ok_or("no input was given")?)?;
-    console.warn(&loaded.warnings);
+    let input = arguments::path(matches, "input").ok_or("no input was given")?;
+    let (loaded, source) = (Reader::new(matches)?.load(input)?, if is_stream(input) { "standard input: " } else { "" });
+    console.warn(&Vec::from_iter(loaded.warnings.iter().map(|warning| format!("{source}{warning}"))));
     Ok(loaded)
 }

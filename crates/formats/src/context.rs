@@ -1,5 +1,6 @@
 //! What every reader is handed: the options, the folder, the warnings so far and the memory spent.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -15,12 +16,13 @@ pub(crate) struct Context<'a> {
     pub options: &'a LoadOptions,
     file: Option<&'a Path>,
     warnings: Mutex<Vec<Warning>>,
+    named: Mutex<BTreeSet<PathBuf>>,
     geometry_bytes: AtomicU64,
 }
 
 impl<'a> Context<'a> {
     pub fn new(file: Option<&'a Path>, options: &'a LoadOptions) -> Self {
-        Self { options, file, warnings: Mutex::default(), geometry_bytes: AtomicU64::new(0) }
+        Self { options, file, warnings: Mutex::default(), named: Mutex::default(), geometry_bytes: AtomicU64::new(0) }
     }
 
     /// The model's path, unless it came as bytes.
@@ -32,7 +34,17 @@ impl<'a> Context<'a> {
     pub fn locate(&self, name: &[u8]) -> Result<PathBuf> {
         let folder = self.file.map_or(self.options.base_folder.as_deref(), Path::parent);
         let refusal = "a model given as bytes reads no file unless it is given a base folder";
-        files::locate(folder.ok_or_else(|| LoadError::new(LoadErrorKind::Forbidden, refusal))?, name, self.options)
+        self.locate_in(folder.ok_or_else(|| LoadError::new(LoadErrorKind::Forbidden, refusal))?, name)
+    }
+
+    /// The same for a name in a file that lies in `folder`.
+    pub fn locate_in(&self, folder: &Path, name: &[u8]) -> Result<PathBuf> {
+        files::locate(folder, name, self.options).inspect(|path| self.depend_on(path))
+    }
+
+    /// Records a file for [`Loaded::files`](crate::Loaded::files).
+    pub fn depend_on(&self, path: &Path) {
+        self.named.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
     }
 
     /// Counts memory that geometry is about to take.
@@ -75,7 +87,8 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub fn into_warnings(self) -> Vec<Warning> {
-        self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner)
+    pub fn into_warnings_and_files(self) -> (Vec<Warning>, Vec<PathBuf>) {
+        let files = self.named.into_inner().unwrap_or_else(PoisonError::into_inner);
+        (self.warnings.into_inner().unwrap_or_else(PoisonError::into_inner), Vec::from_iter(files))
     }
 }

@@ -5,6 +5,8 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::error::Result;
 use crate::options::within;
 use crate::source::Source;
@@ -53,7 +55,8 @@ pub(crate) fn locate(folder: &Path, name: &[u8], options: &LoadOptions) -> Resul
     let root = root(options)?;
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     let mut failure = None;
-    for spelling in text::spellings(name) {
+    let unescaped = name.contains(&b'%').then(|| text::unescape(&text::to_string(name)));
+    for spelling in text::spellings(name).chain(unescaped.iter().flat_map(|name| text::spellings(name))) {
         let scheme = spelling.split_once("://").map(|(scheme, _)| scheme);
         let remote = scheme.is_some_and(|scheme| scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file"));
         if remote {
@@ -99,10 +102,15 @@ fn walk(folder: &Path, steps: &[&str], root: Option<&Path>) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// The entry of `folder` that differs from `name` only in letter case or encoding; the least, if there are several.
+/// The entry of `folder` that differs from `name` only in letter case, code page or the composing of accents; the
+/// least, if there are several.
 fn similar_entry(folder: &Path, name: &str) -> Option<OsString> {
-    let name = name.to_lowercase();
-    let matches = |entry: &OsStr| text::to_string(entry.as_encoded_bytes()).to_lowercase() == name;
+    let folded = |name: &str| name.to_lowercase().nfc().collect::<String>();
+    let name = folded(name);
+    let matches = |entry: &OsStr| match entry.to_str() {
+        Some(entry) => folded(entry) == name,
+        None => text::spellings(entry.as_encoded_bytes()).any(|entry| folded(&entry) == name),
+    };
     fs::read_dir(folder).ok()?.flatten().map(|entry| entry.file_name()).filter(|entry| matches(entry)).min()
 }
 

@@ -73,12 +73,17 @@ pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format>
     if let Some(what) = foreign(&head) {
         return Err(LoadError::unsupported(format!("it is {what}, not a glTF, OBJ, STL, PLY or 3MF model")));
     }
-    let padded_stl = stl_length.is_some_and(|length| length > 84 && (length..length + 4096).contains(&source.len()));
+    // Bytes may follow the facets, and a writer that streams leaves their count at zero.
+    let padded = |length: u64| length > 84 && (length..length + (64 << 10)).contains(&source.len());
+    let uncounted = stl_length == Some(84) && source.len() >= 134 && (source.len() - 84) % 50 <= 2;
+    let text = text::to_utf8(&head);
+    let has_only_comments = || text.split(|byte| b"\r\n".contains(byte)).all(|line| matches!(line, [] | [b'#', ..]));
     match named {
-        _ if padded_stl => Ok(Format::Stl),
+        _ if stl_length.is_some_and(padded) => Ok(Format::Stl),
+        None if uncounted => Ok(Format::Stl),
+        _ if named != Some(Format::Scene) && source.len() > HEAD && has_only_comments() => Ok(Format::Obj),
         Some(format) => Ok(format),
-        // Comments may fill the whole head.
-        None if source.len() > HEAD && text::to_utf8(&head).starts_with(b"#") => Ok(Format::Obj),
+        None if source.len() > HEAD && text.starts_with(b"#") => Ok(Format::Obj),
         None => Err(LoadError::unsupported("it is not a glTF, OBJ, STL, PLY or 3MF model")),
     }
 }

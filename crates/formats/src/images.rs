@@ -122,7 +122,9 @@ fn codec(bytes: &[u8]) -> Result<ImageFormat> {
     };
     if !codec.reading_enabled() {
         let name = format!("{codec:?}").to_uppercase();
-        return Err(LoadError::unsupported(format!("this build does not read {name} pictures")));
+        let optional = ["PNG", "JPEG", "WEBP", "BMP", "TGA", "HDR", "OPENEXR"].contains(&&*name);
+        let reader = if optional { "this build" } else { "Zscale" };
+        return Err(LoadError::unsupported(format!("{reader} does not read {name} pictures")));
     }
     Ok(codec)
 }

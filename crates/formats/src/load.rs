@@ -1,7 +1,7 @@
 //! The way in: find the format, run its reader, and apply what holds for every format.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use zscale_geometry::Transform;
 use zscale_scene::{NodeId, Options, Scene};
@@ -22,6 +22,8 @@ pub struct Loaded {
     pub options: Options,
     /// What may make the picture differ from the author's.
     pub warnings: Vec<Warning>,
+    /// The other files that it was made from, such as textures.
+    pub files: Vec<PathBuf>,
     /// The glTF extensions that the file says it uses, whether or not they are drawn.
     pub extensions: Vec<String>,
     /// The name of each scene in a glTF file, for [`LoadOptions::scene`]; a name may be empty.
@@ -47,6 +49,7 @@ impl Loaded {
             scene,
             options: Options::new(),
             warnings: Vec::new(),
+            files: Vec::new(),
             extensions: Vec::new(),
             scenes: Vec::new(),
             format,
@@ -79,7 +82,7 @@ fn finish(source: &Source<'_>, context: Context<'_>) -> Result<Loaded> {
     if context.options.up_axis.unwrap_or(usual_axis) == UpAxis::Z {
         stand_up(&mut loaded.scene);
     }
-    loaded.warnings = context.into_warnings();
+    (loaded.warnings, loaded.files) = context.into_warnings_and_files();
     Ok(loaded)
 }
 

@@ -55,6 +55,28 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// Sets a limit by its field's name, in which `_` and `-` are the same.
+    pub fn set(&mut self, name: &str, value: u64) -> Result<&mut Self, LoadError> {
+        let narrow = value.try_into().unwrap_or(u32::MAX);
+        match &*name.replace('-', "_") {
+            "file_bytes" => self.file_bytes = value,
+            "geometry_bytes" => self.geometry_bytes = value,
+            "texture_side" => self.texture_side = narrow,
+            "texture_bytes" => self.texture_bytes = value,
+            "instances" => self.instances = value,
+            "placed_primitives" => self.placed_primitives = value,
+            "node_depth" => self.node_depth = narrow,
+            "picture_pixels" => self.picture_pixels = value,
+            _ => {
+                let message = format!("there is no limit named {name:?}; these are all: {self:?}");
+                return Err(LoadError::new(LoadErrorKind::InvalidOption, message));
+            }
+        }
+        Ok(self)
+    }
+}
+
 /// Refuses an `amount` above the limit that [`Limits`] calls `name`.
 pub(crate) fn within(amount: u64, unit: &str, limit: u64, name: &str) -> Result<()> {
     if amount <= limit {

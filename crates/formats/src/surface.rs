@@ -48,8 +48,14 @@ pub(crate) fn linearize(colors: &mut [[f32; 4]], full: f32) {
 
 /// The value of full brightness among colours whose type does not say: 1, 255 or 65535.
 pub(crate) fn full_scale(values: impl Iterator<Item = f32>) -> f32 {
-    match values.filter(|value| value.is_finite()).fold(0.0, f32::max) {
-        ..2.0 => 1.0,
+    let (mut most, mut fractions, mut above) = (0.0_f32, 0_u64, 0_u64);
+    for value in values.filter(|value| value.is_finite() && *value > 0.0) {
+        (most, fractions, above) =
+            (most.max(value), fractions + u64::from(value <= 1.0), above + u64::from(value >= 2.0));
+    }
+    match most {
+        // A few highlights above 1 do not make the rest dark.
+        _ if above == 0 || fractions > 4 * above => 1.0,
         ..=256.0 => 255.0,
         _ => 65535.0,
     }

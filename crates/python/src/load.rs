@@ -59,24 +59,8 @@ impl Source {
 
 fn limits(given: &[(String, u64)]) -> PyResult<Limits> {
     let mut limits = Limits::default();
-    for &(ref name, value) in given {
-        let narrow = u32::try_from(value).unwrap_or(u32::MAX);
-        match name.as_str() {
-            "file_bytes" => limits.file_bytes = value,
-            "geometry_bytes" => limits.geometry_bytes = value,
-            "texture_side" => limits.texture_side = narrow,
-            "texture_bytes" => limits.texture_bytes = value,
-            "instances" => limits.instances = value,
-            "placed_primitives" => limits.placed_primitives = value,
-            "picture_pixels" => limits.picture_pixels = value,
-            "node_depth" => limits.node_depth = narrow,
-            _ => {
-                return Err(PyValueError::new_err(format!(
-                    "there is no limit {name:?}; the defaults are {:?}",
-                    Limits::default()
-                )));
-            }
-        }
+    for (name, value) in given {
+        limits.set(name, *value).map_err(|error| PyValueError::new_err(error.to_string()))?;
     }
     Ok(limits)
 }

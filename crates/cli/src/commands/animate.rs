@@ -7,7 +7,7 @@ use serde_json::json;
 use zscale::{OptionInfo, Sequence};
 
 use crate::console::Console;
-use crate::{Failure, arguments, queue, reading};
+use crate::{Failure, arguments, outputs, queue, reading};
 
 pub fn describe() -> Command {
     let output = "Numbered pictures such as frames/%04d.png, an animated .png or .apng, or a .gif. \
@@ -27,6 +27,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
         let sequence = Sequence::new(&loaded.scene, &loaded.options)?;
         let named = arguments::path(matches, "output");
         let output = named.map_or_else(|| arguments::default_output(matches, "gif"), Path::to_owned);
+        outputs::spare(&output, &loaded)?;
 
         let frames = sequence.frame_count();
         let bar = queue::progress(frames.into(), "frames");

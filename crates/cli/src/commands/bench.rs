@@ -27,6 +27,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
         let mut frame = outputs.frame();
         let start = Instant::now();
         let loaded = reading::load(matches, console)?;
+        outputs.spare(&loaded)?;
         let load = start.elapsed();
 
         let mut draw = || -> Result<Sample, Failure> {

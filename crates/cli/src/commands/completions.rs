@@ -27,6 +27,7 @@ fn with_choices(flag: Arg) -> Arg {
     match () {
         () if form.ends_with("|FILE") => flag.value_hint(ValueHint::FilePath),
         () if form.contains('|') && !words.is_empty() => flag.value_parser(words),
+        () if !form.is_empty() && flag.get_value_hint() == ValueHint::Unknown => flag.value_hint(ValueHint::Other),
         () => flag,
     }
 }

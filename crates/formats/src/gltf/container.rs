@@ -1,5 +1,6 @@
 //! The JSON document, bare or in the chunks of a GLB.
 
+use super::repair::repair;
 use super::schema::{Asset, Document, Preamble};
 use crate::error::Result;
 use crate::{LoadError, Place, text};
@@ -40,7 +41,9 @@ pub fn open(bytes: &[u8]) -> Result<(Document, Option<&[u8]>)> {
 fn parse(bytes: &[u8]) -> Result<Document> {
     let text = text::decode(bytes);
     let text = text.trim_end_matches(['\0', '\u{1a}', ' ', '\n']);
-    let document: Document = match serde_json::from_str(text) {
+    let legacy = || std::str::from_utf8(&text::to_utf8(bytes)).is_err();
+    let repaired = |error| repair(text, legacy()).and_then(|text| serde_json::from_str(&text).ok()).ok_or(error);
+    let document: Document = match serde_json::from_str(text).or_else(repaired) {
         Ok(document) => document,
         Err(error) => {
             if let Ok(Preamble { asset }) = serde_json::from_str(text) {

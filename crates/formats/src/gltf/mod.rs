@@ -14,6 +14,7 @@ mod meshes;
 mod meshopt;
 mod nodes;
 mod primitive;
+mod repair;
 mod rigs;
 mod schema;
 

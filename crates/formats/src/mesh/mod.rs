@@ -7,6 +7,7 @@ mod polygons;
 #[cfg(any(feature = "gltf", feature = "obj"))]
 mod tangents;
 mod weld;
+mod winding;
 
 use zscale_geometry::{Mesh, MeshError, Topology};
 
@@ -16,6 +17,7 @@ pub(crate) use origin::recenter;
 #[cfg(any(feature = "obj", feature = "ply"))]
 pub(crate) use polygons::{area_vector, triangulate};
 pub(crate) use weld::{Welder, mix, position_key};
+pub(crate) use winding::orient;
 
 /// How a map is laid on a mesh: the set of UVs, and the rows of the transform that they go through.
 pub(crate) type Mapping = (usize, [[f32; 3]; 2]);

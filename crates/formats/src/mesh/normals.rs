@@ -3,8 +3,8 @@
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::MeshData;
 use super::weld::{Welder, position_key};
+use super::{MeshData, orient};
 
 /// Around a vertex with more faces than this, comparing each with each takes too long, so a sample stands in.
 const MOST_NEIGHBOURS: usize = 256;
@@ -71,7 +71,8 @@ impl MeshData {
         }
     }
 
-    /// Gives each corner the mean normal of the faces at its position that lie within `degrees` of its own.
+    /// Gives each corner the mean normal of the faces at its position that lie within `degrees` of its own,
+    /// whichever way they are wound.
     pub(super) fn smooth_within(&mut self, degrees: f64) {
         let mut welder = Welder::new(self.positions.len());
         let places: Vec<u32> = self.positions.iter().map(|&position| welder.number(position_key(position))).collect();
@@ -92,13 +93,26 @@ impl MeshData {
             (0..corners.len() / 3).into_par_iter().map(|face| face_normal(self.triangle(face))).collect();
         let weighted = |corner| corner_normal(self.triangle(corner / 3), corner % 3);
         let weighted: Vec<Vec3> = corners.clone().into_par_iter().map(weighted).collect();
+        // Following edges is slow, so it is left out where no two faces at a place point against each other.
+        let opposed = |corner: usize| faces[corner / 3].dot(faces[sorted[starts[place(corner)]] as usize / 3]) < -0.1;
+        let signs = if corners.clone().into_par_iter().any(opposed) {
+            let joined: Vec<u32> = corners.clone().map(|corner| place(corner) as u32).collect();
+            orient(&joined.chunks(3).collect::<Vec<_>>())
+        } else {
+            vec![1.0; faces.len()]
+        };
         // The slack keeps faces that meet at exactly the angle on one side of it.
         let least_cosine = libm::cos(degrees.to_radians()) as f32 - 1e-6;
         let normal = |corner: usize| {
             let (own, around) = (faces[corner / 3], &sorted[starts[place(corner)]..starts[place(corner) + 1]]);
             let around = around.iter().step_by(around.len().div_ceil(MOST_NEIGHBOURS)).map(|&other| other as usize);
-            let sum: Vec3 =
-                around.filter(|other| faces[other / 3].dot(own) >= least_cosine).map(|other| weighted[other]).sum();
+            let share = |other: usize| {
+                let (cosine, own_sign, sign) = (faces[other / 3].dot(own), signs[corner / 3], signs[other / 3]);
+                // A face that repeats another has no sign, and sees its neighbours from its own side.
+                let sign = if own_sign == 0.0 { sign.copysign(cosine) } else { sign * own_sign };
+                (sign * cosine >= least_cosine).then(|| weighted[other] * sign)
+            };
+            let sum: Vec3 = around.filter_map(share).sum();
             sum.normalize_or(own.normalize_or(Vec3::Y)).to_array()
         };
         let normals: Vec<[f32; 3]> = corners.into_par_iter().map(normal).collect();

@@ -72,6 +72,7 @@ impl Contents {
 struct Joiner {
     contents: Contents,
     positions: Vec<[f64; 3]>,
+    paint: Vec<[u8; 3]>,
     state: State,
     object: Vec<u8>,
     groups: HashMap<(Vec<u8>, Vec<u8>), usize>,
@@ -87,6 +88,7 @@ pub fn read(source: &Source<'_>, start: u64, context: &Context<'_>) -> Result<(C
     let mut joiner = Joiner {
         contents: Contents { groups: vec![String::new()], ..Contents::default() },
         positions: Vec::new(),
+        paint: Vec::new(),
         state: State { group: 0, material: None, smoothing: 0, topology, has_normals: false, backed: false },
         object: Vec::new(),
         groups: HashMap::new(),
@@ -110,7 +112,7 @@ impl Joiner {
         let Contents { colors, uvs, normals, columns, sizes, runs, .. } = &self.contents;
         let indices = columns.iter().map(Vec::len).sum::<usize>() + sizes.len();
         self.positions.len() * 24
-            + colors.len() * 16
+            + (colors.len() + self.paint.len()) * 16
             + uvs.len() * 8
             + normals.len() * 12
             + indices * 4
@@ -145,6 +147,7 @@ impl Joiner {
             self.contents.colors.extend(block.colors);
         }
         self.positions.extend(block.positions);
+        self.paint.extend(block.paint);
         self.contents.uvs.extend(block.uvs);
         self.contents.normals.extend(block.normals);
         self.contents.sizes.extend(block.sizes);
@@ -233,6 +236,9 @@ impl Joiner {
             let full = surface::full_scale(colors.as_flattened().iter().copied());
             surface::linearize(colors, full);
             colors.resize(self.positions.len(), NO_COLOR);
+        } else if self.paint.len() == self.positions.len() {
+            let linear = self.paint.iter().map(|color| color.map(surface::linear_byte));
+            colors.extend(linear.map(|[red, green, blue]| [red, green, blue, 1.0]));
         }
         Ok((self.contents, self.positions))
     }

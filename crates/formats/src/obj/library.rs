@@ -97,19 +97,24 @@ impl Library {
     fn choose(&self, contents: &Contents, context: &Context<'_>) -> Result<BTreeMap<usize, &(Definition, usize)>> {
         let spellings: [fn(&[u8]) -> String; 3] = [
             |name| text::to_string(name).into_owned(),
-            |name| loose(&text::to_string(mtl::unquoted(name))),
+            |name| loose(&text::to_string(text::unquoted(name))),
             |name| loose(text::to_string(name).split(" #").next().unwrap_or_default()),
         ];
         let tables = spellings.map(|spell| {
             self.definitions.iter().rev().map(|entry| (spell(&entry.0.name), entry)).collect::<HashMap<_, _>>()
         });
+        // The two files may be in different code pages.
+        let recoded = self.definitions.iter().rev().filter(|entry| !entry.0.name.is_ascii());
+        let recoded: HashMap<_, _> =
+            recoded.flat_map(|entry| text::spellings(&entry.0.name).map(move |name| (name, entry))).collect();
         let used: BTreeSet<usize> = contents.runs.iter().filter_map(|run| run.state.material).collect();
         let mut chosen = BTreeMap::new();
         for index in used {
             let Mention { name, line } = &contents.materials[index];
             // A comment is dropped from one side at a time, since `Material #2` is not `Material #3`.
             let attempts = [(0, 0), (1, 1), (2, 1), (1, 2)];
-            match attempts.into_iter().find_map(|(ours, theirs)| tables[theirs].get(&spellings[ours](name))) {
+            let found = attempts.into_iter().find_map(|(ours, theirs)| tables[theirs].get(&spellings[ours](name)));
+            match found.or_else(|| text::spellings(name).find_map(|spelling| recoded.get(&spelling))) {
                 Some(&entry) => _ = chosen.insert(index, entry),
                 None if self.incomplete || matches!(&*spellings[1](name), "" | "(null)" | "none" | "default") => {}
                 None => {
@@ -131,7 +136,7 @@ fn locate_libraries<'a>(line: &'a [u8], context: &Context<'_>) -> Vec<(&'a [u8],
     // Some writers escape spaces as a shell would.
     let unescaped = |name: &[u8]| context.locate(text::to_string(name).replace("\\ ", " ").as_bytes());
     let locate = |name: &'a [u8]| {
-        let name = mtl::unquoted(name.trim_ascii());
+        let name = text::unquoted(name.trim_ascii());
         (name, context.locate(name).or_else(|error| unescaped(name).map_err(|_| error)))
     };
     let whole = locate(line);
@@ -158,7 +163,7 @@ fn read_images(
 ) -> Result<Vec<[Option<Image>; 7]>> {
     let locate = |map: &Map, file: usize| {
         let folder = library.files[file].parent().unwrap_or(Path::new(""));
-        files::locate(folder, &map.name, context.options).or_else(|error| context.locate(&map.name).map_err(|_| error))
+        context.locate_in(folder, &map.name).or_else(|error| context.locate(&map.name).map_err(|_| error))
     };
     let located = chosen
         .values()

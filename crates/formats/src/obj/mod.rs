@@ -50,10 +50,16 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> 
     for (runs, mesh) in batches.iter().zip(meshes) {
         let (state, Some(mesh)) = (runs[0].state, mesh?) else { continue };
         let defined = material(&state);
-        let look = (defined.and(state.material), defined.is_none() && mesh.colors().is_some(), state.backed);
+        // Beside vertex colours, as beside a map, black means that they alone give the colour.
+        let is_black = |material: &Material| material.base_color[..3] == [0.0; 3];
+        let colors_alone = mesh.colors().is_some() && defined.is_none_or(is_black);
+        let look = (defined.and(state.material), colors_alone, state.backed);
         let material = *material_ids.entry(look).or_insert_with(|| {
             let mut material =
                 defined.cloned().unwrap_or_else(|| surface::plastic_under(mesh.colors().unwrap_or_default()));
+            if colors_alone {
+                material.base_color[..3].fill(1.0);
+            }
             material.double_sided = !state.backed;
             scene.add_material(material)
         });

@@ -3,7 +3,7 @@
 use super::statements::join_continued;
 use crate::LoadError;
 use crate::error::Result;
-use crate::text::{self, Words};
+use crate::text::{self, Words, unquoted};
 
 /// What a map is for.
 #[derive(Clone, Copy)]
@@ -48,7 +48,8 @@ pub fn parse(bytes: &[u8]) -> (Vec<Definition>, Option<LoadError>) {
     let mut words = Words::new(&text);
     let (mut definitions, mut trouble) = (Vec::new(), None);
     while let Some(key) = words.seek_word().then(|| words.word()).flatten() {
-        let key = key.to_ascii_lowercase();
+        // Files that were joined end to end have a byte-order mark in the middle.
+        let key = key.strip_prefix(text::UTF8_MARK).unwrap_or(key).to_ascii_lowercase();
         if key == b"newmtl" {
             definitions.push(Definition { name: words.rest().to_vec(), ..Definition::default() });
         } else if let Some(Err(error)) = definitions.last_mut().map(|definition| definition.statement(&key, &mut words))
@@ -130,8 +131,8 @@ fn map(words: &mut Words<'_>) -> Option<Map> {
             b"-bm" => numbers(std::slice::from_mut(&mut map.strength)),
             b"-clamp" => map.clamp = words.word().is_some_and(|word| word.eq_ignore_ascii_case(b"on")),
             b"-blendu" | b"-blendv" | b"-cc" | b"-imfchan" | b"-type" | b"-colorspace" => _ = words.word(),
-            // A `#` begins a comment only once the name has its extension.
-            [b'#', ..] if name.clone().is_none_or(|name| has_extension(&line[name])) => break,
+            // A `#` begins a comment once the name has its extension, or where no name follows.
+            [b'#', ..] if name.clone().map_or(!has_extension(word), |name| has_extension(&line[name])) => break,
             _ => name = Some(name.map_or(words.offset() - word.len(), |name| name.start)..words.offset()),
         }
     }
@@ -141,12 +142,6 @@ fn map(words: &mut Words<'_>) -> Option<Map> {
 }
 
 fn has_extension(name: &[u8]) -> bool {
-    name.rsplit(|byte| b"/\\ ".contains(byte)).next().is_some_and(|last| last.contains(&b'.'))
-}
-
-pub fn unquoted(name: &[u8]) -> &[u8] {
-    match name {
-        [b'"', inner @ .., b'"'] if !inner.contains(&b'"') => inner,
-        _ => name,
-    }
+    let ending = name.rsplit(|byte| b"/\\ ".contains(byte)).next().unwrap_or(name).split(|&byte| byte == b'.').skip(1);
+    ending.last().is_some_and(|ending| ending.first().is_some_and(u8::is_ascii_alphabetic))
 }

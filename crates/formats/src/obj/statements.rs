@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use zscale_geometry::Topology;
+use zscale_scene::hex_color;
 
 use crate::error::Result;
 use crate::text::{self, Words, quoted};
@@ -68,6 +69,8 @@ pub struct Block {
     pub positions: Vec<[f64; 3]>,
     /// As written; those missing at the end are left off.
     pub colors: Vec<[f32; 4]>,
+    /// ZBrush gives the vertices' colours in comments of their own.
+    pub paint: Vec<[u8; 3]>,
     pub uvs: Vec<[f32; 2]>,
     pub normals: Vec<[f32; 3]>,
     pub columns: [Column; 3],
@@ -82,9 +85,9 @@ pub struct Block {
     shape: Option<(Topology, bool)>,
 }
 
-/// Blocks end after a line that is not continued.
+/// Blocks end after a line that is not continued. An empty one may be the second half of CR CR LF.
 pub fn cut(text: &[u8]) -> Option<usize> {
-    text::after_last_line(text, |line| !line.trim_ascii_end().ends_with(b"\\"))
+    text::after_last_line(text, |line| line.trim_ascii_end().last().is_some_and(|&last| last != b'\\'))
 }
 
 /// Joins lines that end in a backslash outside a comment. The line ends move to after the statement, so that later
@@ -94,19 +97,44 @@ pub fn join_continued(text: &[u8]) -> Cow<'_, [u8]> {
         return Cow::Borrowed(text);
     }
     let mut joined = Vec::with_capacity(text.len() + 1);
-    let (mut words, mut owed) = (Words::new(text), 0);
+    let (mut words, mut owed, mut statement) = (Words::new(text), 0, 0);
     loop {
         let line = words.rest();
-        let has_comment = || line.split(u8::is_ascii_whitespace).any(|word| word.starts_with(b"#"));
-        owed += 1;
-        match line.strip_suffix(b"\\").filter(|_| !has_comment()) {
-            Some(start) => joined.extend(start.iter().chain(b" ")),
-            None => joined.extend(line.iter().chain(std::iter::repeat_n(&b'\n', std::mem::take(&mut owed)))),
+        let doubled = text[words.offset()..].starts_with(b"\r\r\n");
+        let is_last = !words.next_line();
+        if doubled {
+            words.next_line();
         }
-        if !words.next_line() {
+        owed += 1 + usize::from(doubled);
+        joined.extend(line);
+
+        // A name may end in a backslash: a folder's does, and in Shift-JIS and Big5 so do common characters.
+        let has_comment = || line.split(u8::is_ascii_whitespace).any(|word| word.starts_with(b"#"));
+        let holds_numbers = || is_among(Words::new(&joined[statement..]).word(), "v vt vn vp f fo l p kd ks ka ke");
+        let continues = line.ends_with(b"\\") && !has_comment() && (holds_numbers() || !begins_anew(words.clone()));
+        if continues {
+            joined.pop();
+            joined.push(b' ');
+        } else {
+            joined.extend(std::iter::repeat_n(b'\n', std::mem::take(&mut owed)));
+            statement = joined.len();
+        }
+        if is_last {
             return Cow::Owned(joined);
         }
     }
+}
+
+/// Whether a line of OBJ or MTL is empty, a comment or a statement, and so is not the rest of the line before.
+fn begins_anew(mut line: Words<'_>) -> bool {
+    const KEYWORDS: &str = "v vt vn vp f l p s o g usemtl mtllib newmtl ka kd ks ke tf ns ni d tr illum pr pm ps pc \
+                            bump norm disp decal refl";
+    let is_map = |word: &[u8]| word.get(..4).is_some_and(|start| start.eq_ignore_ascii_case(b"map_"));
+    line.is_done() || line.clone().word().is_some_and(is_map) || is_among(line.word(), KEYWORDS)
+}
+
+fn is_among(word: Option<&[u8]>, keywords: &str) -> bool {
+    word.is_some_and(|word| keywords.split(' ').any(|keyword| word.eq_ignore_ascii_case(keyword.as_bytes())))
 }
 
 pub fn parse(text: &[u8]) -> Result<Block> {
@@ -147,6 +175,12 @@ impl Block {
                 Some(word) if word.eq_ignore_ascii_case(b"on") => 1,
                 word => word.and_then(text::number).map_or(0, |group| group as u32),
             }),
+            b"#MRGB" => {
+                let color = |digits: &[u8; 8]| hex_color(std::str::from_utf8(digits).ok()?);
+                let colors = words.rest().as_chunks().0.iter().filter_map(color);
+                self.paint.extend(colors.map(|[_mask, red, green, blue]| [red, green, blue]));
+                return Ok(());
+            }
             [b'#', ..] => return Ok(()),
             // Files that were joined end to end have a byte-order mark in the middle.
             [0xef, 0xbb, 0xbf, rest @ ..] if !rest.starts_with(b"\xef") && !rest.is_empty() => {

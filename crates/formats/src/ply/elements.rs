@@ -1,12 +1,13 @@
 //! The elements that are drawn, under the names that writers give them and their properties.
 
+use super::color::Color;
 use super::header::{Element, Header, Type};
 use super::values::Values;
 use crate::LoadError;
 use crate::context::Context;
 use crate::error::Result;
 use crate::mesh::unstrip;
-use crate::surface::{self, GREY};
+use crate::surface::GREY;
 
 const INDEX_LISTS: [&str; 5] = ["vertex_indices", "vertex_index", "vertex_ids", "vertex_list", "indices"];
 
@@ -206,7 +207,7 @@ impl Reader<'_> {
     }
 }
 
-fn all<const N: usize>(properties: [Option<usize>; N]) -> Option<[usize; N]> {
+pub fn all<const N: usize>(properties: [Option<usize>; N]) -> Option<[usize; N]> {
     properties.iter().all(Option::is_some).then(|| properties.map(Option::unwrap_or_default))
 }
 
@@ -234,50 +235,4 @@ fn vertex_index(value: f64, vertices: u64) -> Result<u32> {
         return Ok(index);
     }
     Err(LoadError::malformed(format!("vertex {value} does not exist: the file has {vertices}, counted from 0")))
-}
-
-/// The properties that hold an element's colour.
-#[derive(Clone, Copy)]
-struct Color {
-    channels: [usize; 3],
-    alpha: Option<usize>,
-    kind: Type,
-    /// Gaussian splats hold the weight of the constant spherical harmonic.
-    harmonic: bool,
-}
-
-impl Color {
-    fn find(element: &Element) -> Option<Self> {
-        let plain = [["red", "green", "blue"], ["r", "g", "b"], ["diffuse_red", "diffuse_green", "diffuse_blue"]];
-        let find = |names: [&str; 3]| all(names.map(|name| element.scalar(&[name])));
-        let plain = plain.into_iter().find_map(find);
-        let channels = plain.or_else(|| find(["f_dc_0", "f_dc_1", "f_dc_2"]))?;
-        let alpha = element.scalar(&["alpha", "a", "diffuse_alpha"]);
-        Some(Self { channels, alpha, kind: element.properties[channels[0]].value, harmonic: plain.is_none() })
-    }
-
-    #[inline]
-    fn of(&self, scalars: &[f64]) -> [f32; 4] {
-        let [red, green, blue] = self.channels.map(|channel| match (scalars[channel] as f32, self.kind) {
-            (value, _) if self.harmonic => (0.5 + 0.282_094_8 * value).clamp(0.0, 1.0),
-            (value, Type::I8) if value < 0.0 => value + 256.0,
-            (value, _) => value,
-        });
-        [red, green, blue, self.alpha.map_or(0.0, |alpha| scalars[alpha] as f32)]
-    }
-
-    fn linearize(&self, colors: &mut [[f32; 4]]) {
-        let least = if matches!(self.kind, Type::F32 | Type::F64) { 1.0 } else { 255.0 };
-        let full = surface::full_scale(colors.iter().flat_map(|color| &color[..3]).copied()).max(least);
-        surface::linearize(colors, full);
-        // Alpha that is zero throughout is a column that the writer never filled.
-        let has_alpha = colors.iter().any(|color| color[3] > 0.0);
-        let opaque = surface::full_scale(colors.iter().map(|color| color[3]));
-        for color in colors {
-            color[3] = if has_alpha { (color[3] / opaque).clamp(0.0, 1.0) } else { 1.0 };
-            if color.iter().any(|value| value.is_nan()) {
-                *color = GREY;
-            }
-        }
-    }
 }

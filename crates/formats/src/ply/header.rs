@@ -30,7 +30,7 @@ pub enum Type {
 }
 
 impl Type {
-    fn read(words: &mut Words<'_>) -> Result<Self> {
+    fn read(words: &mut Words<'_>, encoding: Option<Encoding>) -> Result<Self> {
         let word = words.word().unwrap_or_default();
         Ok(match &word.to_ascii_lowercase()[..] {
             b"char" | b"int8" => Self::I8,
@@ -41,6 +41,8 @@ impl Type {
             b"uint" | b"uint32" => Self::U32,
             b"int64" => Self::I64,
             b"uint64" => Self::U64,
+            // Its size differs between systems, which matters only in bytes.
+            b"long" | b"ulong" if encoding == Some(Encoding::Text) => Self::I64,
             b"float" | b"float32" => Self::F32,
             b"double" | b"float64" => Self::F64,
             _ => return Err(words.error(format!("{} is not a PLY type", quoted(word)))),
@@ -139,7 +141,11 @@ fn parse(text: &[u8]) -> Result<Header> {
         return Err(words.error("it is not PLY: it does not begin with \"ply\""));
     }
     words.peek();
-    let ends_in_return = matches!(text[words.offset()..], [b'\r', next, ..] if next != b'\n');
+    let line_end: &[u8] = match text[words.offset()..] {
+        [b'\r', b'\r', b'\n', ..] => b"\r\r\n",
+        [b'\r', next, ..] if next != b'\n' => b"\r",
+        _ => b"\r\n",
+    };
     let (mut encoding, mut elements, mut textures) = (None, Vec::<Element>::new(), Vec::new());
     while words.seek_word() {
         match lower(words.word()).as_str() {
@@ -160,14 +166,14 @@ fn parse(text: &[u8]) -> Result<Header> {
             }
             "property" => {
                 let is_list = lower(words.clone().word()) == "list" && words.word().is_some();
-                let length = is_list.then(|| Type::read(&mut words)).transpose()?;
-                let (value, name) = (Type::read(&mut words)?, lower(words.word()));
+                let length = is_list.then(|| Type::read(&mut words, encoding)).transpose()?;
+                let (value, name) = (Type::read(&mut words, encoding)?, lower(words.word()));
                 let element = elements.last_mut().ok_or_else(|| words.error("a property comes before any element"))?;
                 element.properties.push(Property { name, length, value });
             }
             "comment" | "obj_info" if lower(words.clone().word()).trim_end_matches(':') == "texturefile" => {
                 words.word();
-                textures.push((words.rest().to_vec(), words.line()));
+                textures.push((text::unquoted(words.rest()).to_vec(), words.line()));
             }
             "end_header" => {
                 let encoding = encoding.ok_or_else(|| words.error("the header has no format line"))?;
@@ -175,7 +181,7 @@ fn parse(text: &[u8]) -> Result<Header> {
                 let rest = &text[words.offset()..];
                 let blanks = rest.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
                 let end = match rest[blanks..] {
-                    [b'\r', b'\n', ..] if !ends_in_return => blanks + 2,
+                    _ if rest[blanks..].starts_with(line_end) => blanks + line_end.len(),
                     [b'\r' | b'\n', ..] => blanks + 1,
                     _ => 0,
                 };

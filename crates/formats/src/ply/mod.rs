@@ -1,5 +1,6 @@
 //! Stanford PLY, text or binary: polygons, strips, edges or a point cloud.
 
+mod color;
 mod elements;
 mod header;
 mod values;
@@ -103,7 +104,8 @@ fn pieces(body: Body, positions: Vec<[f32; 3]>, textures: usize) -> Vec<(Topolog
     }
     // Writers that give both kinds of colour fill the unused one with a single value.
     let varies = |colors: &[[f32; 4]]| colors.iter().any(|color| *color != colors[0]);
-    if !face_colors.is_empty() && (data.colors.is_empty() || !varies(&data.colors) && varies(&face_colors)) {
+    let is_filler = |colors: &[[f32; 4]]| !varies(colors) && (colors[0] == WHITE || varies(&face_colors));
+    if !face_colors.is_empty() && (data.colors.is_empty() || is_filler(&data.colors)) {
         let mut colors =
             face_colors.iter().zip(&sizes).flat_map(|(&color, &size)| std::iter::repeat_n(color, size as usize));
         data.colors = Vec::new();

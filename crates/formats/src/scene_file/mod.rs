@@ -5,6 +5,7 @@ mod lights;
 mod materials;
 mod models;
 mod primitives;
+mod repair;
 mod table;
 mod views;
 
@@ -38,8 +39,15 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded>
 fn with_root<T>(source: &Source<'_>, read: impl FnOnce(&Table<'_>) -> Result<T>) -> Result<T> {
     let bytes = source.read_all()?;
     let text = text::decode(&bytes);
-    let document = DeTable::parse(&text).map_err(|error| syntax_error(&text, &error))?;
-    let root = Table { text: &text, entries: document.get_ref(), offset: 0 };
+    let repaired;
+    let (text, document) = match DeTable::parse(&text) {
+        Ok(document) => (&*text, document),
+        Err(_) => {
+            repaired = repair::repair(&text);
+            (&*repaired, DeTable::parse(&repaired).map_err(|error| syntax_error(&repaired, &error))?)
+        }
+    };
+    let root = Table { text, entries: document.get_ref(), offset: 0 };
 
     // A later version's keys are not mistakes, so the version is looked at first.
     if let Some(version) = root.get("version").filter(|version| version.as_number() != Some(1.0)) {
@@ -67,8 +75,9 @@ fn build(root: Table<'_>, context: &Context<'_>) -> Result<Loaded> {
     for table in tables("model")? {
         models.place(&table, &mut loaded, &mut materials, context)?;
     }
-    let mut primitives = Primitives::default();
-    for table in tables("primitive")? {
+    let (mut primitives, shapes) = (Primitives::default(), tables("primitive")?);
+    primitives::check_size(&shapes, context)?;
+    for table in shapes {
         primitives.place(&table, &mut loaded.scene, &mut materials, context)?;
     }
     for table in tables("light")? {
@@ -106,7 +115,7 @@ fn options(root: &Table<'_>) -> Result<Options> {
     let mut options = Options::new();
     let mut given: Vec<&OptionInfo> = Vec::new();
     for value in root.values() {
-        let Ok(option) = OptionInfo::find(value.key) else { continue };
+        let Ok(option) = OptionInfo::find(&value.key.to_ascii_lowercase()) else { continue };
         if value.as_table().is_some() {
             let advice = "write options such as `eye`, `target` and `fov` at the top, before the first table";
             return Err(value.error(format!("`{}` is not a table: {advice}", value.key)));
@@ -115,7 +124,7 @@ fn options(root: &Table<'_>) -> Result<Options> {
             return Err(value.error(format!("`{}` cannot be used with `{}`", option.name(), rival.name())));
         }
         given.push(option);
-        options.set(value.key, &flag_text(value, option).unwrap_or_default()).map_err(|error| match error {
+        options.set(option.name(), &flag_text(value, option).unwrap_or_default()).map_err(|error| match error {
             OptionError::Invalid { expected, .. } => value.expected(expected),
             other => value.error(other.to_string()),
         })?;
@@ -162,7 +171,9 @@ fn transform(table: &Table<'_>) -> Result<Transform> {
 
 /// Unlike a model's, a scene file's paths were written for this machine, so an absolute one is taken at its word.
 fn locate(name: &str, context: &Context<'_>) -> Result<PathBuf> {
-    if Path::new(name).is_absolute() && context.file().is_some() {
+    let name = repair::windows_path(name);
+    if Path::new(&name).is_absolute() && context.file().is_some() {
+        context.depend_on(name.as_ref());
         Ok(name.into())
     } else {
         context.locate(name.as_bytes())

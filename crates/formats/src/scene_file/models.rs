@@ -132,6 +132,7 @@ fn adopt(model: Loaded, loaded: &mut Loaded, context: &Context<'_>) -> Result<Sc
         }
         context.warn(warning.kind(), cause)?;
     }
+    model.files.iter().for_each(|file| context.depend_on(file));
     for extension in model.extensions {
         if !loaded.extensions.contains(&extension) {
             loaded.extensions.push(extension);

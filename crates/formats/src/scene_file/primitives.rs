@@ -1,15 +1,16 @@
 //! `[[primitive]]`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use zscale_geometry::{Mesh, MeshError, primitives};
 use zscale_scene::{MeshId, Node, Scene};
 
 use super::materials::Materials;
-use super::table::{NOT_NEGATIVE, POSITIVE, Table, Value};
+use super::table::{NOT_NEGATIVE, POSITIVE, Table, Value, line_at};
 use super::{PLACEMENT, transform};
 use crate::context::Context;
 use crate::error::Result;
+use crate::options::within;
 
 /// A generated vertex with its attributes and its two triangles.
 const VERTEX_BYTES: u64 = 72;
@@ -47,7 +48,7 @@ impl Primitives {
         let (keys, make) = table.require("type")?.choice(&TYPES)?;
         table.allow(&[&["type"], keys, &PLACEMENT])?;
 
-        let description = ["type"].iter().chain(keys).map(|key| Some(table.get(key)?.written().to_owned())).collect();
+        let description = description(table, keys);
         let mesh = match self.0.get(&description) {
             Some(&mesh) => mesh,
             None => {
@@ -63,6 +64,46 @@ impl Primitives {
         scene.add_node(Node::with_mesh(mesh, material).at(transform(table)?).named(table.name()?));
         Ok(())
     }
+}
+
+fn description(table: &Table<'_>, keys: &[&str]) -> Vec<Option<String>> {
+    ["type"].iter().chain(keys).map(|key| Some(table.get(key)?.written().to_owned())).collect()
+}
+
+/// Refuses, before any is made, shapes that could not all fit. A few words can ask for a million vertices.
+pub(super) fn check_size(tables: &[Table<'_>], context: &Context<'_>) -> Result<()> {
+    let (mut seen, mut vertices) = (BTreeSet::new(), 0);
+    for table in tables {
+        // Mistakes are reported when the shape is made.
+        let Some(Ok((keys, _))) = table.get("type").map(|value| value.choice(&TYPES)) else { continue };
+        if seen.insert(description(table, keys)) {
+            vertices += least_vertices(table).unwrap_or(0);
+            within(
+                vertices * VERTEX_BYTES,
+                "bytes of geometry",
+                context.options.limits.geometry_bytes,
+                "geometry_bytes",
+            )
+            .map_err(|error| error.at(line_at(table.text, table.offset)))?;
+        }
+    }
+    Ok(())
+}
+
+fn least_vertices(table: &Table<'_>) -> Result<u64> {
+    let around = u64::from(segments(table)?);
+    let rows = match &*table.require("type")?.string()?.to_ascii_lowercase() {
+        "sphere" | "torus" => around / 2,
+        "knot" => around / 2 * u64::from(turns(table)?.iter().sum::<u32>()),
+        "lathe" => table.require("outline")?.list(Ok)?.len() as u64 / 2,
+        "box" if table.number("rounding", NOT_NEGATIVE, 0.0)? > 0.0 => around / 3,
+        _ => 0,
+    };
+    Ok(around * rows)
+}
+
+fn turns(table: &Table<'_>) -> Result<[u32; 2]> {
+    Ok(table.read("turns", |value| value.array(|count| count.whole(1..=16)))?.unwrap_or([2, 3]))
 }
 
 fn size<const N: usize>(table: &Table<'_>) -> Result<[f64; N]> {
@@ -94,8 +135,7 @@ fn torus(table: &Table<'_>) -> Result<Mesh> {
 }
 
 fn knot(table: &Table<'_>) -> Result<Mesh> {
-    let turns = table.read("turns", |value| value.array(|count| count.whole(1..=16)))?.unwrap_or([2, 3]);
-    Ok(primitives::knot(radius(table)?, tube(table)?, turns, segments(table)?))
+    Ok(primitives::knot(radius(table)?, tube(table)?, turns(table)?, segments(table)?))
 }
 
 fn lathe(table: &Table<'_>) -> Result<Mesh> {

@@ -28,9 +28,9 @@ pub(super) fn excerpt(text: &str, span: Range<usize>) -> String {
     if start.len() < whole.len() { start + "…" } else { start }
 }
 
-/// In keys, `_` and `-` are the same.
+/// In keys, `_` and `-` are the same, and so are capital and small letters.
 fn same_key(written: &str, key: &str) -> bool {
-    written.bytes().map(|byte| if byte == b'_' { b'-' } else { byte }).eq(key.bytes())
+    written.bytes().map(|byte| if byte == b'_' { b'-' } else { byte.to_ascii_lowercase() }).eq(key.bytes())
 }
 
 #[derive(Clone, Copy)]

@@ -97,7 +97,8 @@ fn parse(text: &[u8]) -> Result<Block> {
             }
             block.indices.extend(polygon.array_windows().skip(1).flat_map(|&[b, c]| [polygon[0], b, c]));
             polygon.clear();
-            block.closed = Some(false);
+            // A bare `end` may be a word of the text after the last solid.
+            block.closed = if is(b"end") { block.closed } else { Some(false) };
         } else if word[0] == b'#' {
             words.rest();
         } else if !polygon.is_empty() {

@@ -66,8 +66,8 @@ fn facet_count(source: &Source<'_>, head: &[u8], context: &Context<'_>) -> Resul
         stl_facets(head).ok_or_else(|| LoadError::malformed("the file is truncated within the STL header"))?;
     let body = source.len() - HEADER_BYTES as u64;
     let (held, spare) = (body / FACET_BYTES as u64, body % FACET_BYTES as u64);
-    // Writers that stream cannot go back to fill the count in.
-    if matches!(claimed, 0 | 0xffff_ffff) && spare == 0 {
+    // Writers that stream cannot go back to fill the count in. Some end with a line end.
+    if matches!(claimed, 0 | 0xffff_ffff) && spare <= 2 {
         return Ok(held);
     }
     if claimed > held {
@@ -134,8 +134,9 @@ impl Palette {
         if self.magics { [low, green, high, 1.0] } else { [high, green, low, 1.0] }
     }
 
-    /// The colour when all facets agree. Zeros, ones or blanks throughout are filler.
+    /// The colour when all facets agree. Zeros, ones or blanks throughout are filler, as is what MSVC
+    /// leaves in memory that was never set.
     fn sole_color(&self, attribute: u16) -> [f32; 4] {
-        if matches!(attribute, 0 | 0xffff | 0x2020) { self.fallback } else { self.color(attribute) }
+        if matches!(attribute, 0 | 0xffff | 0x2020 | 0xcccc | 0xcdcd) { self.fallback } else { self.color(attribute) }
     }
 }

@@ -23,7 +23,9 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> 
     let fits =
         stl_facets(&head).is_some_and(|facets| HEADER_BYTES as u64 + FACET_BYTES as u64 * facets == source.len());
     let text = text::to_utf8(&head);
+    // The name may be padded with zeros.
     let after_name = text.get(HEADER_BYTES..).unwrap_or_default();
+    let after_name = &after_name[after_name.iter().take_while(|&&byte| byte == 0).count()..];
     let has_facets = || after_name.to_ascii_lowercase().windows(6).any(|word| word == b"vertex");
     if !fits && (is_text(&text) || is_text(after_name) && has_facets()) {
         text::narrowed(source, |source, start| ascii::read(source, start, context))

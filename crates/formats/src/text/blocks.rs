@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::encoding::{UTF8_MARK, wide_encoding};
+use super::encoding::{UTF8_MARK, is_wide};
 use super::{is_line_end, to_utf8};
 use crate::error::Result;
 use crate::source::Source;
@@ -16,7 +16,7 @@ const BLOCKS_PER_THREAD: usize = 4;
 /// Calls `read` with the text in an encoding where ASCII is ASCII, and with the offset after any byte-order mark.
 pub(crate) fn narrowed<T>(source: &Source<'_>, read: impl FnOnce(&Source<'_>, u64) -> Result<T>) -> Result<T> {
     let head = source.read(0, 4)?;
-    if wide_encoding(&head).is_some() {
+    if is_wide(&head) {
         let text = to_utf8(&source.read_all()?).into_owned();
         return read(&Source::Memory(Cow::Owned(text)), 0);
     }

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{BIG5, EUC_KR, GBK, MACINTOSH, SHIFT_JIS, UTF_16BE, UTF_16LE};
+use encoding_rs::{BIG5, EUC_KR, Encoding, GBK, MACINTOSH, SHIFT_JIS, UTF_16BE, UTF_16LE};
 use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253, WINDOWS_1254};
 
-pub(super) const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+pub(crate) const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// A whole text file as a string with no byte-order mark, whose lines end in `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -29,20 +29,24 @@ pub(crate) fn to_utf8(bytes: &[u8]) -> Cow<'_, [u8]> {
     Cow::Owned(text.into_bytes())
 }
 
-pub(super) enum Wide {
-    Utf16(&'static encoding_rs::Encoding),
+enum Wide {
+    Utf16(&'static Encoding),
     Utf32(fn([u8; 4]) -> u32),
 }
 
-/// Without a mark, UTF-16 shows in the zero halves of its first ASCII characters.
-pub(super) fn wide_encoding(bytes: &[u8]) -> Option<Wide> {
+/// Without a mark, a wide encoding shows in the zeros of its first ASCII characters.
+fn wide_encoding(bytes: &[u8]) -> Option<Wide> {
     match bytes {
-        [0xff, 0xfe, 0, 0, ..] => Some(Wide::Utf32(u32::from_le_bytes)),
-        [0, 0, 0xfe, 0xff, ..] => Some(Wide::Utf32(u32::from_be_bytes)),
+        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => Some(Wide::Utf32(u32::from_le_bytes)),
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => Some(Wide::Utf32(u32::from_be_bytes)),
         [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(Wide::Utf16(UTF_16LE)),
         [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(Wide::Utf16(UTF_16BE)),
         _ => None,
     }
+}
+
+pub(crate) fn is_wide(bytes: &[u8]) -> bool {
+    wide_encoding(bytes).is_some()
 }
 
 /// UTF-8 where the bytes are that, and Windows-1252 where they are not, so that no two names become one.
@@ -58,12 +62,20 @@ pub(crate) fn to_string(bytes: &[u8]) -> Cow<'_, str> {
     Cow::Owned(text)
 }
 
-/// What a file name may say, likeliest first. The files that exist settle which code page it was in.
-pub(crate) fn spellings(name: &[u8]) -> impl Iterator<Item = Cow<'_, str>> {
+/// What a name may say, likeliest first. The names that exist settle which code page it was in.
+pub(crate) fn spellings(name: &[u8]) -> impl Iterator<Item = String> {
     let pages = [WINDOWS_1251, WINDOWS_1250, SHIFT_JIS, GBK, EUC_KR, BIG5, WINDOWS_1253, WINDOWS_1254, MACINTOSH];
-    let legacy = std::str::from_utf8(name).is_err().then_some(pages).into_iter().flatten();
-    let others = legacy.filter_map(|page| page.decode_without_bom_handling_and_without_replacement(name));
-    std::iter::once(to_string(name)).chain(others)
+    let first = to_string(name).into_owned();
+    // The bytes may be valid UTF-8 by chance, or may already have been read as Windows-1252 with the rest of a file.
+    let (before, _, lossy) = WINDOWS_1252.encode(&first);
+    let originals = [(!name.is_ascii()).then(|| name.to_vec()), (!lossy && *before != *name).then(|| before.to_vec())];
+    let read = move |bytes: Vec<u8>| {
+        let decode = move |page: &'static Encoding| {
+            page.decode_without_bom_handling_and_without_replacement(&bytes).map(Cow::into_owned)
+        };
+        pages.into_iter().filter_map(decode)
+    };
+    std::iter::once(first).chain(originals.into_iter().flatten().flat_map(read))
 }
 
 /// The bytes that a URI spells with percent signs.

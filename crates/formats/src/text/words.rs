@@ -22,6 +22,14 @@ pub(crate) fn quoted(word: &[u8]) -> String {
     format!("\"{}{more}\"", to_string(&word[..word.len().min(LONGEST)]))
 }
 
+/// A name without the quotes around it.
+pub(crate) fn unquoted(name: &[u8]) -> &[u8] {
+    match name {
+        [b'"', inner @ .., b'"'] if !inner.contains(&b'"') => inner,
+        _ => name,
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Words<'a> {
     text: &'a [u8],
@@ -132,7 +140,9 @@ impl<'a> Words<'a> {
         let word = self.word().filter(|word| word[0] != b'#').ok_or_else(|| self.error("a number is missing"))?;
         // A comment may touch the number. The `#` of `1.#INF` follows a point.
         let comment = word.array_windows().position(|&[before, byte]| byte == b'#' && before.is_ascii_digit());
-        let digits = &word[..comment.map_or(word.len(), |before| before + 1)];
+        // So may the next number, where negative ones fill their columns.
+        let touches = |at: &usize| word[*at].is_ascii_digit() && word[at + 1] == b'-' && word[*at..].contains(&b'.');
+        let digits = &word[..comment.or_else(|| (0..word.len() - 1).find(touches)).map_or(word.len(), |last| last + 1)];
         self.at -= word.len() - digits.len();
         if may_be_thousands(digits) && self.has_decimal_point_near() {
             let message = "could be thousands or a decimal, as others on the line have a point; write it with no comma";
@@ -155,7 +165,8 @@ impl<'a> Words<'a> {
     }
 }
 
-fn may_be_thousands(word: &[u8]) -> bool {
+/// Whether a number's one comma could as well set thousands apart.
+pub(crate) fn may_be_thousands(word: &[u8]) -> bool {
     let digits = word.strip_prefix(b"-").unwrap_or(word);
     matches!(digits, [b'1'..=b'9', .., b',', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] if digits.len() <= 7)
 }

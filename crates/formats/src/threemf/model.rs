@@ -150,7 +150,8 @@ impl Object {
             self.indices.push(vertex);
         }
         let group = group.or(self.default_paint.map(|paint| paint.group.into()));
-        let paint = if entries[0].is_some() { paint(group, entries)? } else { self.default_paint };
+        let is_own = entries[0].is_some() || self.default_paint.is_none();
+        let paint = if is_own { paint(group, entries)? } else { self.default_paint };
         if paint.is_some() {
             self.paints.resize(self.indices.len() / 3 - 1, None);
             self.paints.push(paint);

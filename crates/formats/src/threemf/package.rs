@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-use std::io::{BufReader, Cursor, Read};
+use std::io::{BufRead, BufReader, Cursor, Read};
 
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
@@ -76,7 +76,14 @@ impl<'a> Package<'a> {
 
     /// Hands each opening tag of an XML part to `visit`. Entities that a document declares are never expanded.
     pub fn tags(&mut self, key: &str, mut visit: impl FnMut(&Tag<'_>) -> Result<()>) -> Result<()> {
-        let mut reader = quick_xml::Reader::from_reader(BufReader::with_capacity(64 << 10, self.part(key)?).take(0));
+        let mut part = BufReader::with_capacity(64 << 10, self.part(key)?);
+        // UTF-16 is converted whole, which leaves nothing of the part to follow.
+        let mut narrowed = Vec::new();
+        if text::is_wide(part.fill_buf().map_err(broken)?) {
+            part.read_to_end(&mut narrowed).map_err(broken)?;
+            narrowed = text::to_utf8(&narrowed).into_owned();
+        }
+        let mut reader = quick_xml::Reader::from_reader(narrowed.as_slice().chain(part).take(0));
         let (mut buffer, mut depth) = (Vec::new(), 0);
         loop {
             buffer.clear();

@@ -84,6 +84,9 @@ fn large_claims_are_refused() {
     gltf.json["meshes"][0]["primitives"] = vec![gltf.primitive().clone(); 1000].into();
     refused(gltf.glb(), "geometry_bytes");
 
+    let sphere = |radius| format!("[[primitive]]\ntype = 'sphere'\nsegments = 1024\nradius = {radius}\n");
+    refused(format!("version = 1\n{}", (1..200).map(sphere).collect::<String>()), "geometry_bytes");
+
     refused(chain(100, 2), "instances");
     refused(chain(20_000, 1), "node_depth");
     refused(textured(&png_claiming(60_000)), "texture_side");

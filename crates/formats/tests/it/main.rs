@@ -4,6 +4,7 @@
 
 mod compressed;
 mod corpus;
+mod exporters;
 mod files;
 mod gltf;
 mod images;

@@ -99,6 +99,7 @@ impl Job {
         let mut draw = || -> Result<_, Failure> {
             let loaded = reader.load(input)?;
             warnings.extend(loaded.warnings.iter().map(|warning| blame(warning.to_string())));
+            self.outputs.spare(&loaded)?;
             renderer.render_into(&loaded.scene, &loaded.options, frame)?;
             warnings.extend(frame.warnings().iter().map(|warning| blame(warning.to_string())));
             if let Some(folder) = picture.parent() {

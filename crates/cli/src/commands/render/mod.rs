@@ -60,6 +60,7 @@ fn one(matches: &ArgMatches, input: &Path, mut renderer: Renderer, console: &mut
     let mut camera = None;
     if streams || !matches.get_flag("skip-existing") || !outputs.are_finished(input) {
         let (loaded, mut frame) = (reading::load(matches, console)?, outputs.frame());
+        outputs.spare(&loaded)?;
         renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
         console.warn(frame.warnings());
         outputs.save(&frame)?;
