@@ -47,13 +47,16 @@
 #define ZSCALE_FORMAT_RGB 2
 
 // Interpolates between texels and between mipmaps.
-#define ZSCALE_FILTER_TRILINEAR 0
+#define ZSCALE_FILTER_LINEAR 0
+
+// The same, but takes the nearest texel where texels are larger than pixels.
+#define ZSCALE_FILTER_NEAREST 1
 
 // Interpolates between texels, with no mipmaps.
-#define ZSCALE_FILTER_LINEAR 1
+#define ZSCALE_FILTER_LINEAR_NO_MIPMAPS 2
 
 // Takes the nearest texel, with no mipmaps.
-#define ZSCALE_FILTER_NEAREST 2
+#define ZSCALE_FILTER_NEAREST_NO_MIPMAPS 3
 
 // The texture tiles.
 #define ZSCALE_WRAP_REPEAT 0
@@ -300,7 +303,8 @@ typedef struct zscale_buffers {
     uint32_t color_format;
     // If not 0, the first row of every buffer is the picture's bottom, as in OpenGL, and not its top.
     uint32_t bottom_up;
-    // 8-bit sRGB with straight alpha. The bytes between rows are left as they are.
+    // 8-bit sRGB with straight alpha. The bytes between rows are left as they are, but no other thread may use them
+    // during the call.
     void *color;
     // Its length.
     size_t color_bytes;

@@ -31,7 +31,8 @@ pub struct zscale_buffers {
     pub color_format: u32,
     /// If not 0, the first row of every buffer is the picture's bottom, as in OpenGL, and not its top.
     pub bottom_up: u32,
-    /// 8-bit sRGB with straight alpha. The bytes between rows are left as they are.
+    /// 8-bit sRGB with straight alpha. The bytes between rows are left as they are, but no other thread may use them
+    /// during the call.
     pub color: *mut c_void,
     /// Its length.
     pub color_bytes: usize,

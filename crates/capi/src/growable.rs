@@ -16,7 +16,10 @@ const LARGEST: usize = 4096;
 /// # Safety
 ///
 /// It is `repr(C)`, starts with `struct_size: usize`, and holds only numbers and raw pointers.
-pub(crate) unsafe trait Growable: Default {}
+pub(crate) unsafe trait Growable: Default {
+    /// Its size in the first release. A struct that grows must give the old number here.
+    const FIRST_SIZE: usize = size_of::<Self>();
+}
 
 /// Implements [`Growable`], given the last field. The struct may not end in padding: a field that was later put there
 /// would leave the size as it is, and be read from callers who never set it.
@@ -30,9 +33,10 @@ macro_rules! growable {
 }
 pub(crate) use growable;
 
-/// Every `sizeof` of such a struct is a whole number of words, and any other size could cut a pointer in two.
-fn check_size(name: &str, size: usize) -> Result {
-    if (1..=LARGEST).contains(&size) && size.is_multiple_of(size_of::<usize>()) {
+/// Every `sizeof` of such a struct is a whole number of words, and any other size could cut a pointer in two. One
+/// that is too small, such as a pointer's, would silently drop what the caller has set.
+fn check_size<T: Growable>(name: &str, size: usize) -> Result {
+    if (T::FIRST_SIZE..=LARGEST).contains(&size) && size.is_multiple_of(size_of::<usize>()) {
         return Ok(());
     }
     Err(Failure::argument(format!("the size of `{name}` cannot be {size}: pass its sizeof to its init function")))
@@ -49,7 +53,7 @@ pub(crate) unsafe fn read<T: Growable>(name: &str, from: *const T) -> Result<T> 
     }
     // SAFETY: it is not null, and starts with its size.
     let size = unsafe { from.cast::<usize>().read_unaligned() };
-    check_size(name, size)?;
+    check_size::<T>(name, size)?;
     let known = size.min(size_of::<T>());
     // SAFETY: the rest lies within `size`.
     let rest = unsafe { array(name, from.cast::<u8>().add(known), size - known) }?;
@@ -72,7 +76,7 @@ pub(crate) unsafe fn write<T: Growable>(name: &str, to: *mut T, size: usize, val
     if to.is_null() {
         return Err(null(name));
     }
-    check_size(name, size)?;
+    check_size::<T>(name, size)?;
     let (to, known) = (to.cast::<u8>(), size.min(size_of::<T>()));
     // SAFETY: all three writes lie within `size`, which is a word or more; `value` is a local with `known` bytes.
     unsafe {
@@ -86,4 +90,44 @@ pub(crate) unsafe fn write<T: Growable>(name: &str, to: *mut T, size: usize, val
 /// For a field that stands where padding would, and that a later version may give a meaning.
 pub(crate) fn check_reserved(value: u32) -> Result {
     if value == 0 { Ok(()) } else { Err(Failure::new(ZSCALE_ERROR_UNSUPPORTED, "`reserved` must be 0")) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A struct that has gained a field since its first release.
+    #[repr(C)]
+    struct Grown {
+        struct_size: usize,
+        old: usize,
+        new: usize,
+    }
+
+    impl Default for Grown {
+        fn default() -> Self {
+            Self { struct_size: size_of::<Self>(), old: 1, new: 2 }
+        }
+    }
+
+    // SAFETY: it is `repr(C)`, starts with its size and holds only numbers.
+    unsafe impl Growable for Grown {
+        const FIRST_SIZE: usize = std::mem::offset_of!(Self, new);
+    }
+
+    #[test]
+    fn an_older_struct_is_not_written_beyond_its_size() {
+        let mut theirs = Grown { struct_size: 0, old: 9, new: 9 };
+        // SAFETY: it is longer than the size given.
+        assert!(unsafe { write("grown", &raw mut theirs, Grown::FIRST_SIZE, Grown::default()) }.is_ok());
+        assert_eq!([theirs.struct_size, theirs.old, theirs.new], [Grown::FIRST_SIZE, 1, 9]);
+    }
+
+    #[test]
+    fn what_an_older_struct_lacks_takes_the_default() {
+        let theirs = Grown { struct_size: Grown::FIRST_SIZE, old: 9, new: 9 };
+        // SAFETY: it is longer than it says.
+        let ours = unsafe { read("grown", &raw const theirs) }.ok();
+        assert_eq!(ours.map(|ours| [ours.old, ours.new]), Some([9, 2]));
+    }
 }

@@ -72,9 +72,12 @@ impl Arrays {
     /// # Safety
     ///
     /// The crate's contract holds for `mesh` and the arrays that it points to.
-    unsafe fn read(mesh: *const zscale_mesh) -> Result<Self> {
+    unsafe fn read(mesh: *const zscale_mesh, with_indices: bool) -> Result<Self> {
         // SAFETY: the caller's promise.
-        let mesh = unsafe { growable::read("mesh", mesh) }?;
+        let mut mesh = unsafe { growable::read("mesh", mesh) }?;
+        if !with_indices {
+            (mesh.indices, mesh.index_count) = (std::ptr::null(), 0);
+        }
         growable::check_reserved(mesh.reserved)?;
         if mesh.indices.is_null() && mesh.index_count > 0 {
             return Err(null("indices"));
@@ -144,7 +147,7 @@ pub unsafe extern "C" fn zscale_scene_add_mesh(
     guard(|| {
         give("id", id, || {
             // SAFETY: by the crate's contract, the struct and its arrays are as long as they say.
-            let mesh = unsafe { Arrays::read(mesh) }?.into_mesh()?;
+            let mesh = unsafe { Arrays::read(mesh, true) }?.into_mesh()?;
             Ok(id_of(required("scene", scene)?.scene.add_mesh(mesh).index()))
         })
     })
@@ -160,7 +163,7 @@ pub unsafe extern "C" fn zscale_scene_set_mesh(
     guard(|| {
         let stored = required("scene", scene)?.mesh_mut(id)?;
         // SAFETY: by the crate's contract, the struct and its arrays are as long as they say.
-        *stored = unsafe { Arrays::read(mesh) }?.into_mesh()?;
+        *stored = unsafe { Arrays::read(mesh, true) }?.into_mesh()?;
         Ok(())
     })
 }
@@ -176,7 +179,7 @@ pub unsafe extern "C" fn zscale_scene_set_vertices(
     guard(|| {
         let stored = required("scene", scene)?.mesh_mut(id)?;
         // SAFETY: by the crate's contract, the struct and its arrays are as long as they say.
-        *stored = unsafe { Arrays::read(mesh) }?.laid_over(stored.clone())?;
+        *stored = unsafe { Arrays::read(mesh, false) }?.laid_over(stored.clone())?;
         Ok(())
     })
 }

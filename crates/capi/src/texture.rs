@@ -16,11 +16,13 @@ pub const ZSCALE_FORMAT_BGRA: u32 = 1;
 pub const ZSCALE_FORMAT_RGB: u32 = 2;
 
 /// Interpolates between texels and between mipmaps.
-pub const ZSCALE_FILTER_TRILINEAR: u32 = 0;
+pub const ZSCALE_FILTER_LINEAR: u32 = 0;
+/// The same, but takes the nearest texel where texels are larger than pixels.
+pub const ZSCALE_FILTER_NEAREST: u32 = 1;
 /// Interpolates between texels, with no mipmaps.
-pub const ZSCALE_FILTER_LINEAR: u32 = 1;
+pub const ZSCALE_FILTER_LINEAR_NO_MIPMAPS: u32 = 2;
 /// Takes the nearest texel, with no mipmaps.
-pub const ZSCALE_FILTER_NEAREST: u32 = 2;
+pub const ZSCALE_FILTER_NEAREST_NO_MIPMAPS: u32 = 3;
 
 /// The texture tiles.
 pub const ZSCALE_WRAP_REPEAT: u32 = 0;
@@ -96,13 +98,13 @@ impl zscale_image {
 
     fn map(&self, pixels: &[u8]) -> Result<TextureMap> {
         let mut map = TextureMap::from(Image::from_rgba8(self.width, self.height, self.rgba(pixels)?)?);
-        let (filter, mipmap) = match self.filter {
-            ZSCALE_FILTER_TRILINEAR => (Filter::Linear, Some(Filter::Linear)),
-            ZSCALE_FILTER_LINEAR => (Filter::Linear, None),
-            ZSCALE_FILTER_NEAREST => (Filter::Nearest, None),
+        (map.sampler.magnify, map.sampler.minify, map.sampler.mipmap) = match self.filter {
+            ZSCALE_FILTER_LINEAR => (Filter::Linear, Filter::Linear, Some(Filter::Linear)),
+            ZSCALE_FILTER_NEAREST => (Filter::Nearest, Filter::Linear, Some(Filter::Linear)),
+            ZSCALE_FILTER_LINEAR_NO_MIPMAPS => (Filter::Linear, Filter::Linear, None),
+            ZSCALE_FILTER_NEAREST_NO_MIPMAPS => (Filter::Nearest, Filter::Nearest, None),
             code => return Err(Failure::unknown_code("filter", code, "ZSCALE_FILTER")),
         };
-        (map.sampler.magnify, map.sampler.minify, map.sampler.mipmap) = (filter, filter, mipmap);
         map.sampler.wrap = [wrap("wrap_u", self.wrap_u)?, wrap("wrap_v", self.wrap_v)?];
         Ok(map)
     }

@@ -68,6 +68,9 @@ fn a_mesh_can_be_replaced_or_have_its_vertices_moved() {
     outcome(c!(zscale_scene_set_vertices(Some(&mut scene), 1, &moved()))).unwrap();
     assert_eq!(ids(&scene)[3], "01111110");
 
+    let stale = zscale_mesh { indices: std::ptr::dangling(), index_count: 6, ..moved() };
+    outcome(c!(zscale_scene_set_vertices(Some(&mut scene), 1, &stale))).unwrap();
+
     let fewer = zscale_mesh { vertex_count: 3, ..moved() };
     let refused = outcome(c!(zscale_scene_set_vertices(Some(&mut scene), 1, &fewer)));
     assert_fails(refused, ZSCALE_ERROR_ARGUMENT, "3 positions for 4 vertices");
@@ -85,7 +88,7 @@ fn texels_land_where_their_coordinates_say() {
     ];
     // Twice across the square, so that each pixel has a texel and the second half shows the wrap.
     let uvs: [[f32; 2]; 4] = [[0.0, 2.0], [2.0, 2.0], [2.0, 0.0], [0.0, 0.0]];
-    let (filter, wrap_u, wrap_v) = (ZSCALE_FILTER_NEAREST, ZSCALE_WRAP_MIRROR, ZSCALE_WRAP_CLAMP);
+    let (filter, wrap_u, wrap_v) = (ZSCALE_FILTER_NEAREST_NO_MIPMAPS, ZSCALE_WRAP_MIRROR, ZSCALE_WRAP_CLAMP);
     for (format, stride, pixels) in layouts {
         let texture =
             texture(&zscale_image { format, stride, filter, wrap_u, wrap_v, ..image(pixels, [2, 2]) }).unwrap();

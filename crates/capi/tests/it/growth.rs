@@ -1,4 +1,4 @@
-//! Programs built against an older or a newer header.
+//! Programs built against a newer header, or with a wrong size. `growable.rs` tests older ones.
 
 use std::mem::offset_of;
 
@@ -25,34 +25,16 @@ fn the_released_structs_keep_their_sizes() {
             offset_of!(zscale_camera, far_plane) + 8,
         ];
         assert_eq!(ends, [112, 120, 56, 128, 40, 120, 408]);
+        let first = [
+            c!(zscale_load_options_init(&mut Default::default(), ends[0])),
+            c!(zscale_mesh_init(&mut Default::default(), ends[1])),
+            c!(zscale_image_init(&mut Default::default(), ends[2])),
+            c!(zscale_material_init(&mut Default::default(), ends[3])),
+            c!(zscale_light_init(&mut Default::default(), ends[4])),
+            c!(zscale_buffers_init(&mut Default::default(), ends[5])),
+        ];
+        assert_eq!(first, [ZSCALE_OK; 6]);
     }
-}
-
-#[test]
-fn an_older_struct_is_not_written_beyond_its_size() {
-    let older = offset_of!(zscale_material, emissive);
-    let mut material = zscale_material { base_color: [9.0; 4], emissive: [9.0; 3], ..Default::default() };
-    outcome(c!(zscale_material_init(&mut material, older))).unwrap();
-    assert_eq!((material.struct_size, material.base_color, material.emissive), (older, [1.0; 4], [9.0; 3]));
-
-    let (older, mut camera) = (offset_of!(zscale_camera, projection), zscale_camera::default());
-    outcome(c!(zscale_renderer_camera(Some(&renderer()), Some(&small()), Some(&options(&[])), &mut camera, older)))
-        .unwrap();
-    assert_eq!((camera.struct_size, camera.pose[15], camera.projection), (older, 1.0, [0.0; 16]));
-}
-
-#[test]
-fn what_an_older_struct_lacks_takes_the_default() {
-    let options = options(&[("size", "16x16")]);
-    let draw = |material: zscale_material| picture(&scene_of(&square(), &material), &options);
-    let red = || zscale_material { base_color: [1.0, 0.0, 0.0, 1.0], ..Default::default() };
-    let changed = || zscale_material { roughness: 0.0, emissive: [0.0, 1.0, 0.0], ..red() };
-    assert!(draw(changed()) != draw(red()));
-    assert!(draw(zscale_material { struct_size: offset_of!(zscale_material, emissive), ..changed() }) == draw(red()));
-
-    let strangled = || zscale_load_options { max_file_bytes: 0, ..Default::default() };
-    let older = zscale_load_options { struct_size: offset_of!(zscale_load_options, max_file_bytes), ..strangled() };
-    assert!(load(SMALL, &strangled()).is_err() && load(SMALL, &older).is_ok());
 }
 
 #[test]
@@ -69,7 +51,7 @@ fn a_newer_struct_works_until_it_sets_a_new_field() {
 
 #[test]
 fn a_size_that_no_struct_has_is_refused() {
-    for struct_size in [0, 1, size_of::<usize>() + 2, 1 << 20, usize::MAX] {
+    for struct_size in [0, 1, size_of::<usize>(), size_of::<zscale_load_options>() + 2, 1 << 20, usize::MAX] {
         let mut options = zscale_load_options { struct_size, ..Default::default() };
         assert_fails(load(SMALL, &options), ZSCALE_ERROR_ARGUMENT, "its init function");
         let status = c!(zscale_load_options_init(&mut options, struct_size));
