@@ -24,7 +24,7 @@ mod _native {
         array::Array,
         files::{check_golden, encode_exr, encode_png, write_file},
         fork::{after_fork_in_child, after_fork_in_parent, before_fork},
-        load::{load, load_panorama},
+        load::{check_source, load, load_panorama},
         material::Image,
         mesh::{Mesh, decode_srgb},
         options::{Options, Panorama, option_table},

@@ -65,6 +65,12 @@ fn limits(given: &[(String, u64)]) -> PyResult<Limits> {
     Ok(limits)
 }
 
+/// Raises what the options alone would raise in a load.
+#[pyfunction]
+pub fn check_source(source: Source) -> PyResult<()> {
+    source.options().map(drop)
+}
+
 /// The scene, and the warnings of reading it.
 #[pyfunction]
 pub fn load(py: Python<'_>, source: Source, threads: Option<i64>) -> PyResult<(Scene, Vec<String>)> {

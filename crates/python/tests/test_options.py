@@ -100,3 +100,21 @@ def test_a_panorama_is_read_again_when_its_file_changes(tmp_path):
     sky.write_bytes(b"#?RADIANCE\n")
     with pytest.raises(ValueError, match=r"sky\.hdr"):
         zscale.render(mesh, **HEAD_ON, env=sky)
+
+
+def test_whole_floats_count_and_a_4x4_camera_matrix_is_its_corner():
+    mesh, matrix = zscale.Mesh([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]]), np.diag([20.0, 30, 1, 1])
+    camera = zscale.render(mesh, size=np.array([32, 24]) / 2, intrinsics=matrix, eye=(0, 0, 3)).camera
+    assert camera.size == (16, 12)
+    np.testing.assert_allclose(camera.intrinsics, matrix[:3, :3], atol=1e-9)
+
+
+def test_integer_colours_that_look_like_fractions_are_refused():
+    with pytest.raises(ValueError, match=r"write 1\.0 or 255"):
+        zscale.render(zscale.Scene(), background=(1, 1, 1))
+
+
+@pytest.mark.parametrize("wrong", [{"up_axis": "x"}, {"crease_angle": 999}, {"limits": {"bytes": 1}}])
+def test_a_job_checks_its_reading_options_at_once(wrong):
+    with pytest.raises(ValueError):
+        zscale.Job("absent.glb", "absent.png", **wrong)

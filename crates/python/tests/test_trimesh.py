@@ -1,3 +1,6 @@
+import io
+import pickle
+
 import numpy as np
 import pytest
 import trimesh
@@ -93,3 +96,22 @@ def test_a_trimesh_scene_is_placed_as_a_whole():
     np.testing.assert_array_equal(scene.bounds, [[-1, -1, 2], [1, 1, 2]])
     with pytest.raises(TypeError, match="cannot draw a dict"):
         zscale.render({})
+
+
+def test_a_mesh_far_from_the_origin_keeps_its_shape():
+    near, offset = trimesh.creation.icosphere(1), np.array([5e5, 5e6, 0])
+    scene = zscale.Scene()
+    node = scene.add(near.copy().apply_translation(offset))
+    np.testing.assert_allclose(scene.bounds - offset, near.bounds, atol=1e-6)
+    node.transform = translation(*-offset)
+    for twin in (scene, pickle.loads(pickle.dumps(scene))):
+        np.testing.assert_allclose(twin.bounds, near.bounds, atol=1e-6)
+    frame = scene.render(**SMALL, ids=True)
+    np.testing.assert_array_equal(np.isin(frame.ids, node.ids), zscale.render(near, **SMALL).depth > 0)
+
+
+@pytest.mark.parametrize("color", ["", " 1 0 0"])
+def test_the_texture_that_trimesh_makes_up_is_not_drawn(color):
+    text = f"v 0 0 0{color}\nv 1 0 0{color}\nv 0 1 0{color}\nvt 0 0\nvt 1 0\nvt 0 1\nf 1/1 2/2 3/3\n".encode()
+    loaded = trimesh.load(io.BytesIO(text), file_type="obj")
+    assert_alike(zscale.render(loaded, **SMALL), zscale.render(text, **SMALL))

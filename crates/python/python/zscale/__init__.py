@@ -18,7 +18,7 @@ from ._frame import Camera, Frame
 from ._material import Material, Texture
 from ._mesh import Mesh
 from ._node import Node
-from ._options import Options
+from ._options import Options, PictureOptions
 from ._scene import Scene, from_trimesh, load, render
 from ._source import LoadOptions
 from ._warnings import LoadWarning, RenderWarning
@@ -35,6 +35,7 @@ __all__ = [
     "Mesh",
     "Node",
     "Options",
+    "PictureOptions",
     "RenderWarning",
     "Scene",
     "Texture",

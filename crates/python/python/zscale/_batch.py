@@ -31,7 +31,7 @@ _ARRAYS = ("depth", "raw_depth", "normals", "ids")
 
 
 class Job:
-    """One view of one model, and the files to write for `render_jobs`. Mistakes in it are raised at once.
+    """One view of one model, and the files to write for `render_jobs`. A wrong value is raised at once.
 
     model: The path of a model or scene file.
     output: The picture: .png, or .exr for linear light.
@@ -62,6 +62,7 @@ class Job:
 
         keywords: dict[str, Any] = dict(options)
         self._source = take_source(self._model, keywords)
+        _native.check_source(self._source)
         picture = "color" if _paths.extension(self._output) == ".png" else "linear"
         self._request = request(keywords).check()._replace(outputs=[picture, *self._arrays])
 

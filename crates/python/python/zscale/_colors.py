@@ -21,6 +21,8 @@ def _full_scale(name: str, array: NDArray[Any]) -> int:
     full = 1 if kind in "bf" else 65535 if (kind, array.dtype.itemsize) == ("u", 2) else 255
     if array.size and not -_SLACK <= float(array.min()) <= float(array.max()) <= full + _SLACK:
         raise ValueError(f"`{name}` as {array.dtype} must lie from 0 to {full}, not {array.min()} to {array.max()}")
+    if kind == "i" and array.size and array.max() == 1:
+        raise ValueError(f"`{name}` holds integers, which run to 255, but none above 1; write 1.0 or 255 for full")
     return full
 
 

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from . import _native
 from ._light import Light
 from ._mesh import Mesh
@@ -35,12 +37,22 @@ class Contents:
         self._parts: dict[Mesh, tuple[int, int]] = {}
 
     def add_meshes(self, meshes: tuple[Mesh, ...], name: str) -> int:
+        """The meshes have the same vertices, and so the same origin."""
+        if meshes and meshes[0]._origin is not None:
+            inner, rows = Contents(), np.identity(4)
+            rows[:3, 3] = meshes[0]._origin
+            inner.native.set_transform(inner._add_node(meshes, ""), rows.tolist())
+            node = self.native.add_scene(inner.native, name)
+        else:
+            node = self._add_node(meshes, name)
+        self._record.additions.append((meshes, name))
+        return node
+
+    def _add_node(self, meshes: tuple[Mesh, ...], name: str) -> int:
         for mesh in meshes:
             if mesh not in self._parts:
                 self._parts[mesh] = self.native.add_part(mesh._native, mesh._material)
-        node = self.native.add_node([self._parts[mesh] for mesh in meshes], name)
-        self._record.additions.append((meshes, name))
-        return node
+        return self.native.add_node([self._parts[mesh] for mesh in meshes], name)
 
     def add_light(self, light: Light, name: str) -> int:
         node = self.native.add_light(light, name)

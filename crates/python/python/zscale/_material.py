@@ -1,7 +1,7 @@
 """Textures, and glTF's metallic-roughness material."""
 
 import math
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 from . import _colors, _native
 from ._arrays import number, numbers, word
 from ._colors import Color
+
+
+class _PilImage(Protocol):
+    def getbands(self) -> tuple[str, ...]: ...
+
+
+Pixels = ArrayLike | _PilImage
 
 
 class MapFields(NamedTuple):
@@ -28,7 +35,7 @@ class Texture:
 
     def __init__(
         self,
-        pixels: ArrayLike,
+        pixels: Pixels,
         *,
         wrap: Literal["repeat", "mirror", "clamp"] = "repeat",
         filter: Literal["linear", "nearest"] = "linear",
@@ -107,11 +114,11 @@ class Material:
         alpha_cutoff: float | None = None,
         double_sided: bool = False,
         unlit: bool = False,
-        color_map: Texture | ArrayLike | None = None,
-        metallic_roughness_map: Texture | ArrayLike | None = None,
-        normal_map: Texture | ArrayLike | None = None,
-        occlusion_map: Texture | ArrayLike | None = None,
-        emissive_map: Texture | ArrayLike | None = None,
+        color_map: Texture | Pixels | None = None,
+        metallic_roughness_map: Texture | Pixels | None = None,
+        normal_map: Texture | Pixels | None = None,
+        occlusion_map: Texture | Pixels | None = None,
+        emissive_map: Texture | Pixels | None = None,
     ) -> None:
         usual_metallic, usual_roughness = (0.0, 0.5) if metallic_roughness_map is None else (1.0, 1.0)
         usual_emissive = [0.0 if emissive_map is None else 1.0] * 3
@@ -143,5 +150,5 @@ class Material:
         return self._fields._replace(alpha_mode="blend") if blends else self._fields
 
 
-def _map(given: Texture | ArrayLike | None) -> MapFields | None:
+def _map(given: Texture | Pixels | None) -> MapFields | None:
     return None if given is None else (given if isinstance(given, Texture) else Texture(given))._fields

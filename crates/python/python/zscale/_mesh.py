@@ -20,7 +20,8 @@ class Mesh:
 
     Each array may have any real dtype, byte order or stride.
 
-    vertices: (n, 3). They are kept as float32, so leave a large offset to the node's transform.
+    vertices: (n, 3). They are kept as float32. Wider ones that lie far from the origin, as a survey's do, keep their
+        shape: `Scene.add` puts their offset in a node below the one that it returns.
     faces: Indices of vertices: (m, 3) for triangles, counter-clockwise from the front; (m, 2) for lines; or None for
         points.
     normals: (n, 3). Without them, triangles are shaded flat.
@@ -70,12 +71,27 @@ class Mesh:
         elif material._has_maps() and uvs is None:
             raise ValueError("the material has a map, so the mesh needs `uvs`")
         self._material = material._under(attributes["colors"])
+        self._origin = _distant_origin(positions)
         self._native = _native.Mesh(
-            float_bytes(positions),
+            float_bytes(positions if self._origin is None else positions - self._origin),
             1 if corners is None else corners.shape[1],
             b"" if corners is None else corners.tobytes(),
             *(None if values is None else float_bytes(values) for values in attributes.values()),
         )
+
+
+def _distant_origin(positions: NDArray[Any]) -> NDArray[np.float64] | None:
+    """The middle of vertices that are so far away for their extent that float32 would lose 8 of its 24 bits."""
+    if np.can_cast(positions.dtype, np.float32):
+        return None
+    sample = positions[:: len(positions) // 256 + 1].astype(np.float64)
+    sample = sample[np.isfinite(sample).all(axis=1)]
+    if len(sample) == 0:
+        return None
+    # By medians, as for files, so that a stray vertex at zero does not hide how far away the rest are.
+    middle: NDArray[np.float64] = np.median(sample, axis=0)
+    extent = np.median(np.abs(sample - middle).max(axis=1))
+    return middle if 0 < 256 * extent < np.abs(middle).max() else None
 
 
 def _check_length(name: str, values: NDArray[Any] | None, count: int, owners: str) -> None:

@@ -17,7 +17,7 @@ from ._paths import Path, absolute
 
 
 class PictureOptions(TypedDict, total=False):
-    """How to draw, without what to keep."""
+    """The keywords of `Options` that a `Job` takes too: how to draw, without which arrays to keep."""
 
     size: ArrayLike | None
     camera: str | int | None
@@ -165,9 +165,9 @@ def _text(name: str, value: Any) -> str:
         return _colors.option_text(name, array)
     if name in ("pose", "extrinsics") and array.ndim == 2:
         array = _arrays.affine(name, array)
-    elif name == "intrinsics" and array.shape == (3, 3):
-        array = _arrays.pinhole(array)
+    elif name == "intrinsics" and array.shape in ((3, 3), (4, 4)):
+        array = _arrays.pinhole(array[:3, :3])
     elif array.dtype.kind == "f":
         array = array.astype(np.float64)
-    # Python writes a float as the shortest text that reads back as the same one.
-    return ",".join(map(str, array.ravel().tolist()))
+    # Python writes a float as the shortest text that reads back as the same one. A whole one may be a count.
+    return ",".join(str(number).removesuffix(".0") for number in array.ravel().tolist())

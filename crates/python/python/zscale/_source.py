@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple, TypedDict
 
+from ._arrays import number
 from ._paths import Path, absolute
 
 Bytes = bytes | bytearray | memoryview
@@ -62,7 +63,7 @@ def take_source(content: Path | Bytes, options: dict[str, Any]) -> Source:
         root=absolute(given["root"]) if "root" in given else None,
         base_folder=absolute(given["base_folder"]) if "base_folder" in given else None,
         up_axis=str(given["up_axis"]) if "up_axis" in given else None,
-        crease_angle=float(given["crease_angle"]) if "crease_angle" in given else None,
+        crease_angle=number("crease_angle", given["crease_angle"], 0, 180) if "crease_angle" in given else None,
         scene=str(given["scene"]) if "scene" in given else None,
         limits=tuple(limits),
     )

@@ -82,8 +82,10 @@ class Converter:
         visual, faces = geometry.visual, np.asarray(geometry.faces)
         # trimesh counts v from the bottom.
         uvs = None if visual.uv is None or len(visual.uv) == 0 else np.asarray(visual.uv)[:, :2] * (1, -1) + (0, 1)
-        # Only trimesh's reader of glTF puts colours beside a material.
-        colors = AlreadyLinear(visual.vertex_attributes["color"]) if "color" in visual.vertex_attributes else None
+        # trimesh's reader of glTF puts colours beside the material, and its other readers beside the vertices.
+        colors = getattr(geometry, "vertex_attributes", {}).get("color")
+        if "color" in visual.vertex_attributes:
+            colors = AlreadyLinear(visual.vertex_attributes["color"])
         groups = [(visual.material, faces)]
         if hasattr(visual.material, "materials"):
             chosen = np.zeros(len(faces), int) if visual.face_materials is None else np.asarray(visual.face_materials)
@@ -93,8 +95,10 @@ class Converter:
             for given, own in groups
         )
 
-    def _material(self, given: Any, uvs: NDArray[Any] | None) -> Material:
+    def _material(self, given: Any, uvs: NDArray[Any] | None) -> Material | None:
         if not hasattr(given, "baseColorFactor"):
+            if _is_placeholder(given):
+                return None
             return self._simple_material(given, self._texture(given.image) if uvs is not None else None)
         keys: dict[str, Any] = {
             "color": None if given.baseColorFactor is None else np.asarray(given.baseColorFactor) / 255,
@@ -126,6 +130,13 @@ class Converter:
         if id(image) not in self._textures:
             self._textures[id(image)] = image, Texture(image)
         return self._textures[id(image)][1]
+
+
+def _is_placeholder(material: Any) -> bool:
+    """Whether trimesh made it up, for a mesh with UVs and no material."""
+    if getattr(material.image, "size", None) != (2, 2) or tuple(material.diffuse) != _UNSET_COLOR:
+        return False
+    return bool((np.asarray(material.image.convert("RGB")) == 100).all())
 
 
 def _path(path: Any) -> tuple[Mesh, ...]:

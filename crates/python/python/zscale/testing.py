@@ -12,12 +12,11 @@ import urllib.parse
 from typing import NamedTuple
 
 import pytest
-from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import number
 from ._frame import Frame
-from ._material import to_rgba
+from ._material import Pixels, to_rgba
 from ._paths import Path, extension
 
 __all__ = ["Golden", "zscale_golden"]
@@ -51,7 +50,7 @@ class Golden:
 
     def __call__(
         self,
-        picture: Frame | ArrayLike,
+        picture: Frame | Pixels,
         path: Path | None = None,
         *,
         depth: bool = False,
