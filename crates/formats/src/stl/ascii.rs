@@ -81,6 +81,13 @@ fn parse(text: &[u8]) -> Result<Block> {
     let mut words = Words::new(text);
     let mut after_end = false;
     while let Some(word) = words.seek_word().then(|| words.word()).flatten() {
+        // A negative number that fills its column touches the keyword.
+        let word = if word.get(..7).is_some_and(|start| start.eq_ignore_ascii_case(b"vertex-")) {
+            words.retreat(word.len() - 6);
+            &word[..6]
+        } else {
+            word
+        };
         let is = |keyword: &[u8]| word.eq_ignore_ascii_case(keyword);
         if is(b"vertex") {
             let mut position = [0.0; 3];

@@ -58,6 +58,11 @@ impl<'a> Words<'a> {
         self.at += bytes;
     }
 
+    /// Gives back the end of the last word.
+    pub fn retreat(&mut self, bytes: usize) {
+        self.at -= bytes;
+    }
+
     /// The first byte of the next word, if this line has one.
     #[inline]
     pub fn peek(&mut self) -> Option<u8> {
@@ -143,7 +148,7 @@ impl<'a> Words<'a> {
         // So may the next number, where negative ones fill their columns.
         let touches = |at: &usize| word[*at].is_ascii_digit() && word[at + 1] == b'-' && word[*at..].contains(&b'.');
         let digits = &word[..comment.or_else(|| (0..word.len() - 1).find(touches)).map_or(word.len(), |last| last + 1)];
-        self.at -= word.len() - digits.len();
+        self.retreat(word.len() - digits.len());
         if may_be_thousands(digits) && self.has_decimal_point_near() {
             let message = "could be thousands or a decimal, as others on the line have a point; write it with no comma";
             return Err(self.error(format!("{} {message}", quoted(word))));

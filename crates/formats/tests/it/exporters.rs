@@ -143,7 +143,7 @@ fn stl_is_known_by_its_content_however_it_is_padded() {
         assert_eq!(triangles(&read(file).scene), [TRIANGLE]);
     }
     assert_eq!(triangles(&clean(format!("{STL}this is the end"))), [TRIANGLE]);
-    assert_eq!(triangles(&clean(STL.replace("1.5 0 0", "1.5e+00-0.0e+00-0.0e+00"))), [TRIANGLE]);
+    assert_eq!(triangles(&clean(STL.replace(" 0", "-0.0e+00"))), [TRIANGLE]);
     let color = |word| parts(&clean(binary_stl(b"", &[(TRIANGLE, word)])))[0].1.base_color;
     assert_eq!([color(0xcdcd), color(0xcccc)], [color(0); 2]);
 
