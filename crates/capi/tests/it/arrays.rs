@@ -247,7 +247,7 @@ fn bad_values_are_refused_and_change_nothing() {
         (zscale_image { stride: 7, ..image(&pixels, [2, 2]) }, ZSCALE_ERROR_BUFFER, "a stride of 7 bytes"),
         (image(&pixels, [0, 2]), bad, "each side must be from 1"),
         (zscale_image { format: 3, ..image(&pixels, [2, 2]) }, bad, "ZSCALE_FORMAT"),
-        (zscale_image { filter: 3, ..image(&pixels, [2, 2]) }, bad, "ZSCALE_FILTER"),
+        (zscale_image { filter: 4, ..image(&pixels, [2, 2]) }, bad, "ZSCALE_FILTER"),
         (zscale_image { wrap_v: 3, ..image(&pixels, [2, 2]) }, bad, "`wrap_v`"),
     ];
     for (image, status, words) in images {
