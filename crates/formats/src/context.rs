@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use crate::error::Result;
+use crate::listings::Listings;
 use crate::options::within;
 use crate::{LoadError, LoadErrorKind, LoadOptions, Warning, WarningKind, files};
 
@@ -16,13 +17,21 @@ pub(crate) struct Context<'a> {
     pub options: &'a LoadOptions,
     file: Option<&'a Path>,
     warnings: Mutex<Vec<Warning>>,
+    listings: Listings,
     named: Mutex<BTreeSet<PathBuf>>,
     geometry_bytes: AtomicU64,
 }
 
 impl<'a> Context<'a> {
     pub fn new(file: Option<&'a Path>, options: &'a LoadOptions) -> Self {
-        Self { options, file, warnings: Mutex::default(), named: Mutex::default(), geometry_bytes: AtomicU64::new(0) }
+        Self {
+            options,
+            file,
+            warnings: Mutex::default(),
+            listings: Listings::default(),
+            named: Mutex::default(),
+            geometry_bytes: AtomicU64::new(0),
+        }
     }
 
     /// The model's path, unless it came as bytes.
@@ -39,7 +48,7 @@ impl<'a> Context<'a> {
 
     /// The same for a name in a file that lies in `folder`.
     pub fn locate_in(&self, folder: &Path, name: &[u8]) -> Result<PathBuf> {
-        files::locate(folder, name, self.options).inspect(|path| self.depend_on(path))
+        files::locate(folder, name, self.options, &self.listings).inspect(|path| self.depend_on(path))
     }
 
     /// Records a file for [`Loaded::files`](crate::Loaded::files).

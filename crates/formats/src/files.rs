@@ -1,13 +1,11 @@
 //! The only door to the file system: regular files only, inside the root if there is one.
 
-use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::error::Result;
+use crate::listings::Listings;
 use crate::options::within;
 use crate::source::Source;
 use crate::{LoadError, LoadErrorKind, LoadOptions, text};
@@ -45,7 +43,7 @@ pub(crate) fn read_within(path: &Path, allowance: &mut u64, options: &LoadOption
 ///
 /// An absolute path is never followed. Its tails are tried in `folder`, as are those of a relative path that leads
 /// nowhere, since models travel without the folders they were made in.
-pub(crate) fn locate(folder: &Path, name: &[u8], options: &LoadOptions) -> Result<PathBuf> {
+pub(crate) fn locate(folder: &Path, name: &[u8], options: &LoadOptions, listings: &Listings) -> Result<PathBuf> {
     // Longer than any system's paths; it bounds the search.
     const LONGEST: usize = 4096;
     const MOST_TAILS: usize = 4;
@@ -73,7 +71,7 @@ pub(crate) fn locate(folder: &Path, name: &[u8], options: &LoadOptions) -> Resul
         let tails = tails.filter(|tail| !tail.contains(&"..")).map(<[_]>::to_vec);
         let in_textures = steps.last().map(|last| vec!["textures", last]);
         for candidate in whole.map(<[_]>::to_vec).into_iter().chain(tails).chain(in_textures) {
-            match walk(folder, &candidate, root.as_deref()) {
+            match walk(folder, &candidate, root.as_deref(), listings) {
                 Ok(path) => return Ok(path),
                 Err(error) => _ = failure.get_or_insert(error),
             }
@@ -83,7 +81,7 @@ pub(crate) fn locate(folder: &Path, name: &[u8], options: &LoadOptions) -> Resul
 }
 
 /// Follows `steps` from `folder`. It stops on leaving the root, so that no message tells what exists outside.
-fn walk(folder: &Path, steps: &[&str], root: Option<&Path>) -> Result<PathBuf> {
+fn walk(folder: &Path, steps: &[&str], root: Option<&Path>, listings: &Listings) -> Result<PathBuf> {
     let mut path = folder.to_owned();
     for &step in steps {
         // On Windows, pushing `C:name` would replace the whole path.
@@ -93,25 +91,13 @@ fn walk(folder: &Path, steps: &[&str], root: Option<&Path>) -> Result<PathBuf> {
         let exact = path.join(step);
         path = match fs::symlink_metadata(&exact) {
             Ok(_) => exact,
-            Err(_) => path.join(similar_entry(&path, step).ok_or_else(LoadError::not_found)?),
+            Err(_) => path.join(listings.similar(&path, step).ok_or_else(LoadError::not_found)?),
         };
         if let Some(root) = root {
             confine(&path, root)?;
         }
     }
     Ok(path)
-}
-
-/// The entry of `folder` that differs from `name` only in letter case, code page or the composing of accents; the
-/// least, if there are several.
-fn similar_entry(folder: &Path, name: &str) -> Option<OsString> {
-    let folded = |name: &str| name.to_lowercase().nfc().collect::<String>();
-    let name = folded(name);
-    let matches = |entry: &OsStr| match entry.to_str() {
-        Some(entry) => folded(entry) == name,
-        None => text::spellings(entry.as_encoded_bytes()).any(|entry| folded(&entry) == name),
-    };
-    fs::read_dir(folder).ok()?.flatten().map(|entry| entry.file_name()).filter(|entry| matches(entry)).min()
 }
 
 fn root(options: &LoadOptions) -> Result<Option<PathBuf>> {

@@ -26,6 +26,7 @@ mod hierarchy;
 mod images;
 #[cfg(feature = "ktx2")]
 mod ktx2;
+mod listings;
 mod load;
 mod mesh;
 #[cfg(feature = "obj")]
