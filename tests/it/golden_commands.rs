@@ -150,7 +150,7 @@ fn orphans_are_listed_and_textures_are_neither_listed_nor_overwritten() {
     folder.picture("t/box.png").save(folder.path("t/wood.png")).unwrap();
     fs::write(folder.path("t/wood.scene.toml"), format!("{BOX}material.color-map = 'wood.png'")).unwrap();
     let summary = folder.zscale("test @t --filter ring --json").json();
-    assert_eq!(summary["orphans"], json!([folder.path("t/box.png")]));
+    assert_eq!(summary["orphans"], json!([folder.path("t").join("box.png")]));
     assert_eq!(verdicts(&folder, "test @t --accept --filter wood"), (2, "wood error".into()));
     assert_eq!(folder.picture("t/wood.png"), folder.picture("t/box.png"));
 }

@@ -87,6 +87,7 @@ fn finished_work_is_skipped_on_request() {
     fs::remove_file(folder.path("out/a.obj.png")).unwrap();
     let stale = File::options().write(true).open(folder.path("out/c.obj.png")).unwrap();
     stale.set_modified(SystemTime::now() - Duration::from_secs(3600)).unwrap();
+    drop(stale);
     assert_eq!(statuses("--skip-existing"), ["rendered", "skipped", "rendered"]);
     assert_eq!(statuses("--skip-existing --depth depth.npy"), ["rendered"; 3]);
 

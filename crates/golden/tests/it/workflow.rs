@@ -5,7 +5,7 @@ use std::fs;
 use image::{ImageBuffer, Luma};
 use quick_xml::events::Event;
 use zscale_golden::engine::{
-    Check, Folder, Outcome, Pairs, Selection, Status, Summary, adopt, quoted, rendered, rendered_depth,
+    Check, Folder, Outcome, Pairs, Selection, Status, Summary, adopt, rendered, rendered_depth,
 };
 use zscale_golden::{Picture, Tolerance};
 
@@ -153,6 +153,8 @@ fn junit_keeps_names_as_text_and_never_shows_an_empty_run_as_green() {
 #[cfg(unix)]
 #[test]
 fn a_shell_takes_quoted_names_literally() {
+    use zscale_golden::engine::quoted;
+
     for name in ["plain@view.depth", "<b>&\"x", "it's $HOME `echo a` *", ""] {
         let shell = std::process::Command::new("sh").arg("-c").arg(format!("printf %s {}", quoted(name))).output();
         assert_eq!(shell.unwrap().stdout, name.as_bytes());
