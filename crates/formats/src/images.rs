@@ -7,6 +7,7 @@ use std::io::Cursor;
 
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 use rayon::prelude::*;
+use zscale_simd::prefer_huge_pages;
 use zscale_texture::Image;
 
 use crate::error::Result;
@@ -133,6 +134,7 @@ fn codec(bytes: &[u8]) -> Result<ImageFormat> {
 fn widened<const N: usize>(decoder: impl ImageDecoder, widen: impl Fn([u8; N]) -> [u8; 4]) -> Result<Vec<u8>> {
     const RUN: usize = 1024;
     let mut rgba: Vec<u8> = zeroed(rgba_bytes(&decoder))?;
+    prefer_huge_pages(&mut rgba);
     let pixels = rgba.len() / 4;
     decoder.read_image(&mut rgba[..pixels * N]).map_err(refusal)?;
     if N < 4 {

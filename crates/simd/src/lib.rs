@@ -15,6 +15,8 @@ mod level;
 mod mask;
 pub mod math;
 mod memory;
+#[allow(unsafe_code)]
+mod pages;
 mod vector;
 
 pub use dispatch::{Kernel, Lanes, Simd};
@@ -23,6 +25,7 @@ pub use integer::{I32, U32};
 pub use level::SimdLevel;
 pub use mask::Mask;
 pub use memory::{Lookup, Row, Table, gather, gather_quads, prefetch, store_quads};
+pub use pages::prefer_huge_pages;
 pub use vector::Vec3;
 
 /// The number of lanes, on every level.

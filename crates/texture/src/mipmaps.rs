@@ -7,8 +7,8 @@ use std::sync::LazyLock;
 
 use bytemuck::Pod;
 use rayon::prelude::*;
-use zscale_simd::Row;
 use zscale_simd::math::decode_srgb;
+use zscale_simd::{Row, prefer_huge_pages};
 
 use crate::{Image, shared_rgba8};
 
@@ -93,6 +93,7 @@ impl Texture {
         }
         // Four spare texels keep the last 16-byte load inside.
         let mut words = vec![0; (starts.0[last_level as usize + 1] as usize + 4) * size_of::<C>()];
+        prefer_huge_pages(&mut words);
         let texels: &mut [[C; 4]] = bytemuck::cast_slice_mut(&mut words);
 
         let source = shared_rgba8(image);
