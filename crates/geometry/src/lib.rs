@@ -2,6 +2,7 @@
 
 mod bounds;
 mod clusters;
+mod depth_bits;
 mod mesh;
 mod partition;
 pub mod primitives;
@@ -13,6 +14,7 @@ mod volumes;
 
 pub use bounds::Bounds;
 pub use clusters::{CLUSTER_PRIMITIVES, CLUSTER_VERTICES, Cluster, ClusterId, Clusters, corner};
+pub use depth_bits::DepthBits;
 pub use mesh::{Mesh, MeshError, Topology};
 pub use projection::Projection;
 pub use transform::{Transform, affine, from_affine};

@@ -4,6 +4,7 @@
 //! where f32 keeps its precision. So the complement is interpolated, scaled and rounded, and the subtraction is done
 //! on integers.
 
+use zscale_geometry::DepthBits;
 use zscale_simd::{F32, Lanes, U32};
 
 /// The depth of window z = 1: the largest f32 below 2^32.
@@ -11,30 +12,6 @@ pub const ZSCALE: u32 = 4_294_967_040;
 
 /// The depth of a sample that nothing covers.
 pub const EMPTY_DEPTH: u32 = u32::MAX;
-
-/// How many of a depth's leading bits are kept; the rest are zero.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DepthBits {
-    /// 16 bits.
-    D16,
-    /// 24 bits.
-    D24,
-    /// All 32 bits.
-    #[default]
-    D32,
-}
-
-impl DepthBits {
-    /// The number of bits.
-    pub fn count(self) -> u32 {
-        match self {
-            Self::D16 => 16,
-            Self::D24 => 24,
-            Self::D32 => 32,
-        }
-    }
-}
 
 /// How the span from the near to the far plane is laid out in a u32.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -34,7 +34,7 @@ mod widen;
 
 pub use binning::{Bins, Item, Opacity, busiest_first};
 pub use color::Color;
-pub use depth::{DepthBits, DepthFormat, EMPTY_DEPTH, ZSCALE};
+pub use depth::{DepthFormat, EMPTY_DEPTH, ZSCALE};
 pub use fragments::{Column, Fragments, ROWS};
 pub use grid::{Grid, Rect};
 pub use readout::Readout;

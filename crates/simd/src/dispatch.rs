@@ -5,7 +5,7 @@
 
 use crate::SimdLevel;
 #[cfg(target_arch = "x86_64")]
-use crate::backend::x86::{avx2::Avx2, avx512::Avx512, sse::Sse4_2};
+use crate::backend::x86;
 use crate::backend::{Backend, portable};
 
 /// An instruction set, as a type. Code that is generic over it is compiled once for each.
@@ -55,12 +55,12 @@ impl Simd {
             )
         }
         match self.0 {
+            #[cfg(all(target_arch = "x86_64", not(zscale_few_levels)))]
+            SimdLevel::Avx512 => on::<x86::avx512::Avx512, K>(kernel),
             #[cfg(target_arch = "x86_64")]
-            SimdLevel::Avx512 => on::<Avx512, K>(kernel),
-            #[cfg(target_arch = "x86_64")]
-            SimdLevel::Avx2 => on::<Avx2, K>(kernel),
-            #[cfg(target_arch = "x86_64")]
-            SimdLevel::Sse4_2 => on::<Sse4_2, K>(kernel),
+            SimdLevel::Avx2 => on::<x86::avx2::Avx2, K>(kernel),
+            #[cfg(all(target_arch = "x86_64", not(zscale_few_levels)))]
+            SimdLevel::Sse4_2 => on::<x86::sse::Sse4_2, K>(kernel),
             #[cfg(target_arch = "aarch64")]
             SimdLevel::Neon => on::<portable::Neon, K>(kernel),
             _ => on::<portable::Scalar, K>(kernel),

@@ -26,6 +26,7 @@ impl SimdLevel {
     pub fn is_available(self) -> bool {
         match self {
             Self::Scalar => true,
+            Self::Sse4_2 | Self::Avx512 if cfg!(zscale_few_levels) => false,
             #[cfg(target_arch = "x86_64")]
             Self::Sse4_2 => x86::sse::Sse4_2::is_detected(),
             #[cfg(target_arch = "x86_64")]

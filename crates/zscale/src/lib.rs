@@ -89,8 +89,9 @@ pub use zscale_formats::{
     Format as ModelFormat, Limits, LoadError, LoadErrorKind, LoadOptions, Loaded, Place, UpAxis,
     Warning as LoadWarning, WarningKind as LoadWarningKind,
 };
+pub use zscale_geometry::DepthBits;
 pub use zscale_geometry::{Bounds, Mesh, MeshError, Topology, Transform, primitives};
-pub use zscale_raster::{DepthBits, EMPTY_DEPTH, ZSCALE};
+pub use zscale_raster::{EMPTY_DEPTH, ZSCALE};
 pub use zscale_render::{OUTPUT_VERSION, Trace};
 pub use zscale_scene::{
     AlphaMode, Antialiasing, Background, CameraChoice, Environment, Lens, LensKind, Light, LightKind, Material,

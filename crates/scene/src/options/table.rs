@@ -1,8 +1,8 @@
 //! The options. A row here gives an option its builder method, its flag and its key in scene files.
 
 use glam::DMat3;
+use zscale_geometry::DepthBits;
 use zscale_geometry::{Transform, affine};
-use zscale_raster::DepthBits;
 
 use super::text::{self, list, word};
 use super::{Antialiasing, Background, CameraChoice, Environment, OptionInfo, Options, Role, Style, Tonemap};
