@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use glam::{DMat3, DVec3, dvec3};
+use glam::{DVec3, dvec3};
 use zscale::{Environment, Frame, Material, Options, Panorama, Renderer, Scene, primitives};
 
 use crate::fixtures::{plain, repository};
@@ -120,12 +120,12 @@ fn mirrors_and_the_skybox_show_the_panorama_turned_and_scaled() {
     for (degrees, intensity) in [(0.0, 1.0), (90.0, 0.25), (-200.0, 3.0)] {
         let placed = |options: Options| options.env_rotation(degrees).env_intensity(intensity);
         // What lay along +X moves towards -Z.
-        let back = DMat3::from_rotation_y(-f64::to_radians(degrees));
+        let back = zscale_geometry::rotation::about_y(-f64::to_radians(degrees));
         let expected = |direction: DVec3| compass(back * direction) * f64::from(intensity);
         for (normal, found) in ball(metal(0.0), &placed(from_afar(32, &environment))) {
             assert_near(found, expected(mirrored(normal)), 0.015, (degrees, normal));
         }
-        for turn in [0.0, 1.2, 2.9, -1.4].map(|angle| DMat3::from_axis_angle(dvec3(0.8, 0.6, 0.0), angle)) {
+        for turn in [0.0, 1.2, 2.9, -1.4].map(|angle| zscale_geometry::rotation::about(dvec3(0.8, 0.6, 0.0), angle)) {
             let options = perspective([160, 120], 0.5, 9.0).target((-turn.z_axis).into()).up(turn.y_axis.into());
             for (at, found) in linear(&Scene::new(), &placed(options.env(environment.clone()).skybox(true))) {
                 assert_near(found, expected(turn * ray([160, 120], at).normalize()), 0.01, (degrees, turn, at));

@@ -115,7 +115,7 @@ fn anisotropy_stretches_the_lobe_along_the_turned_tangent() {
         let material = changed(&material_of(look), |it| {
             (it.anisotropy, it.anisotropy_rotation, it.anisotropy_map) = (0.7, degrees, map);
         });
-        let into_lobe = DMat3::from_rotation_z(-f64::from(degrees).to_radians() - turn);
+        let into_lobe = zscale_geometry::rotation::about(DVec3::Z, -f64::from(degrees).to_radians() - turn);
         let across = look.2 * look.2;
         let alpha = dvec3(across + (1.0 - across) * strength * strength, across, 1.0);
         check(&material, 3e-3, |view, light| {

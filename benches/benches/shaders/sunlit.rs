@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use glam::camera::rh::{proj::opengl::perspective, view::look_at_mat4};
+use glam::camera::rh::{proj::opengl::frustum, view::look_at_mat4};
 use glam::{DVec3, Mat4, Vec3};
 use zscale::pipeline::lanes::{self, Float, Fragments, LaneShader, Lanes, Wide};
 use zscale::pipeline::{Fragment, FragmentShader, Invocation, VertexShader, varyings};
@@ -37,7 +37,9 @@ impl Sunlit {
     pub fn new(stage: &Stage, [width, height]: [u32; 2]) -> Self {
         let [eye, target, sun] = [stage.eye, stage.target, stage.sun].map(|at| DVec3::from(at).as_vec3());
         let ([near, far], material) = (stage.planes.map(|plane| plane as f32), &stage.scene.materials()[0]);
-        let projection = perspective(stage.fov.to_radians() as f32, width as f32 / height as f32, near, far);
+        let top = near * libm::tan(stage.fov.to_radians() / 2.0) as f32;
+        let right = top * width as f32 / height as f32;
+        let projection = frustum(-right, right, -top, top, near, far);
         Self {
             model: Mat4::IDENTITY,
             view_projection: projection * look_at_mat4(eye, target, Vec3::Y),
@@ -90,6 +92,7 @@ macro_rules! shade {
 impl FragmentShader for Sunlit {
     type Output = [f32; 4];
 
+    #[inline]
     fn fragment(&self, surface: Surface, _: Fragment) -> [f32; 4] {
         shade!(self, surface, Vec3).into()
     }

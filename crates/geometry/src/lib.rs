@@ -7,6 +7,7 @@ mod mesh;
 mod partition;
 pub mod primitives;
 mod projection;
+pub mod rotation;
 mod transform;
 mod vertices;
 mod viewport;

@@ -4,6 +4,8 @@ use std::ops::Mul;
 
 use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3};
 
+use crate::rotation;
+
 /// Any affine transform: translation, rotation, scale, shear and mirroring.
 ///
 /// `a * b` applies `b` first, as with matrices.
@@ -28,7 +30,7 @@ impl Transform {
 
     /// Turns counter-clockwise, seen from the tip of `axis`. An axis of no length turns nothing.
     pub fn rotation(axis: [f64; 3], degrees: f64) -> Self {
-        let turn = |axis| Self(DAffine3::from_axis_angle(axis, degrees.to_radians()));
+        let turn = |axis| Self(DAffine3::from_mat3(rotation::about(axis, degrees.to_radians())));
         DVec3::from(axis).try_normalize().map_or(Self::IDENTITY, turn)
     }
 

@@ -18,7 +18,10 @@ pub trait VertexShader: Send + Sync {
     fn vertex(&self, vertex: &Self::Vertex, invocation: Invocation) -> ([f32; 4], Self::Varyings);
 }
 
-/// Colours fragments one at a time. A [`LaneShader`](crate::lanes::LaneShader) does the same faster.
+/// Colours fragments one at a time.
+///
+/// Mark `fragment` `#[inline]`, so that the compiler can vectorise it. One that samples textures, or calls `powf` and
+/// the like, is faster as a [`LaneShader`](crate::lanes::LaneShader).
 ///
 /// It runs once for a pixel, at its centre, however many samples are covered. Hidden fragments may not be shaded.
 pub trait FragmentShader: VertexShader {

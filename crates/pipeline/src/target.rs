@@ -73,7 +73,7 @@ impl Target {
         for color in self.rgba32f().unwrap_or_default() {
             encoded.extend(zscale_raster::ordered::encode_color(simd, Format::Srgb8, color)[0].to_ne_bytes());
         }
-        zscale_formats::save_picture(path.as_ref(), self.size(), self.rgba8().unwrap_or(&encoded))
+        zscale_png::save_picture(path.as_ref(), self.size(), self.rgba8().unwrap_or(&encoded))
     }
 }
 

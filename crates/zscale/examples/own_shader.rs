@@ -2,7 +2,7 @@
 //!
 //! The fragment shader is written over lanes. It reads like a plain one, and shades many fragments at once.
 
-use glam::camera::rh::{proj::opengl::perspective, view::look_at_mat4};
+use glam::camera::rh::{proj::opengl::frustum, view::look_at_mat4};
 use glam::{Mat4, vec3};
 use zscale::pipeline::lanes::{Float, Fragments, LaneShader, Lanes, Vec3, Wide};
 use zscale::pipeline::{
@@ -69,7 +69,8 @@ fn main() -> Result<(), zscale::Error> {
 
     let eye = vec3(0.0, 5.2, 1.6);
     let candy = Candy {
-        world_to_clip: perspective(0.62, 4.0 / 3.0, 0.5, 20.0) * look_at_mat4(eye, glam::Vec3::ZERO, glam::Vec3::Y),
+        world_to_clip: frustum(-0.213, 0.213, -0.16, 0.16, 0.5, 20.0)
+            * look_at_mat4(eye, glam::Vec3::ZERO, glam::Vec3::Y),
         eye: eye.into(),
         to_sun: vec3(-1.0, 2.0, 1.0).normalize().into(),
     };

@@ -2,7 +2,7 @@
 //!
 //! A first pass keeps the depth that the sun sees. The second reads that as a texture.
 
-use glam::camera::rh::proj::opengl::{orthographic, perspective};
+use glam::camera::rh::proj::opengl::{frustum, orthographic};
 use glam::camera::rh::view::look_at_mat4;
 use glam::{Mat4, Vec3, vec3};
 use zscale::pipeline::{
@@ -66,6 +66,7 @@ impl VertexShader for Sunlit<'_> {
 impl FragmentShader for Sunlit<'_> {
     type Output = [f32; 4];
 
+    #[inline]
     fn fragment(&self, (normal, [x, y, z]): Self::Varyings, _: Fragment) -> [f32; 4] {
         // A texture's v runs from the top down, and clip space's y from the bottom up.
         let lit = self.shadows.sample([0.5 + x / 2.0, 0.5 - y / 2.0], 0.5 + z / 2.0);
@@ -93,7 +94,7 @@ fn main() -> Result<(), zscale::Error> {
     renderer.run_pass(Pass::new().depth(&mut sun_depth, Load::Clear(1.0)).draws(casters))?;
 
     let view = look_at_mat4(vec3(0.0, 3.6, 4.6), vec3(0.0, 0.1, 0.0), Vec3::Y);
-    let world_to_clip = perspective(0.62, 4.0 / 3.0, 0.5, 20.0) * view;
+    let world_to_clip = frustum(-0.213, 0.213, -0.16, 0.16, 0.5, 20.0) * view;
     let shadows = DepthTexture::new(&sun_depth, Compare::LessEqual);
     let mut picture = Target::new([800, 600], Format::Srgb8)?;
     let receivers = objects.iter().map(|object| {

@@ -1,7 +1,7 @@
 //! Outlines a knot, as an editor marks a selection, in `stencil_outline.png`:
 //! `cargo run --release --example stencil_outline`.
 
-use glam::camera::rh::{proj::opengl::perspective, view::look_at_mat4};
+use glam::camera::rh::{proj::opengl::frustum, view::look_at_mat4};
 use glam::{Mat4, Vec3, vec3};
 use zscale::pipeline::{
     Compare, Draw, Format, Fragment, FragmentShader, Invocation, Load, Pass, Stencil, StencilOp, Target, VertexShader,
@@ -34,6 +34,7 @@ impl VertexShader for Paint {
 impl FragmentShader for Paint {
     type Output = [f32; 4];
 
+    #[inline]
     fn fragment(&self, [red, green, blue]: [f32; 3], _: Fragment) -> [f32; 4] {
         [red, green, blue, 1.0]
     }
@@ -45,7 +46,7 @@ fn main() -> Result<(), zscale::Error> {
     let vertices: Vec<_> =
         corners.map(|(&at, &normal)| Vertex { position: at.into(), normal: normal.into() }).collect();
     let world_to_clip =
-        perspective(0.62, 4.0 / 3.0, 0.5, 20.0) * look_at_mat4(vec3(0.0, 5.2, 1.6), Vec3::ZERO, Vec3::Y);
+        frustum(-0.213, 0.213, -0.16, 0.16, 0.5, 20.0) * look_at_mat4(vec3(0.0, 5.2, 1.6), Vec3::ZERO, Vec3::Y);
 
     // The knot leaves a 1 wherever it is drawn. A swollen copy then fills only what is left around it.
     let body = Paint { world_to_clip, swell: 0.0, colors: [vec3(0.03, 0.06, 0.12), vec3(0.45, 0.6, 0.8)] };

@@ -22,6 +22,7 @@ impl VertexShader for Gradient {
 impl FragmentShader for Gradient {
     type Output = [f32; 4];
 
+    #[inline]
     fn fragment(&self, [red, green, blue]: [f32; 3], _: Fragment) -> [f32; 4] {
         [red, green, blue, 1.0]
     }

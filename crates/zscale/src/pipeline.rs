@@ -2,7 +2,7 @@
 //!
 //! A [`Pass`] holds targets and [`Draw`]s, and [`Renderer::run_pass`](crate::Renderer::run_pass) runs it. A draw holds a shader,
 //! its vertices, and its state. A shader is any type of yours that implements [`VertexShader`] and either
-//! [`FragmentShader`] or, for full speed, [`lanes::LaneShader`].
+//! [`FragmentShader`] or, for full speed with textures, [`lanes::LaneShader`].
 //!
 //! ```
 //! use zscale::pipeline::*;
@@ -31,6 +31,7 @@
 //! impl FragmentShader for Decal<'_> {
 //!     type Output = Option<[f32; 4]>;
 //!
+//!     #[inline]
 //!     fn fragment(&self, place: Place, fragment: Fragment) -> Self::Output {
 //!         let [red, green, blue, _] = self.texture.sample(place.uv);
 //!         (fragment.position[0] < 4.0).then_some([red, green, blue, self.opacity])

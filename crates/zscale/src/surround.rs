@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use glam::{DMat3, DVec3};
 use zscale_formats::{LoadOptions, load_panorama};
+use zscale_geometry::rotation;
 use zscale_render::{Lighting, Shadowing, Surround};
 use zscale_scene::{Environment, Options, option_values};
 use zscale_texture::Panorama;
@@ -54,7 +55,7 @@ pub(crate) fn surround(options: &Options, lighting: &Lighting) -> Surround {
     // The studio stands on the axis nearest to `up`, so that a Z-up part is lit from its own top.
     let up = nearest_axis(options.up.filter(|_| matches!(lighting, Lighting::Studio)));
     let right = if up.x == 0.0 { DVec3::X } else { DVec3::NEG_Y * up.x };
-    let turn = DMat3::from_rotation_y(options.env_rotation.unwrap_or(0.0).to_radians());
+    let turn = rotation::about_y(options.env_rotation.unwrap_or(0.0).to_radians());
     // The columns of the way from the panorama to the world are the rows of the way back.
     let turn = (DMat3::from_cols(right, up, right.cross(up)) * turn).as_mat3().to_cols_array_2d();
     Surround { turn, intensity: options.env_intensity.unwrap_or(1.0), skybox: options.skybox.unwrap_or(false) }

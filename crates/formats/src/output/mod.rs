@@ -7,10 +7,6 @@ mod exr;
 mod movie;
 #[cfg(feature = "gif")]
 mod palette;
-#[cfg(feature = "png")]
-mod picture;
-#[cfg(feature = "png")]
-mod strips;
 
 pub use array::{Element, write_npy};
 #[cfg(feature = "exr")]
@@ -18,4 +14,4 @@ pub use exr::write_exr;
 #[cfg(feature = "png")]
 pub use movie::Movie;
 #[cfg(feature = "png")]
-pub use picture::{save_picture, write_png};
+pub use zscale_png::{save_picture, write_png};

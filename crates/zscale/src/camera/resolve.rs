@@ -1,7 +1,7 @@
 //! Settles the lens, then the pose, then the near and far planes. The scene is measured only for what is left open.
 
 use glam::{DMat3, DVec3};
-use zscale_geometry::{Projection, Transform, Viewport, affine};
+use zscale_geometry::{Projection, Transform, Viewport, affine, rotation};
 use zscale_raster::DepthFormat;
 use zscale_render::View;
 use zscale_scene::{Lens, LensKind, OptionValues, Scene};
@@ -121,5 +121,5 @@ fn orbit_axes([azimuth, elevation]: [f64; 2], up: DVec3) -> DMat3 {
     let up = up.normalize_or(DVec3::Y);
     let right = Some(up.cross(DVec3::Z)).filter(|right| right.length() > 1e-9).map_or(DVec3::X, DVec3::normalize);
     let level = DMat3::from_cols(right, up, right.cross(up));
-    level * DMat3::from_rotation_y(azimuth.to_radians()) * DMat3::from_rotation_x(-elevation.to_radians())
+    level * rotation::about_y(azimuth.to_radians()) * rotation::about_x(-elevation.to_radians())
 }

@@ -1,12 +1,12 @@
-//! PNG, compressed for speed.
+//! PNG, compressed for speed. Knows nothing of where the pixels come from.
+
+mod strips;
 
 use std::io::{self, Write};
 use std::path::Path;
 
 use png::{ColorType, Encoder, SrgbRenderingIntent};
 use zscale_files::{SaveError, refused, save};
-
-use super::strips;
 
 /// Writes packed 8-bit sRGB pixels with straight alpha to a file, in the format that its name ends in.
 pub fn save_picture(path: &Path, size: [u32; 2], rgba: &[u8]) -> Result<(), SaveError> {
