@@ -60,7 +60,7 @@ pub struct zscale_buffers {
     pub linear_bytes: usize,
 }
 
-growable!(zscale_buffers, linear_bytes: usize);
+growable!(zscale_buffers, first: linear_bytes at 120, last: linear_bytes);
 
 struct Slices<'a> {
     bgra: bool,

@@ -29,7 +29,7 @@ pub struct zscale_camera {
     pub far_plane: f64,
 }
 
-growable!(zscale_camera, far_plane: f64);
+growable!(zscale_camera, first: far_plane at 408, last: far_plane);
 
 impl From<Camera> for zscale_camera {
     fn from(camera: Camera) -> Self {

@@ -17,18 +17,39 @@ const LARGEST: usize = 4096;
 ///
 /// It is `repr(C)`, starts with `struct_size: usize`, and holds only numbers and raw pointers.
 pub(crate) unsafe trait Growable: Default {
-    /// Its size in the first release. A struct that grows must give the old number here.
-    const FIRST_SIZE: usize = size_of::<Self>();
+    /// Its size in the first release, which is the least that a caller may give.
+    const FIRST_SIZE: usize;
 }
 
-/// Implements [`Growable`], given the last field. The struct may not end in padding: a field that was later put there
-/// would leave the size as it is, and be read from callers who never set it.
+/// The offset just past a field.
+macro_rules! end_of {
+    ($struct:ty, $field:ident) => {
+        std::mem::offset_of!($struct, $field) + crate::growable::size_of_field(|whole: &$struct| &whole.$field)
+    };
+}
+pub(crate) use end_of;
+
+pub(crate) const fn size_of_field<Whole, Field>(_: fn(&Whole) -> &Field) -> usize {
+    size_of::<Field>()
+}
+
+/// Implements [`Growable`]. To add a field, put it at the end and change only `last`.
+///
+/// `first` is the field that ended the struct in its first release, and the size that it had on 64-bit targets. A struct
+/// may not end in padding: a field that was later put there would leave the size as it is, and be read from callers who
+/// never set it.
 macro_rules! growable {
-    ($struct:ty, $last:ident: $type:ty) => {
-        const _: () = assert!(std::mem::offset_of!($struct, struct_size) == 0);
-        const _: () = assert!(std::mem::offset_of!($struct, $last) + size_of::<$type>() == size_of::<$struct>());
-        // SAFETY: it is declared for C, of numbers and raw pointers, and its first field is checked above.
-        unsafe impl crate::growable::Growable for $struct {}
+    ($struct:ty, first: $first:ident at $bytes:literal, last: $last:ident) => {
+        const _: () = {
+            use crate::growable::{Growable, end_of};
+            assert!(std::mem::offset_of!($struct, struct_size) == 0);
+            assert!(end_of!($struct, $last) == size_of::<$struct>(), "`last` must end the struct, with no padding");
+            assert!(size_of::<usize>() != 8 || <$struct>::FIRST_SIZE == $bytes, "a released field has moved");
+            // SAFETY: it is declared for C, of numbers and raw pointers, and its first field is checked above.
+            unsafe impl Growable for $struct {
+                const FIRST_SIZE: usize = end_of!($struct, $first);
+            }
+        };
     };
 }
 pub(crate) use growable;
@@ -110,9 +131,13 @@ mod tests {
         }
     }
 
-    // SAFETY: it is `repr(C)`, starts with its size and holds only numbers.
-    unsafe impl Growable for Grown {
-        const FIRST_SIZE: usize = std::mem::offset_of!(Self, new);
+    growable!(Grown, first: old at 16, last: new);
+
+    #[test]
+    fn a_struct_that_has_grown_still_takes_its_first_size() {
+        let word = size_of::<usize>();
+        let takes = |words: usize| check_size::<Grown>("grown", words * word).is_ok();
+        assert_eq!([1, 2, 3, 4].map(takes), [false, true, true, true]);
     }
 
     #[test]

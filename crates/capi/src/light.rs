@@ -35,7 +35,7 @@ pub struct zscale_light {
     pub outer_angle: f32,
 }
 
-growable!(zscale_light, outer_angle: f32);
+growable!(zscale_light, first: outer_angle at 40, last: outer_angle);
 
 impl Default for zscale_light {
     fn default() -> Self {

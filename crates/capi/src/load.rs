@@ -58,7 +58,7 @@ pub struct zscale_load_options {
     pub max_node_depth: u64,
 }
 
-growable!(zscale_load_options, max_node_depth: u64);
+growable!(zscale_load_options, first: max_node_depth at 112, last: max_node_depth);
 
 impl Default for zscale_load_options {
     fn default() -> Self {

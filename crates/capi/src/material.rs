@@ -66,7 +66,7 @@ pub struct zscale_material {
     pub clearcoat_roughness: f32,
 }
 
-growable!(zscale_material, clearcoat_roughness: f32);
+growable!(zscale_material, first: clearcoat_roughness at 128, last: clearcoat_roughness);
 
 impl Default for zscale_material {
     fn default() -> Self {

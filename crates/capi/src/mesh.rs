@@ -55,7 +55,7 @@ pub struct zscale_mesh {
     pub reserved: u32,
 }
 
-growable!(zscale_mesh, reserved: u32);
+growable!(zscale_mesh, first: reserved at 120, last: reserved);
 
 /// Copies of the arrays that were given.
 struct Arrays {

@@ -63,7 +63,7 @@ pub struct zscale_image {
     pub wrap_v: u32,
 }
 
-growable!(zscale_image, wrap_v: u32);
+growable!(zscale_image, first: wrap_v at 56, last: wrap_v);
 
 impl zscale_image {
     fn rgba(&self, pixels: &[u8]) -> Result<Vec<u8>> {
