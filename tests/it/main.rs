@@ -20,6 +20,7 @@ mod lanes;
 mod library;
 mod looks;
 mod many_files;
+mod material_table;
 mod options;
 mod panorama_files;
 mod pictures;

@@ -1,57 +1,13 @@
 //! A material's texture maps, each read for a whole batch before any lighting, so that their loads overlap.
 
 use zscale_raster::{Column, Fragments};
-use zscale_scene::{Material, TextureMap};
+pub(crate) use zscale_scene::MapKind as Map;
+use zscale_scene::Material;
 use zscale_simd::{F32, Lanes, Row, each, kernel};
-use zscale_texture::{Coordinates, Encoding, Texture, sample};
+use zscale_texture::{Coordinates, Texture, sample};
 
 use crate::program::Program;
 use crate::source::Frame;
-
-macro_rules! maps {
-    ($($name:ident: $field:ident, $encoding:ident;)*) => {
-        /// A use of a texture.
-        #[derive(Clone, Copy, PartialEq, Eq)]
-        pub(crate) enum Map { $($name),* }
-
-        impl Map {
-            pub const ALL: [Self; [$(Self::$name),*].len()] = [$(Self::$name),*];
-
-            #[inline]
-            pub fn of(self, material: &Material) -> Option<(&TextureMap, Encoding)> {
-                match self {
-                    $(Self::$name => Some((material.$field.as_ref()?, Encoding::$encoding)),)*
-                }
-            }
-        }
-    };
-}
-
-maps! {
-    BaseColor: base_color_map, Srgb;
-    MetallicRoughness: metallic_roughness_map, Linear;
-    Normal: normal_map, Linear;
-    Occlusion: occlusion_map, Linear;
-    Emissive: emissive_map, Srgb;
-    Specular: specular_map, Linear;
-    SpecularColor: specular_color_map, Srgb;
-    Clearcoat: clearcoat_map, Linear;
-    ClearcoatRoughness: clearcoat_roughness_map, Linear;
-    ClearcoatNormal: clearcoat_normal_map, Linear;
-    SheenColor: sheen_color_map, Srgb;
-    SheenRoughness: sheen_roughness_map, Linear;
-    Transmission: transmission_map, Linear;
-    Thickness: thickness_map, Linear;
-    Iridescence: iridescence_map, Linear;
-    IridescenceThickness: iridescence_thickness_map, Linear;
-    Anisotropy: anisotropy_map, Linear;
-}
-
-impl Map {
-    pub fn bit(self) -> u32 {
-        1 << self as u32
-    }
-}
 
 /// The texels of one batch.
 #[derive(Default)]

@@ -2,6 +2,7 @@
 
 use zscale_geometry::{Mesh, Topology};
 use zscale_raster::Layout;
+use zscale_scene::material::is_layered;
 use zscale_scene::{Material, MaterialId};
 
 use crate::lights::Lights;
@@ -131,12 +132,4 @@ impl Program {
             maps,
         }
     }
-}
-
-fn is_layered(material: &Material) -> bool {
-    let layers = [material.clearcoat, material.transmission, material.iridescence, material.anisotropy];
-    layers.iter().chain(&material.sheen_color).any(|&strength| strength > 0.0)
-        || (material.ior, material.specular, material.specular_color) != (1.5, 1.0, [1.0; 3])
-        || material.specular_map.is_some()
-        || material.specular_color_map.is_some()
 }

@@ -1,14 +1,16 @@
 //! Nodes, materials and lights as plain data. Knows nothing of files or drawing.
 
 mod light;
-mod material;
+pub mod material;
 pub mod motion;
 mod node;
 mod options;
 mod scene;
 
 pub use light::{Light, LightKind};
-pub use material::{AlphaMode, Material, TextureMap};
+pub use material::{
+    AlphaMode, MapKind, Material, MaterialError, MaterialProperty, MaterialValue, PropertyKind, TextureMap,
+};
 pub use motion::{Animation, Choice, MotionError, Variant};
 pub use node::{Lens, LensKind, Node, Part};
 pub use options::{

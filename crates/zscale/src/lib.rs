@@ -98,6 +98,7 @@ pub use zscale_scene::{
     MaterialId, MeshId, Node, NodeId, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap, Tonemap,
 };
 pub use zscale_scene::{Animation, Choice, MotionError, Variant};
+pub use zscale_scene::{MaterialError, MaterialProperty, MaterialValue, PropertyKind};
 pub use zscale_simd::SimdLevel;
 pub use zscale_texture::{Filter, Image, ImageError, Panorama, Sampler, Wrap};
 

@@ -2,7 +2,7 @@
 
 use clap::{ArgMatches, Command};
 use serde_json::{Value, json};
-use zscale::{AlphaMode, LensKind, LightKind, Loaded, Material, Node, NodeId, Scene};
+use zscale::{AlphaMode, LensKind, LightKind, Loaded, Material, MaterialProperty, MaterialValue, Node, NodeId, Scene};
 
 use crate::console::{Console, numbers};
 use crate::{Failure, arguments, reading};
@@ -81,13 +81,8 @@ fn node(scene: &Scene, index: usize, node: &Node) -> Value {
 }
 
 fn material(material: &Material) -> Value {
-    let maps = [
-        ("base_color", &material.base_color_map),
-        ("metallic_roughness", &material.metallic_roughness_map),
-        ("normal", &material.normal_map),
-        ("occlusion", &material.occlusion_map),
-        ("emissive", &material.emissive_map),
-    ];
+    let is_set = |map: &&MaterialProperty| matches!(map.get(material), MaterialValue::Map(Some(_)));
+    let maps = MaterialProperty::all().iter().filter(is_set).map(|map| map.field().trim_end_matches("_map"));
     json!({
         "name": material.name,
         "base_color": material.base_color,
@@ -100,7 +95,7 @@ fn material(material: &Material) -> Value {
         },
         "double_sided": material.double_sided,
         "unlit": material.unlit,
-        "maps": maps.iter().filter(|(_, map)| map.is_some()).map(|(name, _)| name).collect::<Vec<_>>(),
+        "maps": maps.collect::<Vec<_>>(),
     })
 }
 

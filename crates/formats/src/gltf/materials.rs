@@ -4,24 +4,17 @@ use std::borrow::Cow;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-use zscale_scene::{AlphaMode, Material, TextureMap};
+use zscale_scene::material::uv_transform;
+use zscale_scene::{AlphaMode, MapKind, Material, TextureMap};
 use zscale_texture::{Filter, Image, Sampler, Wrap};
 
 use super::buffers::{self, Buffers};
-use super::layers;
 use super::schema::{self, Document, TextureTransform, TextureUse, Whole};
 use crate::context::Context;
 use crate::error::Result;
 use crate::mesh::Mapping;
 use crate::options::within;
 use crate::{LoadError, WarningKind, images};
-
-/// The material of a primitive that names none: white, fully metallic and fully rough, by the specification.
-pub fn default() -> Material {
-    let mut material = Material::default();
-    (material.metallic, material.roughness) = (1.0, 1.0);
-    material
-}
 
 /// Which of a primitive's `TEXCOORD_n` become a mesh's two sets.
 #[derive(Clone, Copy)]
@@ -51,27 +44,18 @@ impl UvSets {
 
     /// What tangents follow, if the material needs tangents.
     pub fn tangent_mapping(self, material: &schema::Material) -> Option<Mapping> {
-        let schema::MaterialExtensions { clearcoat, anisotropy, .. } = &material.extensions;
-        let uses = [&material.normal_texture, &clearcoat.clearcoat_normal_texture, &anisotropy.anisotropy_texture];
-        let mapped = uses.into_iter().flatten().next().map(|texture| (self.slot(texture), matrix(transform(texture))));
-        mapped.or((anisotropy.anisotropy_strength > 0.0).then(|| (0, matrix(None))))
+        let oriented = [MapKind::Normal, MapKind::ClearcoatNormal, MapKind::Anisotropy];
+        let texture = oriented.into_iter().find_map(|kind| material.texture(kind));
+        let mapped = texture.map(|texture| (self.slot(texture), matrix(transform(texture))));
+        mapped.or_else(|| (material.factors().anisotropy > 0.0).then(|| (0, matrix(None))))
     }
 }
 
-/// The most visible first.
 fn texture_uses(material: &schema::Material) -> impl Iterator<Item = &TextureUse> {
-    let pbr = &material.pbr_metallic_roughness;
-    let uses = [
-        &pbr.base_color_texture,
-        &material.normal_texture,
-        &pbr.metallic_roughness_texture,
-        &material.emissive_texture,
-        &material.occlusion_texture,
-    ];
-    uses.into_iter().flatten().chain(layers::texture_uses(&material.extensions))
+    material.textures.iter().map(|(_, texture)| texture)
 }
 
-fn transform(texture: &TextureUse) -> Option<&TextureTransform> {
+pub fn transform(texture: &TextureUse) -> Option<&TextureTransform> {
     texture.extensions.as_ref()?.transform.as_ref()
 }
 
@@ -90,7 +74,7 @@ pub fn read(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -
             Entry::Vacant(new) => {
                 spent += images::bytes(image);
                 within(spent, "bytes of textures", context.options.limits.texture_bytes, "texture_bytes")?;
-                Ok(new.insert(layers::roughness_image(image, glossiness)?).clone())
+                Ok(new.insert(roughness_image(image, glossiness)?).clone())
             }
         };
     let convert = |(index, json): (usize, &schema::Material)| {
@@ -99,9 +83,8 @@ pub fn read(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -
             let cause = LoadError::unsupported("it uses more than two sets of UVs; maps on the others are left out");
             context.warn(WarningKind::Ignored, cause.at_item("materials", index))?;
         }
-        let map = |texture: &Option<TextureUse>| match texture {
-            Some(texture) if sets.0.contains(&uv_set(texture)) => texture_map(document, texture, sets, &images),
-            _ => Ok(None),
+        let map = |texture: &TextureUse| {
+            if sets.0.contains(&uv_set(texture)) { texture_map(document, texture, sets, &images) } else { Ok(None) }
         };
         material(json, map, &mut bake).map_err(|error| error.at_item("materials", index))
     };
@@ -147,41 +130,39 @@ fn read_images(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>
     Ok(images)
 }
 
+/// `bake` gives [`roughness_image`] of an image and a glossiness.
 fn material(
     json: &schema::Material,
-    map: impl Fn(&Option<TextureUse>) -> Result<Option<TextureMap>>,
+    map: impl Fn(&TextureUse) -> Result<Option<TextureMap>>,
     bake: impl FnOnce(&Image, f32) -> Result<Image>,
 ) -> Result<Material> {
-    let pbr = &json.pbr_metallic_roughness;
-    let fraction = |value: Option<f32>| value.unwrap_or(1.0).clamp(0.0, 1.0);
-    let mut material = Material::default();
+    let mut material = json.factors();
     material.name = json.name.clone().unwrap_or_default();
-    material.base_color = pbr.base_color_factor.unwrap_or([1.0; 4]);
-    material.base_color_map = map(&pbr.base_color_texture)?;
-    material.metallic = fraction(pbr.metallic_factor);
-    material.roughness = fraction(pbr.roughness_factor);
-    material.metallic_roughness_map = map(&pbr.metallic_roughness_texture)?;
-    material.normal_map = map(&json.normal_texture)?;
-    material.normal_scale = json.normal_texture.as_ref().and_then(|texture| texture.scale).unwrap_or(1.0);
-    material.occlusion_map = map(&json.occlusion_texture)?;
-    material.occlusion_strength = fraction(json.occlusion_texture.as_ref().and_then(|texture| texture.strength));
-    material.emissive_map = map(&json.emissive_texture)?;
-    // Without its map, the factor would make the whole surface glow.
-    if json.emissive_texture.is_some() == material.emissive_map.is_some() {
-        material.emissive = json.emissive_factor;
+    for (kind, texture) in &json.textures {
+        *kind.slot(&mut material) = map(texture)?;
     }
+    let strength = json.emissive_strength(&material);
+    material.emissive = material.emissive.map(|channel| channel * strength);
     material.alpha_mode = match json.alpha_mode.as_deref().map(str::to_ascii_uppercase).as_deref() {
         None | Some("OPAQUE") => AlphaMode::Opaque,
         Some("MASK") => AlphaMode::Mask(json.alpha_cutoff.unwrap_or(0.5)),
         Some("BLEND") => AlphaMode::Blend,
         Some(other) => return Err(LoadError::malformed(format!("\"{other}\" is not an alphaMode"))),
     };
-    material.double_sided = json.double_sided;
-    layers::apply(&json.extensions, &mut material, &map)?;
-    if let Some(older) = &json.extensions.specular_glossiness {
-        layers::apply_specular_glossiness(older, &mut material, map, bake)?;
+    if let (Some(glossiness), Some(glossy)) = (json.glossiness, &material.specular_color_map) {
+        let mut rough = glossy.clone();
+        rough.image = bake(&glossy.image, glossiness)?;
+        (material.metallic_roughness_map, material.roughness) = (Some(rough), 1.0);
     }
     Ok(material)
+}
+
+/// Roughness in green, from glossiness in alpha. The factor goes in too, since 1 - ab is no product of a and b.
+fn roughness_image(image: &Image, glossiness: f32) -> Result<Image> {
+    let texel = |&[.., alpha]: &[u8; 4]| [0, (255.5 - f32::from(alpha) * glossiness) as u8, 0, 255];
+    let texels: Vec<[u8; 4]> = zscale_texture::shared_rgba8(image).as_chunks().0.iter().map(texel).collect();
+    Image::from_rgba8(image.width(), image.height(), texels.into_flattened())
+        .map_err(|error| LoadError::malformed(error.to_string()))
 }
 
 fn texture_map(
@@ -205,8 +186,7 @@ fn texture_map(
 
 fn matrix(transform: Option<&TextureTransform>) -> [[f32; 3]; 2] {
     let Some(transform) = transform else { return [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] };
-    let ([x, y], (sin, cos)) = (transform.scale.unwrap_or([1.0; 2]), libm::sincosf(transform.rotation));
-    [[cos * x, sin * y, transform.offset[0]], [-sin * x, cos * y, transform.offset[1]]]
+    uv_transform(transform.offset, transform.rotation, transform.scale.unwrap_or([1.0; 2]))
 }
 
 /// The codes are OpenGL's. An unknown one is read as absent.

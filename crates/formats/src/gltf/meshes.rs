@@ -8,8 +8,9 @@ use zscale_scene::{MaterialId, Part, Scene};
 
 use super::accessor::Unpacked;
 use super::buffers::Buffers;
-use super::materials::{self, UvSets};
+use super::materials::UvSets;
 use super::primitive::{Decoded, Plan};
+use super::properties;
 use super::schema::Document;
 use crate::context::Context;
 use crate::error::Result;
@@ -98,7 +99,7 @@ pub fn add(
         let (json, here) = (&document.meshes[id.0].primitives[id.1], |error: LoadError| error.at(place(id)));
         let material = match json.material {
             Some(index) => MaterialId::from_index(index.0),
-            None => *default_material.get_or_insert_with(|| scene.add_material(materials::default())),
+            None => *default_material.get_or_insert_with(|| scene.add_material(properties::default())),
         };
         let (mesh, deformer) = decoded.map_err(here)?;
         let mesh = scene.add_mesh(mesh);

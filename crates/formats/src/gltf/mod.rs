@@ -7,13 +7,13 @@ mod container;
 mod deformer;
 #[cfg(feature = "draco")]
 mod draco;
-mod layers;
 mod materials;
 mod meshes;
 #[cfg(feature = "meshopt")]
 mod meshopt;
 mod nodes;
 mod primitive;
+mod properties;
 mod repair;
 mod rigs;
 mod schema;
@@ -29,22 +29,13 @@ use buffers::Buffers;
 use rigs::Placed;
 use schema::Document;
 
-/// The extensions that are drawn.
+/// The extensions that are drawn, beside those in the table of material properties.
 const SUPPORTED: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "KHR_lights_punctual",
-    "KHR_materials_anisotropy",
-    "KHR_materials_clearcoat",
     "KHR_materials_emissive_strength",
-    "KHR_materials_ior",
-    "KHR_materials_iridescence",
     "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_sheen",
-    "KHR_materials_specular",
-    "KHR_materials_transmission",
-    "KHR_materials_unlit",
     "KHR_materials_variants",
-    "KHR_materials_volume",
     "KHR_mesh_quantization",
     "KHR_texture_transform",
     #[cfg(feature = "meshopt")]
@@ -97,7 +88,8 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded>
 }
 
 fn check_extensions(document: &Document, context: &Context<'_>) -> Result<()> {
-    let unknown = |name: &&str| !SUPPORTED.contains(name) && !INVISIBLE.contains(name);
+    let unknown =
+        |name: &&str| !SUPPORTED.contains(name) && !INVISIBLE.contains(name) && !properties::has_extension(name);
     let required: Vec<&str> = document.extensions_required.iter().map(String::as_str).filter(unknown).collect();
     if !required.is_empty() {
         let names = required.join(" and ");

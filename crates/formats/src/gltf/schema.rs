@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::Deserialize;
-use serde::de::{self, IgnoredAny, Unexpected, Visitor};
+use serde::de::{self, Unexpected, Visitor};
 
+pub use super::properties::Material;
 use crate::LoadError;
 use crate::error::Result;
 
@@ -170,61 +171,6 @@ objects! {
     }
     Buffer { uri: Option<String>, byte_length: Whole }
 
-    #[serde(default)]
-    Material {
-        name: Option<String>,
-        pbr_metallic_roughness: MetallicRoughness,
-        normal_texture: Option<TextureUse>,
-        occlusion_texture: Option<TextureUse>,
-        emissive_texture: Option<TextureUse>,
-        emissive_factor: [f32; 3],
-        alpha_mode: Option<String>,
-        alpha_cutoff: Option<f32>,
-        double_sided: bool,
-        extensions: MaterialExtensions,
-    }
-    MetallicRoughness {
-        base_color_factor: Option<[f32; 4]>,
-        base_color_texture: Option<TextureUse>,
-        metallic_factor: Option<f32>,
-        roughness_factor: Option<f32>,
-        metallic_roughness_texture: Option<TextureUse>,
-    }
-    #[serde(default)]
-    MaterialExtensions {
-        #[serde(rename = "KHR_materials_anisotropy")] anisotropy: Anisotropy,
-        #[serde(rename = "KHR_materials_clearcoat")] clearcoat: Clearcoat,
-        #[serde(rename = "KHR_materials_emissive_strength")] emissive_strength: EmissiveStrength,
-        #[serde(rename = "KHR_materials_ior")] ior: Ior,
-        #[serde(rename = "KHR_materials_iridescence")] iridescence: Iridescence,
-        #[serde(rename = "KHR_materials_pbrSpecularGlossiness")] specular_glossiness: Option<SpecularGlossiness>,
-        #[serde(rename = "KHR_materials_sheen")] sheen: Sheen,
-        #[serde(rename = "KHR_materials_specular")] specular: Specular,
-        #[serde(rename = "KHR_materials_transmission")] transmission: Transmission,
-        #[serde(rename = "KHR_materials_unlit")] unlit: Option<IgnoredAny>,
-        #[serde(rename = "KHR_materials_volume")] volume: Volume,
-    }
-    #[serde(default)]
-    Anisotropy { anisotropy_strength: f32, anisotropy_rotation: f32, anisotropy_texture: Option<TextureUse> }
-    #[serde(default)]
-    Clearcoat {
-        clearcoat_factor: f32,
-        clearcoat_texture: Option<TextureUse>,
-        clearcoat_roughness_factor: f32,
-        clearcoat_roughness_texture: Option<TextureUse>,
-        clearcoat_normal_texture: Option<TextureUse>,
-    }
-    EmissiveStrength { emissive_strength: Option<f32> }
-    Ior { ior: Option<f32> }
-    #[serde(default)]
-    Iridescence {
-        iridescence_factor: f32,
-        iridescence_texture: Option<TextureUse>,
-        iridescence_ior: Option<f32>,
-        iridescence_thickness_minimum: Option<f32>,
-        iridescence_thickness_maximum: Option<f32>,
-        iridescence_thickness_texture: Option<TextureUse>,
-    }
     SpecularGlossiness {
         diffuse_factor: Option<[f32; 4]>,
         diffuse_texture: Option<TextureUse>,
@@ -232,33 +178,9 @@ objects! {
         glossiness_factor: Option<f32>,
         specular_glossiness_texture: Option<TextureUse>,
     }
-    #[serde(default)]
-    Sheen {
-        sheen_color_factor: [f32; 3],
-        sheen_color_texture: Option<TextureUse>,
-        sheen_roughness_factor: f32,
-        sheen_roughness_texture: Option<TextureUse>,
-    }
-    Specular {
-        specular_factor: Option<f32>,
-        specular_texture: Option<TextureUse>,
-        specular_color_factor: Option<[f32; 3]>,
-        specular_color_texture: Option<TextureUse>,
-    }
-    #[serde(default)]
-    Transmission { transmission_factor: f32, transmission_texture: Option<TextureUse> }
-    #[serde(default)]
-    Volume {
-        thickness_factor: f32,
-        thickness_texture: Option<TextureUse>,
-        attenuation_distance: Option<f32>,
-        attenuation_color: Option<[f32; 3]>,
-    }
     TextureUse {
         index: Whole,
         #[serde(default)] tex_coord: Whole,
-        scale: Option<f32>,
-        strength: Option<f32>,
         extensions: Option<TextureUseExtensions>,
     }
     TextureUseExtensions { #[serde(rename = "KHR_texture_transform")] transform: Option<TextureTransform> }

@@ -3,30 +3,21 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use zscale_scene::{AlphaMode, Material, MaterialId, Scene, TextureMap, hex_color, nearest_name};
+use zscale_scene::material::{Row, maps, row};
+use zscale_scene::{
+    AlphaMode, Material, MaterialId, MaterialProperty, PropertyKind, Scene, TextureMap, hex_color, nearest_name,
+};
 use zscale_texture::{Filter, Image, Wrap};
 
+use super::locate;
 use super::table::{ANY, NOT_NEGATIVE, Table, UNIT, Value};
-use super::{layers, locate};
 use crate::context::Context;
 use crate::error::Result;
 use crate::options::within;
 use crate::{LoadError, WarningKind, files, images};
 
-const FACTORS: [&str; 11] = [
-    "color",
-    "metallic",
-    "roughness",
-    "emissive",
-    "emissive-strength",
-    "normal-scale",
-    "occlusion-strength",
-    "alpha-mode",
-    "alpha-cutoff",
-    "double-sided",
-    "unlit",
-];
-const MAPS: [&str; 5] = ["color-map", "metallic-roughness-map", "normal-map", "occlusion-map", "emissive-map"];
+/// The keys that are no property by themselves, but go into one.
+const MODIFIERS: [&str; 2] = ["emissive-strength", "alpha-cutoff"];
 
 /// The side of one square of a checker, in texels.
 const SQUARE: u32 = 128;
@@ -78,9 +69,9 @@ impl Materials {
 
     /// Counts a model's images, each once, against the limit that the whole scene shares.
     pub fn count_images(&mut self, materials: &[Material], context: &Context<'_>) -> Result<()> {
-        let maps = materials.iter().flat_map(layers::maps);
+        let maps = materials.iter().flat_map(maps);
         let distinct: BTreeSet<_> =
-            maps.map(|map| (zscale_texture::address(&map.image), images::bytes(&map.image))).collect();
+            maps.map(|(_, map)| (zscale_texture::address(&map.image), images::bytes(&map.image))).collect();
         self.spend(distinct.iter().map(|(_, bytes)| bytes).sum(), context)
     }
 
@@ -90,31 +81,23 @@ impl Materials {
     }
 
     fn material(&mut self, table: &Table<'_>, context: &Context<'_>) -> Result<Material> {
-        table.allow(&[&FACTORS, &MAPS, &layers::KEYS])?;
+        let rows = || MaterialProperty::all().iter().map(row);
+        table.allow(&[&Vec::from_iter(rows().map(|row| row.name)), &MODIFIERS])?;
         let mut material = Material::default();
-        let mut map = |key: &str| Ok::<_, LoadError>(table.read(key, |value| self.map(value, context))?.flatten());
-        material.base_color_map = map("color-map")?;
-        material.metallic_roughness_map = map("metallic-roughness-map")?;
-        material.normal_map = map("normal-map")?;
-        material.occlusion_map = map("occlusion-map")?;
-        material.emissive_map = map("emissive-map")?;
-        layers::read(table, &mut material, map)?;
-
-        // A factor beside a map defaults to 1, so that the map shows as it is.
-        let beside = |map: &Option<TextureMap>, alone: f64| if map.is_some() { 1.0 } else { alone };
-        let color = if material.base_color_map.is_some() { [1.0; 4] } else { DEFAULT_COLOR };
-        material.base_color = table.read("color", rgba)?.unwrap_or(color);
-        material.metallic = table.number("metallic", UNIT, beside(&material.metallic_roughness_map, 0.0))? as f32;
-        material.roughness = table.number("roughness", UNIT, beside(&material.metallic_roughness_map, 0.5))? as f32;
-        let emissive = table.read("emissive", rgb)?.unwrap_or([beside(&material.emissive_map, 0.0) as f32; 3]);
+        material.base_color = DEFAULT_COLOR;
+        for (name, kind) in rows().filter_map(|row| Some((row.name, row.own_map()?))) {
+            *kind.slot(&mut material) = table.read(name, |value| self.map(value, context))?.flatten();
+        }
+        for row in rows() {
+            // A factor beside a map defaults to 1, so that the map shows as it is.
+            if row.map.is_some_and(|kind| kind.of(&material).is_some()) {
+                row.numbers_mut(&mut material).fill(1.0);
+            }
+            table.read(row.name, |value| set_factor(row, value, &mut material))?;
+        }
         let strength = table.number("emissive-strength", NOT_NEGATIVE, 1.0)? as f32;
-        material.emissive = emissive.map(|channel| channel * strength);
-
-        material.normal_scale = table.number("normal-scale", ANY, 1.0)? as f32;
-        material.occlusion_strength = table.number("occlusion-strength", UNIT, 1.0)? as f32;
+        material.emissive = material.emissive.map(|channel| channel * strength);
         material.alpha_mode = alpha_mode(table, material.base_color[3])?;
-        material.double_sided = table.read("double-sided", Value::boolean)?.unwrap_or(false);
-        material.unlit = table.read("unlit", Value::boolean)?.unwrap_or(false);
         Ok(material)
     }
 
@@ -173,6 +156,21 @@ impl Materials {
 }
 
 const DEFAULT_COLOR: [f32; 4] = [0.6, 0.6, 0.6, 1.0];
+
+/// Maps and the alpha mode are left alone.
+fn set_factor(row: &Row, value: Value<'_>, material: &mut Material) -> Result<()> {
+    let range = row.allowed.least..=row.allowed.most;
+    let given = match row.kind {
+        PropertyKind::Number => (value.number(range)? as f32).into(),
+        PropertyKind::Range => value.spread::<2>(range)?.map(|end| end as f32).into(),
+        PropertyKind::Rgb => rgb(value)?.into(),
+        PropertyKind::Rgba => rgba(value)?.into(),
+        PropertyKind::Switch => value.boolean()?.into(),
+        _ => return Ok(()),
+    };
+    row.store(material, given);
+    Ok(())
+}
 
 /// Unless the mode is given, a cutoff means a mask, and a colour that is not opaque means blending.
 fn alpha_mode(table: &Table<'_>, alpha: f32) -> Result<AlphaMode> {

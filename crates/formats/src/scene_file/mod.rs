@@ -1,6 +1,5 @@
 //! The TOML scene file, which places models, primitives and lights, and sets options.
 
-mod layers;
 mod lights;
 mod materials;
 mod models;
