@@ -54,7 +54,7 @@ fn an_error_names_its_cause_and_leaves_the_output_alone() {
         ("render @box.toml -o @old.png --camera 0", "the scene has none"),
         ("render @box.toml -o @old.png --threads 0", "--threads"),
         ("render @box.toml -o @old.png --simd mmx", "expected auto"),
-        ("render @box.toml -o @new.jpg", "must end in .png"),
+        ("render @box.toml -o @new.bmp", "must end in .png"),
         ("render @box.toml -o @absent/new.png", "folder does not exist"),
         ("bench @box.toml --frames 0", "--frames"),
         ("trace --vertex 1,2", "`vertex` cannot be"),

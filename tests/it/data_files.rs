@@ -118,7 +118,7 @@ fn a_mistake_is_named_before_anything_is_written() {
     let folder = folder();
     let cases = [
         ("render @box.toml -o @a.png --depth @d.npy --ids @i.txt", "must end in .npy or .png"),
-        ("render @box.toml -o @a.jpg --depth @d.npy", "must end in .png or .exr"),
+        ("render @box.toml -o @a.bmp --depth @d.npy", "must end in .png, .jpg, .webp or .exr"),
         ("render @box.toml -o @a.png --depth @a.png", "two outputs"),
         ("render @box.toml -o @absent/a.png --depth @d.npy", "folder does not exist"),
         ("render @box.toml -o @a.png --depth @d.npy --size 9000x1 --aa ssaa2", "at most 8192"),

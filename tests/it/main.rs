@@ -23,6 +23,7 @@ mod many_files;
 mod material_table;
 mod options;
 mod panorama_files;
+mod picture_files;
 mod pictures;
 mod pipeline;
 mod random;

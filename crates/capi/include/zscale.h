@@ -19,7 +19,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// Z is up in 3MF files, and Y in all others.
+// What the file says; otherwise Z is up in 3MF files, and Y in all others.
 #define ZSCALE_UP_AUTO 0
 
 // Y is up in the file, as in glTF.
@@ -27,6 +27,9 @@
 
 // Z is up in the file, as in CAD. It is turned to Y.
 #define ZSCALE_UP_Z 2
+
+// As ZSCALE_UP_AUTO, but Z is up in STL files too. This is the command's `--up-axis auto`.
+#define ZSCALE_UP_GUESS 3
 
 // Three indices each, counter-clockwise seen from the front.
 #define ZSCALE_TOPOLOGY_TRIANGLES 0
@@ -161,6 +164,8 @@ typedef struct zscale_load_options {
     uint64_t max_picture_pixels;
     // The length of the longest chain of nodes.
     uint64_t max_node_depth;
+    // The model in an archive that holds several. Default: NULL, for the likeliest.
+    const char *entry;
 } zscale_load_options;
 
 // The number of a mesh, a material or a node in one scene. Each kind counts from 1. A node's is the value that it
@@ -547,7 +552,8 @@ zscale_status zscale_renderer_warning_count(const struct zscale_renderer *render
 // One of those warnings, counted from 0. The text lasts until the renderer draws again or is freed.
 zscale_status zscale_renderer_warning(const struct zscale_renderer *renderer, size_t index, const char **text);
 
-// Draws a picture into a .png file, or linear light into an .exr. On failure, a file already there stays as it was.
+// Draws a picture into a .png, .jpg or .webp file, or linear light into an .exr. The option `quality` applies to JPEG
+// and WebP. On failure, a file already there stays as it was.
 zscale_status zscale_render_to_file(struct zscale_renderer *renderer,
                                     const struct zscale_scene *scene,
                                     const struct zscale_options *options,

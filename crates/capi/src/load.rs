@@ -12,12 +12,14 @@ use crate::scene::zscale_scene;
 use crate::status::{Failure, Result, guard, zscale_status};
 use crate::threads::Threads;
 
-/// Z is up in 3MF files, and Y in all others.
+/// What the file says; otherwise Z is up in 3MF files, and Y in all others.
 pub const ZSCALE_UP_AUTO: u32 = 0;
 /// Y is up in the file, as in glTF.
 pub const ZSCALE_UP_Y: u32 = 1;
 /// Z is up in the file, as in CAD. It is turned to Y.
 pub const ZSCALE_UP_Z: u32 = 2;
+/// As ZSCALE_UP_AUTO, but Z is up in STL files too. This is the command's `--up-axis auto`.
+pub const ZSCALE_UP_GUESS: u32 = 3;
 
 const FORMATS_OWN_CREASES: f64 = -1.0;
 
@@ -56,9 +58,11 @@ pub struct zscale_load_options {
     pub max_picture_pixels: u64,
     /// The length of the longest chain of nodes.
     pub max_node_depth: u64,
+    /// The model in an archive that holds several. Default: NULL, for the likeliest.
+    pub entry: *const c_char,
 }
 
-growable!(zscale_load_options, first: max_node_depth at 112, last: max_node_depth);
+growable!(zscale_load_options, first: max_node_depth at 112, last: entry);
 
 impl Default for zscale_load_options {
     fn default() -> Self {
@@ -80,6 +84,7 @@ impl Default for zscale_load_options {
             max_placed_primitives: limits.placed_primitives,
             max_picture_pixels: limits.picture_pixels,
             max_node_depth: limits.node_depth.into(),
+            entry: ptr::null(),
         }
     }
 }
@@ -107,8 +112,9 @@ impl zscale_load_options {
 unsafe fn prepare(given: *const zscale_load_options) -> Result<(LoadOptions, Threads)> {
     // SAFETY: the caller's promise.
     let given = unsafe { growable::read("options", given) }?;
+    let texts = [given.root, given.base_folder, given.gltf_scene, given.entry];
     // SAFETY: the caller's promise; the texts are copied before this returns.
-    let [root, base, scene] = [given.root, given.base_folder, given.gltf_scene].map(|text| unsafe { Text::new(text) });
+    let [root, base, scene, entry] = texts.map(|text| unsafe { Text::new(text) });
 
     let mut options = LoadOptions::new().strict(given.strict != 0).limits(given.limits());
     if root.is_given() {
@@ -120,6 +126,9 @@ unsafe fn prepare(given: *const zscale_load_options) -> Result<(LoadOptions, Thr
     if scene.is_given() {
         options = options.scene(scene.utf8("gltf_scene")?);
     }
+    if entry.is_given() {
+        options = options.entry(entry.utf8("entry")?);
+    }
     if given.crease_angle != FORMATS_OWN_CREASES {
         options = options.crease_angle(given.crease_angle);
     }
@@ -127,6 +136,7 @@ unsafe fn prepare(given: *const zscale_load_options) -> Result<(LoadOptions, Thr
         ZSCALE_UP_AUTO => options,
         ZSCALE_UP_Y => options.up_axis(UpAxis::Y),
         ZSCALE_UP_Z => options.up_axis(UpAxis::Z),
+        ZSCALE_UP_GUESS => options.up_axis(UpAxis::Auto),
         code => return Err(Failure::unknown_code("up_axis", code, "ZSCALE_UP")),
     };
     Ok((options, Threads::start(given.threads)?))

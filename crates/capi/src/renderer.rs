@@ -116,7 +116,8 @@ pub extern "C" fn zscale_renderer_warning(
     guard(|| give("text", text, || required("renderer", renderer)?.warnings.lend(index)))
 }
 
-/// Draws a picture into a .png file, or linear light into an .exr. On failure, a file already there stays as it was.
+/// Draws a picture into a .png, .jpg or .webp file, or linear light into an .exr. The option `quality` applies to JPEG
+/// and WebP. On failure, a file already there stays as it was.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn zscale_render_to_file(
     renderer: Option<&mut zscale_renderer>,

@@ -2,11 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgMatches};
 use serde_json::{Value, json};
 use zscale::{Error, Frame, Loaded};
 
 use crate::{Failure, arguments};
+
+/// The extensions of pictures.
+const PICTURES: [&str; 5] = ["png", "jpg", "jpeg", "webp", "exr"];
 
 /// A flag that names a file for some of a frame's data.
 struct Data {
@@ -48,6 +52,44 @@ pub fn flags() -> [Arg; 4] {
     DATA.map(|data| arguments::path_flag(data.flag, "FILE", data.help).help_heading(heading))
 }
 
+pub fn format_flag() -> Arg {
+    let help = "The format of pictures that -o does not name: in a folder, or on standard output. Default: png.";
+    let flag = arguments::flag("format", "png|jpg|webp|exr", help);
+    flag.value_parser(PossibleValuesParser::new(PICTURES)).ignore_case(true).hide_possible_values(true)
+}
+
+/// The extension that `--format` asks for.
+pub fn extension(matches: &ArgMatches) -> String {
+    matches.get_one::<String>("format").map_or("png".into(), |format| format.to_ascii_lowercase())
+}
+
+pub fn is_picture(path: &Path) -> bool {
+    PICTURES.iter().any(|extension| ends_in(path, extension))
+}
+
+/// Refuses a name that says one format where `--format` says another.
+pub fn check_format(matches: &ArgMatches, picture: &Path) -> Result<(), Failure> {
+    let spelled = |extension: &str| extension.to_ascii_lowercase().replace("jpeg", "jpg");
+    match (matches.get_one::<String>("format"), picture.extension()) {
+        (Some(format), Some(named)) if spelled(format) != spelled(&named.to_string_lossy()) => {
+            Err(refusal(picture, &format!("its name does not end in .{format}, which --format asks for")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The picture as a file's bytes.
+pub fn encode(frame: &Frame, extension: &str) -> Result<Vec<u8>, Failure> {
+    let mut file = Vec::new();
+    match extension {
+        "png" => frame.write_png(&mut file)?,
+        "webp" => frame.write_webp(&mut file)?,
+        "exr" => zscale::write_exr(&mut file, [frame.width(), frame.height()], frame.linear().unwrap_or_default())?,
+        _ => frame.write_jpeg(&mut file)?,
+    }
+    Ok(file)
+}
+
 /// Where one frame goes. A mistake in any name shows when this is made, before a file is read or written.
 pub struct Outputs {
     picture: Option<PathBuf>,
@@ -66,23 +108,25 @@ impl Outputs {
         Ok(outputs)
     }
 
-    /// `STEM.png`, and `STEM.FILE` for each flag's `FILE`.
+    /// `STEM.png` or what `--format` asks for, and `STEM.FILE` for each flag's `FILE`.
     pub fn after(stem: &Path, matches: &ArgMatches) -> Result<Self, Failure> {
         let ending = |(data, path): (_, &Path)| match path.file_name() {
             Some(name) if name == path => Ok((data, stem.with_added_extension(name))),
             _ => Err(refusal(path, "in a folder of outputs, give only the end of the name, such as depth.npy")),
         };
         let data = asked(matches).map(ending).collect::<Result<_, _>>()?;
-        Self { picture: Some(stem.with_added_extension("png")), data }.checked()
+        Self { picture: Some(stem.with_added_extension(extension(matches))), data }.checked()
     }
 
     fn checked(self) -> Result<Self, Failure> {
+        if let Some(path) = self.picture.as_ref().filter(|path| !is_picture(path)) {
+            return Err(refusal(path, "the name must end in .png, .jpg, .webp or .exr"));
+        }
+        if let Some((_, path)) = self.data.iter().find(|(_, path)| !ends_in(path, "npy") && !ends_in(path, "png")) {
+            return Err(refusal(path, "the name must end in .npy or .png"));
+        }
         let mut taken = Vec::new();
-        let picture = self.picture.iter().map(|path| (path, ["png", "exr"]));
-        for (path, [first, second]) in picture.chain(self.data.iter().map(|(_, path)| (path, ["npy", "png"]))) {
-            if !ends_in(path, first) && !ends_in(path, second) {
-                return Err(refusal(path, &format!("the name must end in .{first} or .{second}")));
-            }
+        for path in self.paths() {
             if taken.contains(&path) {
                 return Err(refusal(path, "two outputs have this name"));
             }

@@ -11,22 +11,24 @@ use crate::Failure;
 use crate::arguments::{self, flag, is_stream, path_flag};
 use crate::console::Console;
 
-pub fn flags() -> [Arg; 7] {
+pub fn flags() -> [Arg; 8] {
     let folder = |name, help| path_flag(name, "DIR", help).value_hint(ValueHint::DirPath);
     let strict = "Make a missing texture or material, or a damaged part, an error";
-    let axis = PossibleValuesParser::new(["y", "z"])
-        .map(|name| if name.eq_ignore_ascii_case("z") { UpAxis::Z } else { UpAxis::Y });
+    let axis = PossibleValuesParser::new(["y", "z", "auto"]).map(|name| match &*name.to_ascii_lowercase() {
+        "y" => UpAxis::Y,
+        "z" => UpAxis::Z,
+        _ => UpAxis::Auto,
+    });
+    let up = "The axis that is up in the model. Default: what the file says, z for 3MF, else y; auto adds z for STL.";
     let angle = |text: &str| {
         text.parse().ok().filter(|angle: &f64| (0.0..=180.0).contains(angle)).ok_or("expected 0 to 180 degrees")
     };
     [
-        flag("up-axis", "y|z", "The axis that is up in the model. Default: z for 3MF, else y.")
-            .value_parser(axis)
-            .ignore_case(true)
-            .hide_possible_values(true),
+        flag("up-axis", "y|z|auto", up).value_parser(axis).ignore_case(true).hide_possible_values(true),
         flag("crease-angle", "DEG", "Shade meshes without normals smoothly, except at sharper edges. Default: flat.")
             .value_parser(angle),
         flag("scene", "NAME|INDEX", "One of the scenes in a glTF file. Default: the one that the file prefers."),
+        flag("entry", "NAME", "The model in an archive that holds several. Default: the likeliest, with a warning."),
         Arg::new("strict").long("strict").action(ArgAction::SetTrue).help(strict),
         folder("root", "Read nothing outside this folder, not even through a symbolic link"),
         flag("limit", "NAME=N", "Change a limit on what a file may ask for, such as geometry_bytes. May be repeated.")
@@ -65,6 +67,9 @@ impl<'a> Reader<'a> {
         }
         if let Some(scene) = text("scene") {
             reading = reading.scene(scene);
+        }
+        if let Some(name) = text("entry") {
+            reading = reading.entry(name);
         }
         if let Some(folder) = arguments::path(matches, "root") {
             reading = reading.root(folder);

@@ -1,4 +1,6 @@
 //! The only door to the file system: regular files only, inside the root if there is one.
+//!
+//! For a model in an archive, the door leads to the archive's entries and nowhere else.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -12,6 +14,10 @@ use crate::{LoadError, LoadErrorKind, LoadOptions, text};
 
 /// Opens a file that the caller names, or that [`locate`] found.
 pub(crate) fn open(path: &Path, options: &LoadOptions) -> Result<Source<'static>> {
+    #[cfg(feature = "archive")]
+    if let Some(archive) = options.archive() {
+        return archive.open(path);
+    }
     let path = match root(options)? {
         Some(root) => confine(path, &root)?,
         None => path.to_owned(),
@@ -46,15 +52,27 @@ pub(crate) fn read_within(path: &Path, allowance: &mut u64, options: &LoadOption
 pub(crate) fn locate(folder: &Path, name: &[u8], options: &LoadOptions, listings: &Listings) -> Result<PathBuf> {
     // Longer than any system's paths; it bounds the search.
     const LONGEST: usize = 4096;
-    const MOST_TAILS: usize = 4;
     if name.len() > LONGEST {
         return Err(LoadError::not_found());
     }
+    let unescaped = name.contains(&b'%').then(|| text::unescape(&text::to_string(name)));
+    let spellings = || text::spellings(name).chain(unescaped.iter().flat_map(|name| text::spellings(name)));
+    #[cfg(feature = "archive")]
+    if let Some(archive) = options.archive() {
+        // People pack textures in any folder.
+        let anywhere = || spellings().find_map(|spelling| archive.search(folder, &spelling));
+        return try_paths(spellings(), |steps| archive.find(folder, steps)).or_else(|error| anywhere().ok_or(error));
+    }
     let root = root(options)?;
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    try_paths(spellings(), |steps| walk(folder, steps, root.as_deref(), listings))
+}
+
+/// Hands `follow` each relative path that a name may stand for, until one leads to a file.
+fn try_paths(spellings: impl Iterator<Item = String>, follow: impl Fn(&[&str]) -> Result<PathBuf>) -> Result<PathBuf> {
+    const MOST_TAILS: usize = 4;
     let mut failure = None;
-    let unescaped = name.contains(&b'%').then(|| text::unescape(&text::to_string(name)));
-    for spelling in text::spellings(name).chain(unescaped.iter().flat_map(|name| text::spellings(name))) {
+    for spelling in spellings {
         let scheme = spelling.split_once("://").map(|(scheme, _)| scheme);
         let remote = scheme.is_some_and(|scheme| scheme.len() > 1 && !scheme.eq_ignore_ascii_case("file"));
         if remote {
@@ -71,7 +89,7 @@ pub(crate) fn locate(folder: &Path, name: &[u8], options: &LoadOptions, listings
         let tails = tails.filter(|tail| !tail.contains(&"..")).map(<[_]>::to_vec);
         let in_textures = steps.last().map(|last| vec!["textures", last]);
         for candidate in whole.map(<[_]>::to_vec).into_iter().chain(tails).chain(in_textures) {
-            match walk(folder, &candidate, root.as_deref(), listings) {
+            match follow(&candidate) {
                 Ok(path) => return Ok(path),
                 Err(error) => _ = failure.get_or_insert(error),
             }

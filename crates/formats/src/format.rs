@@ -10,6 +10,9 @@ use crate::{LoadError, text};
 /// How much of a file is looked at.
 const HEAD: u64 = 16 << 10;
 
+/// How gzip begins.
+pub(crate) const GZIP: &[u8] = b"\x1f\x8b\x08";
+
 /// A model format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,6 +29,8 @@ pub enum Format {
     ThreeMf,
     /// Zscale's own scene file, in TOML.
     Scene,
+    /// ZIP, tar or gzip. What is loaded from one has the format of the model in it.
+    Archive,
 }
 
 impl Format {
@@ -38,8 +43,17 @@ impl Format {
             "ply" => Some(Self::Ply),
             "3mf" => Some(Self::ThreeMf),
             "toml" => Some(Self::Scene),
+            "zip" | "kmz" | "zae" | "tar" | "tgz" => Some(Self::Archive),
+            "gz" => Self::before_gz(path.as_ref()).filter(|&inner| inner != Self::Scene).map(|_| Self::Archive),
             _ => None,
         }
+    }
+
+    /// The format that `chair.stl.gz` names for its content, or `chair.stl` for itself.
+    fn before_gz(path: &Path) -> Option<Self> {
+        let is_gz = |path: &Path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+        let inner = if is_gz(path) { Path::new(path.file_stem()?) } else { path };
+        if is_gz(inner) { None } else { Self::from_path(inner) }
     }
 }
 
@@ -52,6 +66,7 @@ impl fmt::Display for Format {
             Self::Ply => "PLY",
             Self::ThreeMf => "3MF",
             Self::Scene => "scene",
+            Self::Archive => "archive",
         })
     }
 }
@@ -66,7 +81,10 @@ pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format>
     if stl_length == Some(source.len()) && !head.starts_with(b"glTF\x02\0") {
         return Ok(Format::Stl);
     }
-    let named = path.and_then(Format::from_path);
+    let named = path.and_then(Format::before_gz);
+    if is_archive(source, &head, named) {
+        return Ok(Format::Archive);
+    }
     if let Some(format) = by_signature(&head, named) {
         return Ok(format);
     }
@@ -86,6 +104,21 @@ pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format>
         None if source.len() > HEAD && text.starts_with(b"#") => Ok(Format::Obj),
         None => Err(LoadError::unsupported("it is not a glTF, OBJ, STL, PLY or 3MF model")),
     }
+}
+
+/// A ZIP archive may be a 3MF package, which is a model itself.
+fn is_archive(source: &Source<'_>, head: &[u8], named: Option<Format>) -> bool {
+    #[cfg(feature = "archive")]
+    if head.starts_with(b"PK\x03\x04") {
+        return !crate::archive::is_3mf(source);
+    }
+    let is_named_zip = head.starts_with(b"PK") && named == Some(Format::Archive);
+    is_named_zip || head.starts_with(b"PK\x05\x06") || head.starts_with(GZIP) || is_tar(head)
+}
+
+/// POSIX and GNU end the word in different ways.
+pub(crate) fn is_tar(head: &[u8]) -> bool {
+    matches!(head.get(257..265), Some(b"ustar\x0000" | b"ustar  \0"))
 }
 
 /// The number of facets that a binary STL with this beginning claims.

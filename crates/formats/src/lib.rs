@@ -8,6 +8,7 @@
         feature = "stl",
         feature = "ply",
         feature = "threemf",
+        feature = "archive",
         feature = "png",
         feature = "draco",
         feature = "meshopt"
@@ -15,6 +16,8 @@
     allow(unused)
 )]
 
+#[cfg(feature = "archive")]
+mod archive;
 mod context;
 mod error;
 mod files;
@@ -52,6 +55,10 @@ pub use load::{Loaded, load, load_bytes};
 pub use options::{Limits, LoadOptions, UpAxis};
 #[cfg(feature = "exr")]
 pub use output::write_exr;
+#[cfg(feature = "jpeg")]
+pub use output::write_jpeg;
+#[cfg(feature = "webp")]
+pub use output::write_webp;
 pub use output::{Element, write_npy};
 #[cfg(feature = "png")]
 pub use output::{Movie, save_picture, write_png};

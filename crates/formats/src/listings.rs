@@ -40,6 +40,6 @@ fn list(folder: &Path) -> HashMap<String, OsString> {
     entries
 }
 
-fn folded(name: &str) -> String {
+pub(crate) fn folded(name: &str) -> String {
     if name.is_ascii() { name.to_ascii_lowercase() } else { name.to_lowercase().nfc().collect() }
 }

@@ -30,6 +30,8 @@ pub struct Loaded {
     pub scenes: Vec<String>,
     /// The format that the content turned out to be in.
     pub format: Format,
+    /// The path of the model in the ZIP or tar archive that it came from, for [`LoadOptions::entry`].
+    pub entry: Option<String>,
     pub(crate) views: Vec<(String, Options)>,
 }
 
@@ -53,6 +55,7 @@ impl Loaded {
             extensions: Vec::new(),
             scenes: Vec::new(),
             format,
+            entry: None,
             views: Vec::new(),
         }
     }
@@ -65,29 +68,40 @@ pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, Loa
     let path = path.as_ref();
     options.validate()?;
     let source = files::open(path, options).map_err(|error| error.in_file(path))?;
-    finish(&source, Context::new(Some(path), options))
+    finish(source, Context::new(Some(path), options))
 }
 
 /// Loads a model from memory. It reads no file, unless [`LoadOptions::base_folder`] allows it.
 pub fn load_bytes(bytes: &[u8], options: &LoadOptions) -> Result<Loaded, LoadError> {
     options.validate()?;
     within(bytes.len() as u64, "bytes in one file", options.limits.file_bytes, "file_bytes")?;
-    finish(&Source::Memory(Cow::Borrowed(bytes)), Context::new(None, options))
+    finish(Source::Memory(Cow::Borrowed(bytes)), Context::new(None, options))
 }
 
-fn finish(source: &Source<'_>, context: Context<'_>) -> Result<Loaded> {
-    let mut loaded = read(source, &context).map_err(|error| context.blame(error))?;
+pub(crate) fn finish(source: Source<'_>, context: Context<'_>) -> Result<Loaded> {
+    let format = format::detect(&source, context.file()).map_err(|error| context.blame(error))?;
+    #[cfg(feature = "archive")]
+    if format == Format::Archive {
+        return crate::archive::load(source, context);
+    }
+    let mut loaded = read(format, &source, &context).map_err(|error| context.blame(error))?;
     check_placements(&loaded.scene, &context.options.limits).map_err(|error| context.blame(error))?;
-    let usual_axis = if loaded.format == Format::ThreeMf { UpAxis::Z } else { UpAxis::Y };
-    if context.options.up_axis.unwrap_or(usual_axis) == UpAxis::Z {
+    let is_for_printing = format == Format::ThreeMf || format == Format::Stl && context.options.up_axis.is_some();
+    if context.options.stated_axis().map_or(is_for_printing, |axis| axis == UpAxis::Z) {
         stand_up(&mut loaded.scene);
     }
     (loaded.warnings, loaded.files) = context.into_warnings_and_files();
     Ok(loaded)
 }
 
-fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded> {
-    let format = format::detect(source, context.file())?;
+fn read(format: Format, source: &Source<'_>, context: &Context<'_>) -> Result<Loaded> {
+    if context.options.is_placed && format == Format::Scene {
+        return Err(LoadError::unsupported("a scene file cannot place another scene file"));
+    }
+    if context.options.entry.is_some() && format != Format::Archive {
+        let message = format!("only a ZIP or tar archive has entries to choose from, and this is {format}");
+        return Err(LoadError::new(LoadErrorKind::InvalidOption, message));
+    }
     if context.options.scene.is_some() && format != Format::Gltf {
         let message = format!("only a glTF file has scenes to choose from, and this is {format}");
         return Err(LoadError::new(LoadErrorKind::InvalidOption, message));

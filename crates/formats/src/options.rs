@@ -15,6 +15,8 @@ pub enum UpAxis {
     Y,
     /// As in CAD and 3D printing. The file's -Y becomes the front, +Z.
     Z,
+    /// Z for STL, which is made for printing. For the rest, what the file says, or else its format.
+    Auto,
 }
 
 /// The most that one model may ask for. The defaults lie above real models; a service should lower them.
@@ -96,6 +98,11 @@ pub struct LoadOptions {
     pub(crate) crease_angle: Option<f64>,
     pub(crate) up_axis: Option<UpAxis>,
     pub(crate) scene: Option<Choice>,
+    pub(crate) entry: Option<String>,
+    /// Whether a scene file places the model, which then may not be one itself.
+    pub(crate) is_placed: bool,
+    #[cfg(feature = "archive")]
+    pub(crate) nesting: Option<crate::archive::Nesting>,
 }
 
 impl LoadOptions {
@@ -134,7 +141,7 @@ impl LoadOptions {
         Self { crease_angle: Some(degrees), ..self }
     }
 
-    /// Says which axis is up in the file. The default is Z for 3MF and Y for every other format.
+    /// Says which axis is up in the file. The default is what the file says, or else Z for 3MF and Y for the rest.
     #[must_use]
     pub fn up_axis(self, axis: UpAxis) -> Self {
         Self { up_axis: Some(axis), ..self }
@@ -144,6 +151,23 @@ impl LoadOptions {
     #[must_use]
     pub fn scene(self, scene: impl Into<Choice>) -> Self {
         Self { scene: Some(scene.into()), ..self }
+    }
+
+    /// Chooses the model in an archive, by its path there or the end of that. The default is the likeliest.
+    #[must_use]
+    pub fn entry(self, name: impl Into<String>) -> Self {
+        Self { entry: Some(name.into()), ..self }
+    }
+
+    /// The axis that the caller says is up, whatever the file says. A reader then leaves the axes as they are.
+    pub(crate) fn stated_axis(&self) -> Option<UpAxis> {
+        self.up_axis.filter(|&axis| axis != UpAxis::Auto)
+    }
+
+    /// The archive that stands in for the file system, if the model lies in one.
+    #[cfg(feature = "archive")]
+    pub(crate) fn archive(&self) -> Option<&crate::archive::Archive> {
+        self.nesting.as_ref()?.archive.as_deref()
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

@@ -3,21 +3,30 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::Result;
 use crate::{LoadError, LoadErrorKind};
 
 pub(crate) enum Source<'a> {
     Memory(Cow<'a, [u8]>),
-    File { file: Mutex<File>, length: u64 },
+    File {
+        file: Mutex<File>,
+        length: u64,
+    },
+    /// A stretch of another source, such as a file in a tar archive.
+    Part {
+        whole: Arc<Source<'static>>,
+        offset: u64,
+        length: u64,
+    },
 }
 
 impl Source<'_> {
     pub fn len(&self) -> u64 {
         match self {
             Self::Memory(bytes) => bytes.len() as u64,
-            Self::File { length, .. } => *length,
+            Self::File { length, .. } | Self::Part { length, .. } => *length,
         }
     }
 
@@ -27,6 +36,7 @@ impl Source<'_> {
         let length = length.min(self.len() - offset);
         match self {
             Self::Memory(bytes) => Ok(Cow::Borrowed(&bytes[offset as usize..][..length as usize])),
+            Self::Part { whole, offset: start, .. } => whole.read(start + offset, length),
             Self::File { file, .. } => {
                 let mut bytes = zeroed(length)?;
                 let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
@@ -38,6 +48,15 @@ impl Source<'_> {
 
     pub fn read_all(&self) -> Result<Cow<'_, [u8]>> {
         self.read(0, u64::MAX)
+    }
+
+    /// The same source, with a copy of any bytes that it borrows.
+    pub fn into_owned(self) -> Source<'static> {
+        match self {
+            Self::Memory(bytes) => Source::Memory(Cow::Owned(bytes.into_owned())),
+            Self::File { file, length } => Source::File { file, length },
+            Self::Part { whole, offset, length } => Source::Part { whole, offset, length },
+        }
     }
 }
 

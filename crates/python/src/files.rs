@@ -24,6 +24,24 @@ pub fn encode_png(py: Python<'_>, size: [u32; 2], rgba: &[u8], threads: Option<i
 }
 
 #[pyfunction]
+pub fn encode_jpeg(py: Python<'_>, size: [u32; 2], rgba: &[u8], quality: Option<u8>) -> PyResult<Vec<u8>> {
+    py.detach(|| {
+        let (_working, mut file) = (Working::begin(), Vec::new());
+        zscale::write_jpeg(&mut file, size, rgba, quality)?;
+        Ok(file)
+    })
+}
+
+#[pyfunction]
+pub fn encode_webp(py: Python<'_>, size: [u32; 2], rgba: &[u8], quality: Option<u8>) -> PyResult<Vec<u8>> {
+    py.detach(|| {
+        let (_working, mut file) = (Working::begin(), Vec::new());
+        zscale::write_webp(&mut file, size, rgba, quality)?;
+        Ok(file)
+    })
+}
+
+#[pyfunction]
 pub fn encode_exr(py: Python<'_>, size: [u32; 2], linear: &[u8], threads: Option<i64>) -> PyResult<Vec<u8>> {
     crew::run(py, threads, |_| {
         let mut file = Vec::new();

@@ -28,6 +28,7 @@ pub struct Source {
     up_axis: Option<String>,
     crease_angle: Option<f64>,
     scene: Option<String>,
+    entry: Option<String>,
     limits: Vec<(String, u64)>,
 }
 
@@ -44,7 +45,8 @@ impl Source {
             options = options.up_axis(match axis.as_str() {
                 "y" | "Y" => UpAxis::Y,
                 "z" | "Z" => UpAxis::Z,
-                _ => return Err(unknown_word("up_axis", axis, "y or z")),
+                "auto" => UpAxis::Auto,
+                _ => return Err(unknown_word("up_axis", axis, "y, z or auto")),
             });
         }
         if let Some(degrees) = self.crease_angle {
@@ -52,6 +54,9 @@ impl Source {
         }
         if let Some(scene) = &self.scene {
             options = options.scene(scene.as_str());
+        }
+        if let Some(name) = &self.entry {
+            options = options.entry(name);
         }
         Ok(options)
     }

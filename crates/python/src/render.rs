@@ -22,6 +22,7 @@ pub struct Drawn {
     warnings: Vec<String>,
     /// Why nothing was drawn, if nothing was.
     empty: Option<String>,
+    quality: Option<u8>,
 }
 
 /// The keys of `_native._Camera`.
@@ -81,7 +82,7 @@ fn draw(
     if let Some(linear) = &mut linear {
         buffer = buffer.linear(cast_slice_mut(linear));
     }
-    let Report { camera, warnings, .. } = renderer.render_to_buffer(scene, options, buffer)?;
+    let Report { camera, warnings, quality, .. } = renderer.render_to_buffer(scene, options, buffer)?;
 
     let mut depth = match (wanted("depth"), wanted("raw_depth")) {
         (true, true) => raw_depth.clone(),
@@ -113,6 +114,7 @@ fn draw(
             far: camera.far(),
         },
         warnings: warnings.iter().map(ToString::to_string).collect(),
+        quality,
         empty: warnings.iter().find(|&warning| *warning != RenderWarning::NoLight).map(ToString::to_string),
     })
 }

@@ -59,7 +59,7 @@ def test_a_frame_is_saved_shown_and_pickled(scene_file, tmp_path):
 def test_a_refused_save_leaves_nothing(tmp_path):
     frame = zscale.render(SMALL_SQUARE, **HEAD_ON)
     (tmp_path / "folder.png").mkdir()
-    refusals = [("a.jpg", ValueError), ("a.exr", ValueError), ("no/a.png", FileNotFoundError), ("folder.png", OSError)]
+    refusals = [("a.bmp", ValueError), ("a.exr", ValueError), ("no/a.png", FileNotFoundError), ("folder.png", OSError)]
     for name, error in refusals:
         with pytest.raises(error, match=name):
             frame.save(tmp_path / name)

@@ -52,11 +52,13 @@
 //! | Feature | Adds |
 //! | --- | --- |
 //! | `gltf`, `obj`, `stl`, `ply`, `threemf` | A model format |
+//! | `archive` | Models in ZIP, tar and gzip archives |
 //! | `scene-file` | TOML scene files |
 //! | `png` | PNG textures, and saving a [`Frame`] as PNG |
 //! | `exr` | OpenEXR panoramas, and saving linear colour as OpenEXR |
 //! | `hdr` | Radiance `.hdr` panoramas |
-//! | `jpeg`, `bmp`, `tga`, `webp`, `ktx2` | A texture format |
+//! | `jpeg`, `webp` | A texture format, and saving a [`Frame`] in it |
+//! | `bmp`, `tga`, `ktx2` | A texture format |
 //! | `gif` | Saving a [`Sequence`] as GIF |
 //! | `draco`, `meshopt` | Compressed glTF geometry |
 //! | `golden` | The `golden` module: golden-image assertions for tests |
@@ -111,8 +113,12 @@ pub use crate::renderer::Renderer;
 pub use crate::report::{Report, Timings};
 #[cfg(feature = "exr")]
 pub use crate::save::write_exr;
+#[cfg(feature = "jpeg")]
+pub use crate::save::write_jpeg;
 #[cfg(feature = "png")]
 pub use crate::save::write_png;
+#[cfg(feature = "webp")]
+pub use crate::save::write_webp;
 pub use crate::sequence::Sequence;
 pub use crate::warning::RenderWarning;
 

@@ -205,7 +205,12 @@ impl Job<'_> {
         } else if shaded && matches!(settings.lighting, Lighting::None) && is_dark(scene) {
             warnings.push(RenderWarning::NoLight);
         }
-        Ok(Report { camera, warnings, timings: Timings { camera: fitting, stats } })
+        Ok(Report {
+            camera,
+            warnings,
+            quality: option_values(options).quality,
+            timings: Timings { camera: fitting, stats },
+        })
     }
 }
 

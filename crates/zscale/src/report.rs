@@ -16,6 +16,8 @@ pub struct Report {
     pub warnings: Vec<RenderWarning>,
     /// Where the time went.
     pub timings: Timings,
+    /// The option [`quality`](crate::Options::quality), for whoever saves the picture.
+    pub quality: Option<u8>,
 }
 
 /// Elapsed times of one frame.

@@ -147,13 +147,15 @@ fn files_are_those_that_a_frame_saves() {
         let path = terminated(folder.path().join(name));
         outcome(c!(zscale_render_to_file(Some(&mut renderer()), Some(&scene), Some(&options), path.as_ptr())))
     };
-    for (ours, theirs) in [("c.png", "rust.png"), ("c.EXR", "rust.exr")] {
+    for (ours, theirs) in
+        [("c.png", "rust.png"), ("c.EXR", "rust.exr"), ("c.jpg", "rust.jpeg"), ("c.webp", "rust.webp")]
+    {
         save(ours).unwrap();
         frame.save(folder.path().join(theirs)).unwrap();
         let [ours, theirs] = [ours, theirs].map(|name| std::fs::read(folder.path().join(name)).unwrap());
         assert!(ours == theirs);
     }
-    assert_fails(save("c.jpg"), ZSCALE_ERROR_IO, "must end in .png or .exr");
+    assert_fails(save("c.bmp"), ZSCALE_ERROR_IO, "must end in .png, .jpg, .webp or .exr");
     assert_fails(save("absent/c.png"), ZSCALE_ERROR_IO, "c.png");
 }
 

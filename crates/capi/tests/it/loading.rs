@@ -32,7 +32,7 @@ fn each_kind_of_failure_has_its_code() {
     let needy = r#"{"asset": {"version": "2.0"}, "extensionsRequired": ["EXT_unheard_of"]}"#;
     assert_fails(from_memory(needy, &defaults()), ZSCALE_ERROR_UNSUPPORTED, "EXT_unheard_of");
     let status = |options| from_memory(ROOF, &options);
-    assert_fails(status(zscale_load_options { up_axis: 3, ..defaults() }), ZSCALE_ERROR_ARGUMENT, "ZSCALE_UP");
+    assert_fails(status(zscale_load_options { up_axis: 9, ..defaults() }), ZSCALE_ERROR_ARGUMENT, "ZSCALE_UP");
     assert_fails(status(zscale_load_options { crease_angle: f64::NAN, ..defaults() }), ZSCALE_ERROR_OPTION, "crease");
     let endless = made(|out| c!(zscale_scene_load_memory(ROOF.as_ptr().cast(), usize::MAX, &defaults(), out)));
     assert_fails(endless, ZSCALE_ERROR_ARGUMENT, "`bytes` cannot span");
@@ -122,4 +122,14 @@ fn views_are_listed_and_drawn() {
     }
     let absent = made(|out| c!(zscale_options_from_view(Some(&scene), c"back".as_ptr(), out)));
     assert_fails(absent, ZSCALE_ERROR_NOT_FOUND, r#"the views are ["top", "side"]"#);
+}
+
+#[test]
+fn an_archives_entry_and_the_guessed_axis_can_be_chosen() {
+    let stl = "solid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 0 2\nendloop\nendfacet\nendsolid\n";
+    let guessing = zscale_load_options { up_axis: ZSCALE_UP_GUESS, ..defaults() };
+    assert_eq!(bounds(&from_memory(stl, &guessing).unwrap()), [0., 0., 0., 1., 2., 0.]);
+    let empty_zip = format!("PK\x05\x06{}", "\0".repeat(18));
+    let choosing = zscale_load_options { entry: c"chair.obj".as_ptr(), ..defaults() };
+    assert_fails(from_memory(&empty_zip, &choosing), ZSCALE_ERROR_NOT_FOUND, "no entry \"chair.obj\"");
 }

@@ -25,7 +25,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
 
     if matches.get_flag("json") {
         let bounds = bounds.map(|bounds| json!({ "min": bounds.min, "max": bounds.max }));
-        let mut object = json!({ "triangles": triangles, "bounds": bounds });
+        let mut object = json!({ "triangles": triangles, "bounds": bounds, "entry": loaded.entry });
         for (name, items) in lists {
             object[name] = items.into();
         }
@@ -40,6 +40,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
         }
         None => "bounds      none".to_owned(),
     });
+    lines.extend(loaded.entry.as_ref().map(|name| format!("entry       {name:?}")));
     lines.extend(lists.iter().map(|(name, items)| format!("{name:<12}{}{}", items.len(), names(items))));
     console.text(&lines.join("\n"))
 }

@@ -13,14 +13,14 @@ use super::{PLACEMENT, locate, transform};
 use crate::context::Context;
 use crate::error::Result;
 use crate::options::within;
-use crate::{Format, LoadError, LoadOptions, Loaded, UpAxis, files, format};
+use crate::{LoadError, LoadOptions, Loaded, UpAxis};
 
 /// The models read so far, by their path and the options that they were read with. Placements share their data.
 #[derive(Default)]
 pub(super) struct Models(BTreeMap<Reading, Scene>);
 
-/// A path, whether Z is up, the bits of the crease angle, and the scene.
-type Reading = (PathBuf, Option<bool>, Option<u64>, Option<Choice>);
+/// A path, the axis that is up, the bits of the crease angle, the scene and the entry.
+type Reading = (PathBuf, Option<u8>, Option<u64>, Option<Choice>, Option<String>);
 
 impl Models {
     pub fn place(
@@ -30,13 +30,19 @@ impl Models {
         materials: &mut Materials,
         context: &Context<'_>,
     ) -> Result<()> {
-        table.allow(&[&["path", "up-axis", "crease-angle", "scene", "animation", "time", "variant"], &PLACEMENT])?;
+        table.allow(&[
+            &["path", "entry", "up-axis", "crease-angle", "scene", "animation", "time", "variant"],
+            &PLACEMENT,
+        ])?;
         let (placement, name) = (transform(table)?, table.name()?);
         let material = table.read("material", |value| materials.choose(value, &mut loaded.scene, context))?;
-        let up_axis = table.read("up-axis", |value| value.choice(&[("y", UpAxis::Y), ("z", UpAxis::Z)]))?;
+        let up_axis = table
+            .read("up-axis", |value| value.choice(&[("y", UpAxis::Y), ("z", UpAxis::Z), ("auto", UpAxis::Auto)]))?;
         let crease_angle = table.read("crease-angle", |value| value.number(0.0..=180.0))?;
         let options = LoadOptions {
             up_axis,
+            entry: table.read("entry", |value| value.string().map(str::to_owned))?,
+            is_placed: true,
             scene: table.read("scene", choice)?,
             crease_angle: crease_angle.or(context.options.crease_angle),
             ..context.options.clone()
@@ -44,8 +50,8 @@ impl Models {
 
         let value = table.require("path")?;
         let path = locate(value.string()?, context).map_err(|error| blame(value, &error))?;
-        let z_up = up_axis.map(|axis| axis == UpAxis::Z);
-        let model = match self.0.entry((path, z_up, crease_angle.map(f64::to_bits), options.scene.clone())) {
+        let (axis, angle) = (up_axis.map(|axis| axis as u8), crease_angle.map(f64::to_bits));
+        let model = match self.0.entry((path, axis, angle, options.scene.clone(), options.entry.clone())) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let model = read(&new.key().0, &options, materials, context).map_err(|error| blame(value, &error))?;
@@ -109,9 +115,6 @@ pub(super) fn blame(path: Value<'_>, error: &LoadError) -> LoadError {
 
 /// Reads a model, and counts it against the limits that the whole scene shares.
 fn read(path: &Path, options: &LoadOptions, materials: &mut Materials, context: &Context<'_>) -> Result<Loaded> {
-    if format::detect(&files::open(path, options)?, Some(path))? == Format::Scene {
-        return Err(LoadError::unsupported("a scene file cannot place another scene file"));
-    }
     let model = crate::load(path, options)?;
     for mesh in model.scene.meshes() {
         context.spend_on_geometry((size_of_val(mesh.positions()) + size_of_val(mesh.indices())) as u64)?;

@@ -2,6 +2,8 @@
 
 #![cfg(all(feature = "gltf", feature = "obj", feature = "stl", feature = "ply", feature = "threemf", feature = "png"))]
 
+#[cfg(feature = "archive")]
+mod archives;
 mod compressed;
 mod corpus;
 mod exporters;

@@ -156,3 +156,14 @@ fn threemf() {
     survives(model.as_bytes(), &LoadOptions::new(), |model| package(model, &[]));
     survives(&simple_3mf(), &LoadOptions::new(), <[u8]>::to_vec);
 }
+
+#[test]
+#[cfg(feature = "archive")]
+fn archives() {
+    use crate::archives::{gzip, tar, zip};
+    let files = [("a/m.obj", OBJ.as_bytes()), ("t.png", &png(&[[1; 4]]))];
+    for archive in [zip(&files), tar(&files), zip(&[("in.tgz", &gzip(&tar(&files)))])] {
+        survives(&archive, &LoadOptions::new(), <[u8]>::to_vec);
+    }
+    survives(&tar(&files), &LoadOptions::new(), gzip);
+}

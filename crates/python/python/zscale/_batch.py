@@ -14,6 +14,7 @@ import numpy as np
 
 from . import _native, _paths
 from ._contents import Contents
+from ._frame import PICTURES
 from ._options import PICTURE_KEYWORDS, PictureOptions, check_names, request
 from ._paths import Path
 from ._scene import draw
@@ -34,7 +35,7 @@ class Job:
     """One view of one model, and the files to write for `render_jobs`. A wrong value is raised at once.
 
     model: The path of a model or scene file.
-    output: The picture: .png, or .exr for linear light.
+    output: The picture: .png, .jpg, .webp, or .exr for linear light.
     depth, raw_depth, normals, ids: .npy files for those arrays of the frame.
     camera_json: A .json file for the camera's size, intrinsics, extrinsics, pose, near and far.
 
@@ -55,7 +56,7 @@ class Job:
     ) -> None:
         check_names(options, {*PICTURE_KEYWORDS, *LOAD_KEYWORDS, *_ARRAYS, "camera_json"})
         self._model = _paths.absolute(model)
-        self._output = _output("output", output, ".png", ".exr")
+        self._output = _output("output", output, *PICTURES)
         arrays = zip(_ARRAYS, (depth, raw_depth, normals, ids), strict=True)
         self._arrays = {name: _output(name, path, ".npy") for name, path in arrays if path is not None}
         self._camera = None if camera_json is None else _output("camera_json", camera_json, ".json")
@@ -63,7 +64,7 @@ class Job:
         keywords: dict[str, Any] = dict(options)
         self._source = take_source(self._model, keywords)
         _native.check_source(self._source)
-        picture = "color" if _paths.extension(self._output) == ".png" else "linear"
+        picture = "linear" if _paths.extension(self._output) == ".exr" else "color"
         self._request = request(keywords).check()._replace(outputs=[picture, *self._arrays])
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import os
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,8 @@ from numpy.typing import NDArray
 
 from . import _native, _paths
 from ._paths import Path
+
+PICTURES = (".png", ".jpg", ".jpeg", ".webp", ".exr")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,6 +47,7 @@ class Frame:
         self._camera = drawn["camera"]
         self._warnings = drawn["warnings"]
         self._empty = drawn["empty"]
+        self._quality = drawn["quality"]
         self._threads = threads
 
     @property
@@ -92,15 +96,21 @@ class Frame:
             far=camera["far"],
         )
 
-    def save(self, path: Path) -> None:
-        """Writes `color` as .png or `linear` as .exr. On failure, a file already there is left as it was."""
+    def save(self, path: Path, *, quality: int | None = None) -> None:
+        """Writes `color` as .png, .jpg or .webp, or `linear` as .exr. On failure, an old file is left as it was.
+
+        `quality`, from 1 to 100, replaces that of the render. With neither, JPEG has 90 and WebP is lossless. JPEG has
+        no alpha, so what is transparent is laid over white.
+        """
         extension = _paths.extension(path)
-        if extension not in (".png", ".exr"):
-            raise ValueError(f"cannot write {os.fspath(path)!r}: the name must end in .png or .exr")
-        name, encode = ("color", _native.encode_png) if extension == ".png" else ("linear", _native.encode_exr)
+        if extension not in PICTURES:
+            raise ValueError(f"cannot write {os.fspath(path)!r}: the name must end in .png, .jpg, .webp or .exr")
+        if quality is not None and not 1 <= operator.index(quality) <= 100:
+            raise ValueError(f"`quality` must be from 1 to 100, not {quality}")
+        name = "linear" if extension == ".exr" else "color"
         if name not in self._arrays:
             raise ValueError(f"cannot write {os.fspath(path)!r}: render with `{name}=True`")
-        _native.write_file(os.fspath(path), encode(self._size(), self._arrays[name].tobytes(), self._threads))
+        _native.write_file(os.fspath(path), self._encode(extension, self._arrays[name].tobytes(), quality))
 
     def __repr__(self) -> str:
         width, height = self._size()
@@ -110,6 +120,14 @@ class Frame:
         return (
             _native.encode_png(self._size(), self.color.tobytes(), self._threads) if "color" in self._arrays else None
         )
+
+    def _encode(self, extension: str, pixels: bytes, quality: int | None) -> bytes:
+        if extension == ".png":
+            return _native.encode_png(self._size(), pixels, self._threads)
+        if extension == ".exr":
+            return _native.encode_exr(self._size(), pixels, self._threads)
+        encode = _native.encode_webp if extension == ".webp" else _native.encode_jpeg
+        return encode(self._size(), pixels, quality or self._quality)
 
     def _size(self) -> tuple[int, int]:
         width, height = self._camera["size"]

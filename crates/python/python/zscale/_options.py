@@ -57,6 +57,7 @@ class PictureOptions(TypedDict, total=False):
     occlusion_radius: float | None
     tonemap: Literal["neutral", "aces", "none"] | None
     exposure: float | None
+    quality: int | None
     view: str | None
     threads: int | None
     simd: Literal["auto", "scalar", "sse4.2", "avx2", "avx512", "neon"] | None

@@ -17,9 +17,10 @@ class LoadOptions(TypedDict, total=False):
     strict: Make a missing texture or a damaged part an error in place of a `LoadWarning`.
     root: Confine every read, the model's own included, to this folder.
     base_folder: Let a model given as bytes read the files it names, as if it lay here. Otherwise it reads none.
-    up_axis: The axis that is up in the file. Default: z for 3MF, otherwise y.
+    up_axis: The axis that is up in the file. Default: what it says, z for 3MF, otherwise y. "auto" adds z for STL.
     crease_angle: Shade meshes without normals smoothly, except where faces meet at more than this many degrees.
     scene: One of the scenes in a glTF file, by name or index.
+    entry: The model in an archive that holds several. Default: the likeliest, with a `LoadWarning`.
     limits: The most that the file may ask for, by the names file_bytes, geometry_bytes, texture_side, texture_bytes,
         instances, placed_primitives, node_depth and picture_pixels.
     """
@@ -27,9 +28,10 @@ class LoadOptions(TypedDict, total=False):
     strict: bool | None
     root: Path | None
     base_folder: Path | None
-    up_axis: Literal["y", "z"] | None
+    up_axis: Literal["y", "z", "auto"] | None
     crease_angle: float | None
     scene: str | int | None
+    entry: str | None
     limits: Mapping[str, int] | None
 
 
@@ -46,6 +48,7 @@ class Source(NamedTuple):
     up_axis: str | None
     crease_angle: float | None
     scene: str | None
+    entry: str | None
     limits: tuple[tuple[str, int], ...]
 
 
@@ -65,5 +68,6 @@ def take_source(content: Path | Bytes, options: dict[str, Any]) -> Source:
         up_axis=str(given["up_axis"]) if "up_axis" in given else None,
         crease_angle=number("crease_angle", given["crease_angle"], 0, 180) if "crease_angle" in given else None,
         scene=str(given["scene"]) if "scene" in given else None,
+        entry=str(given["entry"]) if "entry" in given else None,
         limits=tuple(limits),
     )

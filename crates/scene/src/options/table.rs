@@ -265,6 +265,11 @@ options! {
     exposure(f32) -> f32, "exposure" "FACTOR", Look,
     text::number, |&factor| factor.is_finite() && factor >= 0.0,
     "a finite factor, 0 or more";
+
+    /// How closely a JPEG or WebP file keeps the picture, from 1 to 100. Default: 90 for JPEG; WebP is lossless.
+    quality(u8) -> u8, "quality" "N", Look,
+    text::number, |quality| (1..=100).contains(quality),
+    "a whole number from 1 to 100";
 }
 
 fn any<T>(_: &T) -> bool {

@@ -16,7 +16,7 @@ impl Sequence<'_> {
     ///
     /// | The file's name | Gives |
     /// | --- | --- |
-    /// | has a number's place, as in `walk-%04d.png` or `%d.png` | One PNG for each frame, counted from 0 |
+    /// | has a number's place, as in `walk-%04d.png` or `%d.jpg` | One PNG, JPEG or WebP file for each frame, counted from 0 |
     /// | ends in `.png` or `.apng` | A looping animated PNG |
     /// | ends in `.gif` | A looping GIF, with 256 colours a frame and at most 50 frames a second |
     ///
@@ -33,7 +33,7 @@ impl Sequence<'_> {
             renderer.render_into(&self.scene(index), &self.options, frame).map(|()| progress(index, frame))
         };
         let mut frame = Frame::new();
-        if let Some(name) = numbered(path).filter(|_| is("png")) {
+        if let Some(name) = numbered(path).filter(|_| ["png", "jpg", "jpeg", "webp"].into_iter().any(is)) {
             return (0..self.frames)
                 .try_for_each(|index| draw(index, &mut frame).and_then(|()| frame.save(name(index))));
         }

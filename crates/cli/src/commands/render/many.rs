@@ -41,8 +41,7 @@ enum Status<'a> {
 pub fn run(matches: &ArgMatches, inputs: &[&Path], simd: SimdLevel, console: &mut Console<'_>) -> Result<(), Failure> {
     let (start, as_json, skips) = (Instant::now(), matches.get_flag("json"), matches.get_flag("skip-existing"));
     let folder = arguments::path(matches, "output").unwrap_or(Path::new(""));
-    let is_picture = folder.extension().is_some_and(|it| ["png", "exr"].iter().any(|end| it.eq_ignore_ascii_case(end)));
-    if !super::is_folder(folder) && (arguments::is_stream(folder) || is_picture || folder.exists()) {
+    if !super::is_folder(folder) && (arguments::is_stream(folder) || outputs::is_picture(folder) || folder.exists()) {
         return Err(format!("many inputs need a folder for their pictures, which {folder:?} is not").into());
     }
     let (reader, plan) = (Reader::new(matches)?, Plan::new(inputs, arguments::path(matches, "root"))?);
@@ -81,7 +80,11 @@ fn jobs(matches: &ArgMatches, plan: &Plan, folder: &Path) -> Result<Vec<Job>, Fa
         if let Some(path) = outputs.paths().find(|path| !taken.insert(folded(path))) {
             return Err(format!("cannot write {path:?}: two outputs have this name").into());
         }
-        jobs.push(Job { input: model.input.clone(), picture: stem.with_added_extension("png"), outputs });
+        jobs.push(Job {
+            input: model.input.clone(),
+            picture: stem.with_added_extension(outputs::extension(matches)),
+            outputs,
+        });
     }
     Ok(jobs)
 }

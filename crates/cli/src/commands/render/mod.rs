@@ -17,13 +17,14 @@ use crate::{Failure, reading};
 
 pub fn describe() -> Command {
     let input = "Models (glTF, GLB, OBJ, STL, PLY, 3MF), scene files (TOML) or folders of them; - for standard input";
-    let output = "The picture: .png, .exr for linear light, or - for standard output. For many inputs, a folder. \
-                  Default: the input's name with .png added, in this folder.";
+    let output = "The picture: .png, .jpg, .webp, .exr for linear light, or - for standard output. For many inputs, a \
+                  folder. Default: the input's name with .png added, in this folder.";
     let skip = "Skip an input whose outputs all exist and are no older than it";
     Command::new("render")
         .about("Render models or scene files to pictures, and to depth, normals and ids")
         .arg(arguments::input().num_args(1..).action(ArgAction::Append).help(input))
         .arg(arguments::output(output))
+        .arg(outputs::format_flag())
         .arg(Arg::new("skip-existing").long("skip-existing").action(ArgAction::SetTrue).help(skip))
         .arg(arguments::json().help("Print each picture's name and camera, with OpenCV's intrinsics and extrinsics"))
         .args(outputs::flags())
@@ -47,7 +48,9 @@ fn is_folder(path: &Path) -> bool {
 
 fn one(matches: &ArgMatches, input: &Path, mut renderer: Renderer, console: &mut Console<'_>) -> Result<(), Failure> {
     let (named, as_json) = (arguments::path(matches, "output"), matches.get_flag("json"));
-    let picture = named.map_or_else(|| arguments::default_output(matches, "png"), Path::to_owned);
+    let extension = outputs::extension(matches);
+    let picture = named.map_or_else(|| arguments::default_output(matches, &extension), Path::to_owned);
+    outputs::check_format(matches, &picture)?;
     let streams = is_stream(&picture);
     if streams && as_json {
         return Err("the picture and --json cannot both go to standard output".into());
@@ -60,14 +63,15 @@ fn one(matches: &ArgMatches, input: &Path, mut renderer: Renderer, console: &mut
     let mut camera = None;
     if streams || !matches.get_flag("skip-existing") || !outputs.are_finished(input) {
         let (loaded, mut frame) = (reading::load(matches, console)?, outputs.frame());
+        if streams && extension == "exr" {
+            frame = frame.with_linear();
+        }
         outputs.spare(&loaded)?;
         renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
         console.warn(frame.warnings());
         outputs.save(&frame)?;
         if streams {
-            let mut png = Vec::new();
-            frame.write_png(&mut png)?;
-            return console.bytes(&png);
+            return console.bytes(&outputs::encode(&frame, &extension)?);
         }
         camera = outputs::camera(&frame);
     }
