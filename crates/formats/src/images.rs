@@ -48,7 +48,11 @@ fn image(width: u32, height: u32, rgba: Vec<u8>) -> Result<Image> {
 }
 
 /// Decodes pictures in parallel. The outer error is for their total size; each inner one is for one picture.
-pub(crate) fn decode_all(files: Vec<Result<Cow<'_, [u8]>>>, limits: &Limits) -> Result<Vec<Result<Image>>> {
+pub(crate) fn decode_all(
+    files: Vec<Result<Cow<'_, [u8]>>>,
+    options: &crate::LoadOptions,
+) -> Result<Vec<Result<Image>>> {
+    let limits = &options.limits;
     let sizes = files.iter().flatten().filter_map(|bytes| size(bytes, limits).ok());
     let total = sizes.map(|[width, height]| u64::from(width) * u64::from(height) * 4).sum();
     within(total, "bytes of textures", limits.texture_bytes, "texture_bytes")?;

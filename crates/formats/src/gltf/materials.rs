@@ -114,7 +114,7 @@ fn read_images(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>
         (None, Some(uri)) => buffers::fetch(uri, &mut allowance, context).map(Cow::Owned),
         (None, None) => Err(LoadError::malformed("it has neither a URI nor a bufferView")),
     });
-    let decoded = images::decode_all(files.collect(), &context.options.limits)?;
+    let decoded = images::decode_all(files.collect(), context.options)?;
     let decoded: BTreeMap<_, _> = origins.into_iter().zip(decoded).collect();
 
     let mut images = BTreeMap::new();

@@ -171,7 +171,7 @@ fn read_images(
     let located: Vec<_> = located.collect();
     let paths: BTreeSet<&PathBuf> = located.iter().flatten().flatten().flatten().collect();
     let bytes = paths.iter().map(|path| files::read_within(path, allowance, context.options).map(Cow::Owned));
-    let decoded = images::decode_all(bytes.collect(), &context.options.limits)?;
+    let decoded = images::decode_all(bytes.collect(), context.options)?;
     let decoded: BTreeMap<_, _> = paths.into_iter().zip(decoded).collect();
 
     let mut all = Vec::new();

@@ -77,7 +77,7 @@ fn read_textures(header: &Header, context: &Context<'_>) -> Result<Vec<Option<Im
     let mut allowance = context.options.limits.file_bytes;
     let mut read = |name: &[u8]| files::read_within(&context.locate(name)?, &mut allowance, context.options);
     let files = header.textures.iter().map(|(name, _)| read(name).map(Cow::Owned)).collect();
-    let images = images::decode_all(files, &context.options.limits)?;
+    let images = images::decode_all(files, context.options)?;
     let settle = |(image, (name, line)): (Result<Image>, &(Vec<u8>, u64))| match image {
         Ok(image) => Ok(Some(image)),
         Err(error) => {

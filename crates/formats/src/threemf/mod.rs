@@ -94,7 +94,7 @@ fn read_textures<'a>(package: &mut Package<'_>, models: &'a Models, context: &Co
     let all = || models.iter().flat_map(|(key, model)| model.textures.iter().map(move |texture| (key, texture)));
     let files = all().map(|(_, (_, texture))| package.bytes(&texture.part).map(Cow::Owned)).collect();
     let mut textures = Textures::new();
-    for ((key, (&id, texture)), image) in all().zip(images::decode_all(files, &context.options.limits)?) {
+    for ((key, (&id, texture)), image) in all().zip(images::decode_all(files, context.options)?) {
         match image {
             Ok(image) => textures.entry((key, id)).or_insert(image.into()).sampler.wrap = texture.wrap,
             Err(error) => context.warn(WarningKind::Missing, error.while_reading(&format!("texture {id}")))?,
