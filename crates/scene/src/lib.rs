@@ -17,4 +17,4 @@ pub use options::{
     Antialiasing, Background, CameraChoice, Environment, OptionError, OptionInfo, OptionValues, Options, Style,
     Tonemap, hex_color, nearest_name, option_values, without_pose,
 };
-pub use scene::{MaterialId, MeshId, NodeId, Scene, placements};
+pub use scene::{MaterialId, MeshId, NodeId, Scene, placements, shown_nodes, visibility};

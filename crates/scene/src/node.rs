@@ -21,7 +21,7 @@ impl Part {
     }
 }
 
-/// How much a camera sees. The picture's shape decides the rest.
+/// How much a camera sees from bottom to top.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum LensKind {
@@ -39,6 +39,8 @@ pub struct Lens {
     pub name: String,
     /// How much it sees.
     pub kind: LensKind,
+    /// Width over height of what it must show. A narrower picture sees more above and below, and crops nothing.
+    pub aspect: Option<f64>,
     /// Distance to the near plane; `None` fits it to the scene.
     pub near: Option<f64>,
     /// Distance to the far plane, which may be infinite; `None` fits it to the scene.
@@ -48,12 +50,12 @@ pub struct Lens {
 impl Lens {
     /// A nameless lens whose near and far planes are fitted to the scene.
     pub fn new(kind: LensKind) -> Self {
-        Self { name: String::new(), kind, near: None, far: None }
+        Self { name: String::new(), kind, aspect: None, near: None, far: None }
     }
 }
 
 /// A place in the scene, and what stands there.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Node {
     /// A name for people; may be empty.
@@ -66,6 +68,21 @@ pub struct Node {
     pub light: Option<Light>,
     /// A camera that looks from here.
     pub camera: Option<Lens>,
+    /// If false, the surfaces and lights of this node and of all below it are left out. Cameras still work.
+    pub visible: bool,
+}
+
+impl Default for Node {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            transform: Transform::IDENTITY,
+            parts: Vec::new(),
+            light: None,
+            camera: None,
+            visible: true,
+        }
+    }
 }
 
 impl Node {

@@ -154,6 +154,8 @@ impl Scene {
     }
 
     /// From a node's space to the world, or `None` if this scene has no such node.
+    ///
+    /// It visits each of the node's ancestors. For many nodes, use [`world_transforms`](Self::world_transforms).
     #[inline]
     pub fn world_transform(&self, mut node: NodeId) -> Option<Transform> {
         let mut transform = self.node(node)?.transform;
@@ -161,6 +163,25 @@ impl Scene {
             (transform, node) = (self.nodes[parent.index()].transform * transform, parent);
         }
         Some(transform)
+    }
+
+    /// From each node's space to the world, in the order of their handles. The time does not depend on the tree's depth.
+    pub fn world_transforms(&self) -> Vec<Transform> {
+        self.inherited(|parent, node| parent.map_or(node.transform, |parent| parent * node.transform)).collect()
+    }
+
+    /// For each node, what `inherit` makes of it and of its parent's value, if it has a parent.
+    fn inherited<T: Copy>(&self, inherit: impl Fn(Option<T>, &Node) -> T) -> impl Iterator<Item = T> {
+        // Values after the last parent's are not kept, so a crowd of instances takes no memory.
+        let needed = self.parents.iter().flatten().max().map_or(0, |last| last.index() + 1);
+        let mut kept = Vec::with_capacity(needed);
+        self.nodes.iter().zip(&self.parents).map(move |(node, parent)| {
+            let value = inherit(parent.map(|parent| kept[parent.index()]), node);
+            if kept.len() < needed {
+                kept.push(value);
+            }
+            value
+        })
     }
 
     /// A box in the world around everything that is drawn, or `None` if nothing is.
@@ -171,16 +192,30 @@ impl Scene {
 
     /// The number of triangles drawn, counting each placement of a mesh.
     pub fn triangle_count(&self) -> u64 {
-        let meshes = self.nodes.iter().flat_map(|node| &node.parts).filter_map(|part| self.mesh(part.mesh));
+        let shown = self.nodes.iter().zip(visibility(self)).filter(|(_, shown)| *shown);
+        let meshes = shown.flat_map(|(node, _)| &node.parts).filter_map(|part| self.mesh(part.mesh));
         meshes.filter(|mesh| mesh.topology() == Topology::Triangles).map(|mesh| mesh.primitive_count() as u64).sum()
     }
 }
 
-/// Every placement of a mesh, with its transform to the world. Not a method, so that it stays out of the public API.
+/// For each node, whether it and all its ancestors are visible. This and the next two are not methods, so that they
+/// stay out of the public API.
+pub fn visibility(scene: &Scene) -> impl Iterator<Item = bool> {
+    scene.inherited(|parent, node| node.visible && parent != Some(false))
+}
+
+/// Every node that is not hidden, with its transform to the world.
+pub fn shown_nodes(scene: &Scene) -> impl Iterator<Item = (&Node, Transform)> {
+    let worlds = scene.inherited(|parent: Option<Option<Transform>>, node| match parent {
+        _ if !node.visible => None,
+        Some(world) => Some(world? * node.transform),
+        None => Some(node.transform),
+    });
+    scene.nodes.iter().zip(worlds).filter_map(|(node, world)| Some((node, world?)))
+}
+
+/// Every placement of a mesh that is not hidden, with its transform to the world.
 pub fn placements(scene: &Scene) -> impl Iterator<Item = (&Mesh, Transform)> {
-    let drawn = scene.nodes.iter().enumerate().filter(|(_, node)| !node.parts.is_empty());
-    drawn.flat_map(move |(index, node)| {
-        let world = scene.world_transform(NodeId::from_index(index)).unwrap_or_default();
-        node.parts.iter().filter_map(move |part| Some((scene.mesh(part.mesh)?, world)))
-    })
+    shown_nodes(scene)
+        .flat_map(move |(node, world)| node.parts.iter().filter_map(move |part| Some((scene.mesh(part.mesh)?, world))))
 }

@@ -77,6 +77,7 @@ fn node(scene: &Scene, index: usize, node: &Node) -> Value {
         "name": node.name,
         "id": NodeId::from_index(index).object_id(),
         "parent": scene.parent(NodeId::from_index(index)).map(NodeId::index),
+        "visible": node.visible,
         "materials": node.parts.iter().map(|part| part.material.index()).collect::<Vec<_>>(),
     })
 }
@@ -103,7 +104,7 @@ fn material(material: &Material) -> Value {
 fn camera((index, node): (usize, &Node)) -> Option<Value> {
     let lens = node.camera.as_ref()?;
     let name = if lens.name.is_empty() { &node.name } else { &lens.name };
-    let mut camera = json!({ "name": name, "node": index, "near": lens.near, "far": lens.far });
+    let mut camera = json!({ "name": name, "node": index, "aspect": lens.aspect, "near": lens.near, "far": lens.far });
     match lens.kind {
         LensKind::Fov(degrees) => camera["fov"] = degrees.into(),
         LensKind::Ortho(height) => camera["ortho"] = height.into(),

@@ -43,7 +43,7 @@ impl<'a> Buffers<'a> {
 
         let mut packed = Vec::new();
         for (index, view) in self.document.buffer_views.iter().enumerate() {
-            if let Some(json) = view.extensions.meshopt.as_deref() {
+            if let Some(json) = view.extensions.meshopt.as_deref().or(view.extensions.older_meshopt.as_deref()) {
                 let spent = context.spend_on_geometry(meshopt::unpacked_bytes(json));
                 spent.map_err(|error| error.at_item("bufferViews", index))?;
                 packed.push((index, json));

@@ -42,7 +42,10 @@ fn parse(bytes: &[u8]) -> Result<Document> {
     let text = text::decode(bytes);
     let text = text.trim_end_matches(['\0', '\u{1a}', ' ', '\n']);
     let legacy = || std::str::from_utf8(&text::to_utf8(bytes)).is_err();
-    let repaired = |error| repair(text, legacy()).and_then(|text| serde_json::from_str(&text).ok()).ok_or(error);
+    let repaired = |error| {
+        let Some((text, losses)) = repair(text, legacy()) else { return Err(error) };
+        Ok(Document { losses, ..serde_json::from_str(&text).map_err(|_| error)? })
+    };
     let document: Document = match serde_json::from_str(text).or_else(repaired) {
         Ok(document) => document,
         Err(error) => {

@@ -47,18 +47,20 @@ impl<'a> DeformerPlan<'a> {
             json.targets.iter().map(|target| offsets(target, name, types)).collect()
         };
         let [uvs, second_uvs] = sets.0.map(|set| all(&format!("TEXCOORD_{set}"), &["VEC2"]));
+        // Offsets mean nothing to normals and tangents that are computed.
+        let has = |name: &str| json.attributes.contains_key(name);
         Ok(Some(Self {
             positions: all("POSITION", &["VEC3"])?,
-            normals: all("NORMAL", &["VEC3"])?,
-            tangents: all("TANGENT", &["VEC3", "VEC4"])?,
+            normals: if has("NORMAL") { all("NORMAL", &["VEC3"])? } else { Vec::new() },
+            tangents: if has("NORMAL") && has("TANGENT") { all("TANGENT", &["VEC3", "VEC4"])? } else { Vec::new() },
             uvs: [uvs?, second_uvs?],
             colors: all("COLOR_0", &["VEC3", "VEC4"])?,
             influences,
         }))
     }
 
-    /// The memory that each vertex will take.
-    pub fn vertex_bytes(&self) -> u64 {
+    /// The memory that each vertex will take, with offsets of `computed_tangents` for each target that moves it.
+    pub fn vertex_bytes(&self, computed_tangents: bool) -> u64 {
         let [uvs, second_uvs] = &self.uvs;
         let sizes = [
             (&self.positions, 12),
@@ -69,6 +71,13 @@ impl<'a> DeformerPlan<'a> {
             (&self.colors, 16),
         ];
         let offsets: usize = sizes.iter().map(|(targets, size)| targets.iter().flatten().count() * size).sum();
+        let turning = |&at: &usize| {
+            computed_tangents
+                && [&self.positions, &self.normals, uvs, second_uvs]
+                    .iter()
+                    .any(|it| it.get(at).is_some_and(Option::is_some))
+        };
+        let offsets = offsets + 12 * (0..self.positions.len()).filter(turning).count();
         (offsets + self.influences.len() * size_of::<Influences>()) as u64
     }
 

@@ -1,14 +1,14 @@
-//! Materials, textures and the images behind them.
+//! Materials and their textures.
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, BTreeSet};
 
 use zscale_scene::material::uv_transform;
 use zscale_scene::{AlphaMode, MapKind, Material, TextureMap};
 use zscale_texture::{Filter, Image, Sampler, Wrap};
 
-use super::buffers::{self, Buffers};
+use super::buffers::Buffers;
+use super::images::{Pictures, sources};
 use super::schema::{self, Document, TextureTransform, TextureUse, Whole};
 use crate::context::Context;
 use crate::error::Result;
@@ -65,8 +65,8 @@ fn uv_set(texture: &TextureUse) -> usize {
 
 /// Every material of the file, in its order.
 pub fn read(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -> Result<Vec<Material>> {
-    let images = read_images(document, buffers, context)?;
-    let mut spent: u64 = images.values().map(images::bytes).sum();
+    let pictures = Pictures::read(document, buffers, context)?;
+    let mut spent = pictures.bytes;
     let mut baked = BTreeMap::new();
     let mut bake =
         |image: &Image, glossiness: f32| match baked.entry((zscale_texture::address(image), glossiness.to_bits())) {
@@ -84,50 +84,11 @@ pub fn read(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -
             context.warn(WarningKind::Ignored, cause.at_item("materials", index))?;
         }
         let map = |texture: &TextureUse| {
-            if sets.0.contains(&uv_set(texture)) { texture_map(document, texture, sets, &images) } else { Ok(None) }
+            if sets.0.contains(&uv_set(texture)) { texture_map(document, texture, sets, &pictures) } else { Ok(None) }
         };
         material(json, map, &mut bake).map_err(|error| error.at_item("materials", index))
     };
     document.materials.iter().enumerate().map(convert).collect()
-}
-
-/// The image in the newest encoding that this build reads.
-fn source(texture: &schema::Texture) -> Option<Whole> {
-    let schema::TextureExtensions { webp, basisu } = &texture.extensions;
-    let newer = webp.source.filter(|_| cfg!(feature = "webp")).or(basisu.source.filter(|_| cfg!(feature = "ktx2")));
-    newer.or(texture.source)
-}
-
-/// The images that materials use, by index, without those that cannot be had.
-fn read_images(document: &Document, buffers: &Buffers<'_>, context: &Context<'_>) -> Result<BTreeMap<usize, Image>> {
-    let uses = document.materials.iter().flat_map(texture_uses);
-    let sources = uses.filter_map(|texture| Some(source(document.textures.get(texture.index.0)?)?.0));
-    let wanted: BTreeSet<usize> = sources.filter(|&index| index < document.images.len()).collect();
-
-    // Exporters often list one file once for each material that uses it.
-    let origin =
-        |index: usize| (document.images[index].buffer_view.map(|view| view.0), document.images[index].uri.as_deref());
-    let origins: BTreeSet<_> = wanted.iter().map(|&index| origin(index)).collect();
-    let mut allowance = context.options.limits.file_bytes;
-    let files = origins.iter().map(|origin| match *origin {
-        (Some(view), _) => buffers.view(Whole(view)).map(|(bytes, _)| Cow::Borrowed(bytes)),
-        (None, Some(uri)) => buffers::fetch(uri, &mut allowance, context).map(Cow::Owned),
-        (None, None) => Err(LoadError::malformed("it has neither a URI nor a bufferView")),
-    });
-    let decoded = images::decode_all(files.collect(), context.options)?;
-    let decoded: BTreeMap<_, _> = origins.into_iter().zip(decoded).collect();
-
-    let mut images = BTreeMap::new();
-    for index in wanted {
-        match &decoded[&origin(index)] {
-            Ok(image) => _ = images.insert(index, image.clone()),
-            Err(error) => {
-                let what = origin(index).1.map_or("texture".into(), |uri| format!("texture {}", buffers::label(uri)));
-                context.warn(WarningKind::Missing, error.clone().while_reading(&what).at_item("images", index))?;
-            }
-        }
-    }
-    Ok(images)
 }
 
 /// `bake` gives [`roughness_image`] of an image and a glossiness.
@@ -169,12 +130,11 @@ fn texture_map(
     document: &Document,
     json: &TextureUse,
     sets: UvSets,
-    images: &BTreeMap<usize, Image>,
+    pictures: &Pictures<'_>,
 ) -> Result<Option<TextureMap>> {
     let texture = json.index.of(&document.textures, "textures")?;
-    let Some(source) = source(texture) else { return Ok(None) };
-    source.of(&document.images, "images")?;
-    let Some(image) = images.get(&source.0) else { return Ok(None) };
+    sources(texture).next().map(|source| source.of(&document.images, "images")).transpose()?;
+    let Some(image) = pictures.of(texture) else { return Ok(None) };
     let mut map = TextureMap::from(image.clone());
     map.second_uvs = sets.slot(json) == 1;
     if let Some(index) = texture.sampler {

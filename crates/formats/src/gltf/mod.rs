@@ -7,16 +7,20 @@ mod container;
 mod deformer;
 #[cfg(feature = "draco")]
 mod draco;
+mod images;
+mod instances;
 mod materials;
 mod meshes;
 #[cfg(feature = "meshopt")]
 mod meshopt;
 mod nodes;
+mod pointers;
 mod primitive;
 mod properties;
 mod repair;
 mod rigs;
 mod schema;
+mod tangents;
 
 use rayon::prelude::*;
 use zscale_scene::Scene;
@@ -24,7 +28,7 @@ use zscale_scene::Scene;
 use crate::context::Context;
 use crate::error::Result;
 use crate::source::Source;
-use crate::{Format, LoadError, Loaded};
+use crate::{Format, LoadError, Loaded, WarningKind};
 use buffers::Buffers;
 use rigs::Placed;
 use schema::Document;
@@ -32,14 +36,18 @@ use schema::Document;
 /// The extensions that are drawn, beside those in the table of material properties.
 const SUPPORTED: &[&str] = &[
     "EXT_mesh_gpu_instancing",
+    "KHR_animation_pointer",
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_variants",
     "KHR_mesh_quantization",
+    "KHR_node_visibility",
     "KHR_texture_transform",
     #[cfg(feature = "meshopt")]
     "EXT_meshopt_compression",
+    #[cfg(feature = "meshopt")]
+    "KHR_meshopt_compression",
     #[cfg(feature = "webp")]
     "EXT_texture_webp",
     #[cfg(feature = "draco")]
@@ -54,6 +62,7 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded>
     let bytes = source.read_all()?;
     let (document, binary) = container::open(&bytes)?;
     check_extensions(&document, context)?;
+    document.losses.iter().try_for_each(|loss| context.warn(WarningKind::Damaged, loss.clone()))?;
 
     // Everything is checked and counted before anything large is decoded.
     let visits = nodes::unfold(&document, context)?;
@@ -75,8 +84,8 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded>
         scene.add_material(material);
     }
     let shapes = meshes::add(&document, decoded, &mut scene, context)?;
-    nodes::place(&document, &visits, &shapes, &mut scene, context)?;
-    let placed = Placed::new(&document, &buffers, &visits, context);
+    let cameras = nodes::place(&document, &visits, &shapes, &mut scene, context)?;
+    let mut placed = Placed::new(&document, &buffers, &visits, cameras, context);
     placed.rig(&visits, &shapes, &mut scene)?;
     placed.animate(&mut scene)?;
     scene.deform();

@@ -74,13 +74,15 @@ pub fn placed_meshes(document: &Document, visits: &[Visit]) -> Vec<bool> {
 }
 
 /// Adds the visited nodes to a scene that has none. `shapes` holds what each mesh of the file became.
+///
+/// Returns the index of each camera that was placed, and the node that holds it.
 pub fn place(
     document: &Document,
     visits: &[Visit],
     shapes: &[Shape],
     scene: &mut Scene,
     context: &Context<'_>,
-) -> Result<()> {
+) -> Result<Vec<(usize, NodeId)>> {
     let mut cameras = Vec::new();
     for visit in visits {
         let here = |error: LoadError| error.at_item("nodes", visit.branch);
@@ -102,13 +104,12 @@ pub fn place(
     // A scene counts cameras in the order of its nodes. Where the file's order differs, child nodes restore it.
     let in_order = cameras.is_sorted_by_key(|(index, ..)| *index);
     cameras.sort_by_key(|(index, ..)| *index);
-    for (_, id, lens) in cameras {
-        let holder = if in_order { Some(id) } else { scene.add_child(id, Node::default()) };
-        if let Some(node) = holder.and_then(|holder| scene.node_mut(holder)) {
-            node.camera = Some(lens);
-        }
-    }
-    Ok(())
+    let mount = |(index, id, lens)| {
+        let holder = if in_order { id } else { scene.add_child(id, Node::default())? };
+        scene.node_mut(holder)?.camera = Some(lens);
+        Some((index, holder))
+    };
+    Ok(cameras.into_iter().filter_map(mount).collect())
 }
 
 fn node(document: &Document, json: &schema::Node, shapes: &[Shape]) -> Result<Node> {
@@ -124,6 +125,7 @@ fn node(document: &Document, json: &schema::Node, shapes: &[Shape]) -> Result<No
     let mesh = json.mesh.map(|mesh| &document.meshes[mesh.0]);
     node.name = json.name.as_ref().or_else(|| mesh?.name.as_ref()).cloned().unwrap_or_default();
     node.parts = json.mesh.map(|mesh| shapes[mesh.0].parts.clone()).unwrap_or_default();
+    node.visible = json.extensions.as_ref().and_then(|extensions| extensions.visibility.visible).unwrap_or(true);
     if let Some(reference) = json.extensions.as_ref().and_then(|extensions| extensions.light.as_ref()) {
         let lights = document.extensions.lights.as_ref().map_or(&[][..], |lights| &lights.lights);
         let light = light(reference.light.of(lights, "lights")?);
@@ -133,16 +135,22 @@ fn node(document: &Document, json: &schema::Node, shapes: &[Shape]) -> Result<No
 }
 
 fn lens(json: &schema::Camera, node_name: &str) -> Result<Lens> {
-    let (kind, near, far) = match (&json.perspective, &json.orthographic) {
+    // Some writers fill in both projections.
+    let is_orthographic = json.orthographic.is_some() && json.r#type.as_deref() == Some("orthographic");
+    let (kind, aspect, near, far) = match (json.perspective.as_ref().filter(|_| !is_orthographic), &json.orthographic) {
         (Some(view), _) if view.yfov > 0.0 && view.yfov < PI => {
             let far = view.zfar.unwrap_or(f64::INFINITY);
-            (LensKind::Fov(view.yfov.to_degrees()), view.znear.filter(|&near| near > 0.0), Some(far))
+            (LensKind::Fov(view.yfov.to_degrees()), view.aspect_ratio, view.znear.filter(|&near| near > 0.0), Some(far))
         }
-        (None, Some(view)) if view.ymag != 0.0 => (LensKind::Ortho(2.0 * view.ymag.abs()), view.znear, view.zfar),
+        (None, Some(view)) if view.ymag != 0.0 => {
+            let aspect = view.xmag.map(|xmag| (xmag / view.ymag).abs());
+            (LensKind::Ortho(2.0 * view.ymag.abs()), aspect, view.znear, view.zfar)
+        }
         _ => return Err(LoadError::malformed("it has no usable yfov or ymag, and is left out")),
     };
     let mut lens = Lens::new(kind);
     lens.name = json.name.as_deref().unwrap_or(node_name).to_owned();
+    lens.aspect = aspect.filter(|aspect| aspect.is_normal() && *aspect > 0.0);
     (lens.near, lens.far) = (near, far.filter(|&far| far > near.unwrap_or(0.0)));
     Ok(lens)
 }

@@ -11,6 +11,7 @@ use super::deformer::DeformerPlan;
 use super::materials::UvSets;
 use super::meshes::PrimitiveId;
 use super::schema::{Document, Whole};
+use super::tangents;
 use crate::error::Result;
 use crate::mesh::{Mapping, MeshData, compact, unstrip};
 use crate::{LoadError, LoadOptions};
@@ -146,6 +147,11 @@ impl<'a> Plan<'a> {
         }))
     }
 
+    /// What tangents follow, if they are computed for normals of the file's. Without those, drawing derives them.
+    fn computed_tangents(&self) -> Option<Mapping> {
+        self.normal_mapped.filter(|_| self.tangents.is_none() && self.normals.is_some())
+    }
+
     /// The memory that the decoded mesh will take.
     pub fn bytes(&self) -> u64 {
         let corners = self.indices.as_ref().unwrap_or(&self.positions).count as u64;
@@ -156,7 +162,8 @@ impl<'a> Plan<'a> {
         let listed = matches!(self.mode, Mode::Points | Mode::Lines | Mode::Triangles);
         let index = if listed { 4 } else { 4 * self.mode.topology().corners() as u64 };
         let vertices = if self.mode == Mode::Points { corners } else { corners.min(self.positions.count as u64) };
-        let vertex = vertex + self.deformer.as_ref().map_or(0, DeformerPlan::vertex_bytes);
+        let vertex =
+            vertex + self.deformer.as_ref().map_or(0, |it| it.vertex_bytes(self.computed_tangents().is_some()));
         (corners * index).saturating_add(vertices.saturating_mul(vertex))
     }
 
@@ -185,6 +192,10 @@ impl<'a> Plan<'a> {
             tags: self.deformer.iter().flat_map(|_| 0..chosen.map_or(vertices, <[_]>::len) as u32).collect(),
         };
         let (mesh, sources) = data.finish_tagged(self.mode.topology(), self.normal_mapped, options)?;
-        Ok((mesh, self.deformer.as_ref().map(|deformer| deformer.decode(chosen, &sources)).transpose()?))
+        let mut deformer = self.deformer.as_ref().map(|deformer| deformer.decode(chosen, &sources)).transpose()?;
+        if let (Some(deformer), Some(mapping)) = (&mut deformer, self.computed_tangents()) {
+            deformer.tangents = tangents::offsets(&mesh, deformer, mapping);
+        }
+        Ok((mesh, deformer))
     }
 }

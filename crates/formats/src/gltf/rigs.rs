@@ -1,19 +1,20 @@
-//! What nodes do with their meshes beyond placing them once: skins, morph weights and `EXT_mesh_gpu_instancing`.
+//! What nodes do with their meshes beyond placing them: skins and morph weights.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use zscale_geometry::{Mesh, Transform};
 use zscale_scene::motion::{Deformed, DeformedPart, Deformer, Joint, motion_mut};
-use zscale_scene::{Node, NodeId, Part, Scene};
+use zscale_scene::{NodeId, Scene};
 
 use super::accessor::Accessor;
 use super::buffers::Buffers;
+use super::instances::Tints;
 use super::meshes::Shape;
 use super::schema::{self, Document, Whole};
 use crate::context::Context;
 use crate::error::Result;
 use crate::hierarchy::Visit;
-use crate::options::within;
 use crate::{LoadError, WarningKind};
 
 /// A file whose nodes have been placed.
@@ -23,17 +24,34 @@ pub struct Placed<'a> {
     pub context: &'a Context<'a>,
     /// What each of the file's nodes became, if it is shown. One that has several parents counts under its first.
     pub ids: Vec<Option<NodeId>>,
+    /// The index of each camera that is shown, and the node that holds it.
+    pub cameras: Vec<(usize, NodeId)>,
+    /// The materials that were made for coloured instances.
+    pub tints: Tints,
+}
+
+/// A skin that has been read. The first node to use it takes the joints, and later ones refer to that node.
+struct Skin {
+    joints: Vec<Joint>,
+    length: usize,
+    owner: Option<NodeId>,
 }
 
 impl<'a> Placed<'a> {
-    pub fn new(document: &'a Document, buffers: &'a Buffers<'a>, visits: &[Visit], context: &'a Context<'a>) -> Self {
+    pub fn new(
+        document: &'a Document,
+        buffers: &'a Buffers<'a>,
+        visits: &[Visit],
+        cameras: Vec<(usize, NodeId)>,
+        context: &'a Context<'a>,
+    ) -> Self {
         let mut ids = vec![None; document.nodes.len()];
         for (index, visit) in visits.iter().enumerate() {
             if let Some(id) = ids.get_mut(visit.branch) {
                 id.get_or_insert(NodeId::from_index(index));
             }
         }
-        Self { document, buffers, context, ids }
+        Self { document, buffers, context, ids, cameras, tints: Tints::new() }
     }
 
     /// An accessor, whose `N` numbers an element are counted against the limit on geometry.
@@ -44,7 +62,7 @@ impl<'a> Placed<'a> {
     }
 
     /// Gives each node that deforms its meshes copies of its own, and each that repeats them a child for each instance.
-    pub fn rig(&self, visits: &[Visit], shapes: &[Shape], scene: &mut Scene) -> Result<()> {
+    pub fn rig(&mut self, visits: &[Visit], shapes: &[Shape], scene: &mut Scene) -> Result<()> {
         let mut skins = BTreeMap::new();
         for (index, visit) in visits.iter().enumerate() {
             let stand_in = schema::Node { mesh: Some(Whole(visit.branch)), ..Default::default() };
@@ -53,13 +71,9 @@ impl<'a> Placed<'a> {
             let (id, here) = (NodeId::from_index(index), |error: LoadError| error.at_item("nodes", visit.branch));
             let shape = &shapes[mesh.0];
             if shape.deformers.iter().any(Option::is_some) {
-                let joints = match json.skin {
-                    Some(skin) => self
-                        .skin(skin, shape, &mut skins)
-                        .or_else(|error| self.context.warn(WarningKind::Damaged, here(error)).map(|()| Vec::new()))?,
-                    None => Vec::new(),
-                };
-                self.deform(id, self.weights(json, mesh), joints, shape, scene).map_err(here)?;
+                let skin = json.skin.map(|skin| self.skin(skin, shape, &mut skins)).transpose();
+                let skin = skin.or_else(|error| self.context.warn(WarningKind::Damaged, here(error)).map(|()| None))?;
+                self.deform(id, self.weights(json, mesh), skin, shape, scene).map_err(here)?;
             }
             if let Some(instancing) = json.extensions.as_ref().and_then(|extensions| extensions.instancing.as_ref()) {
                 self.repeat(id, &instancing.attributes, scene).map_err(here)?;
@@ -76,50 +90,71 @@ impl<'a> Placed<'a> {
         weights
     }
 
-    fn skin(&self, index: Whole, shape: &Shape, known: &mut BTreeMap<usize, Vec<Joint>>) -> Result<Vec<Joint>> {
-        let joints = match known.get(&index.0) {
-            Some(joints) => joints.clone(),
-            None => {
+    fn skin<'s>(
+        &self,
+        index: Whole,
+        shape: &Shape,
+        known: &'s mut BTreeMap<usize, Result<Skin>>,
+    ) -> Result<&'s mut Skin> {
+        let skin = match known.entry(index.0) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
                 let joints = self.joints(index.of(&self.document.skins, "skins")?);
-                known.entry(index.0).or_insert(joints.map_err(|error| error.at_item("skins", index.0))?).clone()
+                let skin = joints.map(|joints| Skin { length: joints.len(), joints, owner: None });
+                new.insert(skin.map_err(|error| error.at_item("skins", index.0)))
             }
         };
+        let skin = skin.as_mut().map_err(|error| error.clone())?;
         match shape.deformers.iter().flatten().filter_map(|deformer| last_joint(deformer)).max() {
-            Some(last) if usize::from(last) >= joints.len() => Err(LoadError::malformed(format!(
+            Some(last) if usize::from(last) >= skin.length => Err(LoadError::malformed(format!(
                 "its mesh follows joint {last}, but its skin has only {}; the skin is left out",
-                joints.len()
+                skin.length
             ))),
-            _ => Ok(joints),
+            _ => Ok(skin),
         }
     }
 
     fn joints(&self, json: &schema::Skin) -> Result<Vec<Joint>> {
-        let matrices = json.inverse_bind_matrices.map(|index| self.numbers::<16>(index, "inverseBindMatrices", "MAT4"));
-        let matrices = matrices.transpose()?;
+        self.context.spend_on_geometry((json.joints.len() * size_of::<Joint>()) as u64)?;
+        let matrices =
+            json.inverse_bind_matrices.map(|index| self.inverse_binds(index, json.joints.len())).transpose()?;
         let joint = |(at, node): (usize, &Whole)| {
             let outside = || LoadError::malformed(format!("its joint nodes[{}] is not in the scene", node.0));
-            let short = || LoadError::malformed("it has more joints than inverseBindMatrices");
-            let inverse_bind = match &matrices {
-                Some(all) => Transform::from_columns(bytemuck::cast(all.get(at).ok_or_else(short)?.map(f64::from))),
-                None => Transform::IDENTITY,
-            };
+            let matrix = |all: &Vec<[f32; 16]>| Transform::from_columns(bytemuck::cast(all[at].map(f64::from)));
+            let inverse_bind = matrices.as_ref().map_or(Transform::IDENTITY, matrix);
             Ok(Joint { node: node.of(&self.ids, "nodes")?.ok_or_else(outside)?, inverse_bind })
         };
         json.joints.iter().enumerate().map(joint).collect()
+    }
+
+    /// The first `count`, since many small skins may share one long accessor.
+    fn inverse_binds(&self, index: Whole, count: usize) -> Result<Vec<[f32; 16]>> {
+        let accessor = Accessor::new(self.document, self.buffers, index, "inverseBindMatrices", &["MAT4"])?;
+        if accessor.count < count {
+            return Err(LoadError::malformed("it has more joints than inverseBindMatrices"));
+        }
+        accessor.floats(Some(&Vec::from_iter(0..count as u32)))
     }
 
     fn deform(
         &self,
         id: NodeId,
         weights: Vec<f32>,
-        joints: Vec<Joint>,
+        skin: Option<&mut Skin>,
         shape: &Shape,
         scene: &mut Scene,
     ) -> Result<()> {
-        if weights.is_empty() && joints.is_empty() {
+        if weights.is_empty() && skin.is_none() {
             return Ok(());
         }
-        self.context.spend_on_geometry((size_of_val(&*joints) + size_of_val(&*weights)) as u64)?;
+        self.context.spend_on_geometry(size_of_val(&*weights) as u64)?;
+        let mut joints = Vec::new();
+        if let Some(skin) = skin {
+            match skin.owner {
+                Some(owner) => _ = motion_mut(scene).skin_owners.insert(id, owner),
+                None => (joints, skin.owner) = (std::mem::take(&mut skin.joints), Some(id)),
+            }
+        }
         let (mut drawn, mut parts) = (shape.parts.clone(), Vec::new());
         for (part, deformer) in drawn.iter_mut().zip(&shape.deformers) {
             let (Some(deformer), Some(mesh)) = (deformer, scene.mesh(part.mesh).cloned()) else { continue };
@@ -132,35 +167,6 @@ impl<'a> Placed<'a> {
             node.parts = drawn;
         }
         motion_mut(scene).deformed.insert(id, Deformed { parts, joints, weights, stale: true });
-        Ok(())
-    }
-
-    /// Moves a node's parts to one child for each instance.
-    fn repeat(&self, id: NodeId, attributes: &BTreeMap<String, Whole>, scene: &mut Scene) -> Result<()> {
-        let mut counts = attributes.values().map(|index| Ok(index.of(&self.document.accessors, "accessors")?.count.0));
-        let Some(count) = counts.next().transpose()? else { return Ok(()) };
-        if counts.any(|other: Result<usize>| other.ok() != Some(count)) {
-            return Err(LoadError::malformed("the attributes of its instances differ in length"));
-        }
-        let parts = scene.node_mut(id).map(|node| std::mem::take(&mut node.parts)).unwrap_or_default();
-        let placements = (count as u64).saturating_mul(parts.len().max(1) as u64);
-        let total = placements.saturating_add(scene.nodes().len() as u64);
-        within(total, "instances", self.context.options.limits.instances, "instances")?;
-        self.context.spend_on_geometry(placements.saturating_mul(size_of::<Part>() as u64))?;
-
-        let vectors = |name| attributes.get(name).map_or(Ok(Vec::new()), |&index| self.numbers(index, name, "VEC3"));
-        let (translations, scales) = (vectors("TRANSLATION")?, vectors("SCALE")?);
-        let rotations =
-            attributes.get("ROTATION").map_or(Ok(Vec::new()), |&it| self.numbers(it, "ROTATION", "VEC4"))?;
-        for at in 0..count {
-            let mut node = Node::default().at(Transform::from_trs(
-                translations.get(at).unwrap_or(&[0.0; 3]).map(f64::from),
-                rotations.get(at).unwrap_or(&[0.0, 0.0, 0.0, 1.0]).map(f64::from),
-                scales.get(at).unwrap_or(&[1.0; 3]).map(f64::from),
-            ));
-            node.parts.clone_from(&parts);
-            scene.add_child(id, node);
-        }
         Ok(())
     }
 }

@@ -80,6 +80,8 @@ objects! {
         skins: Vec<Skin>,
         animations: Vec<Animation>,
         extensions: DocumentExtensions,
+        // What was left out to make the JSON valid.
+        #[serde(skip)] losses: Vec<LoadError>,
     }
     DocumentExtensions {
         #[serde(rename = "KHR_lights_punctual")] lights: Option<Lights>,
@@ -94,7 +96,9 @@ objects! {
     #[serde(default)]
     Animation { name: Option<String>, channels: Vec<Channel>, samplers: Vec<AnimationSampler> }
     Channel { sampler: Whole, target: Target }
-    Target { node: Option<Whole>, path: String }
+    Target { node: Option<Whole>, path: String, #[serde(default)] extensions: TargetExtensions }
+    TargetExtensions { #[serde(rename = "KHR_animation_pointer")] pointer: Option<Pointer> }
+    Pointer { pointer: String }
     AnimationSampler { input: Whole, output: Whole, interpolation: Option<String> }
 
     Scene { name: Option<String>, nodes: Option<Vec<Whole>> }
@@ -115,7 +119,9 @@ objects! {
     NodeExtensions {
         #[serde(rename = "KHR_lights_punctual")] light: Option<NodeLight>,
         #[serde(rename = "EXT_mesh_gpu_instancing")] instancing: Option<Instancing>,
+        #[serde(rename = "KHR_node_visibility", default)] visibility: Visibility,
     }
+    Visibility { visible: Option<bool> }
     #[serde(default)]
     Instancing { attributes: BTreeMap<String, Whole> }
     NodeLight { light: Whole }
@@ -159,7 +165,10 @@ objects! {
         byte_stride: Option<Whole>,
         #[serde(default)] extensions: BufferViewExtensions,
     }
-    BufferViewExtensions { #[serde(rename = "EXT_meshopt_compression")] meshopt: Option<Box<Meshopt>> }
+    BufferViewExtensions {
+        #[serde(rename = "KHR_meshopt_compression")] meshopt: Option<Box<Meshopt>>,
+        #[serde(rename = "EXT_meshopt_compression")] older_meshopt: Option<Box<Meshopt>>,
+    }
     Meshopt {
         buffer: Whole,
         #[serde(default)] byte_offset: Whole,
@@ -196,9 +205,14 @@ objects! {
     Image { uri: Option<String>, buffer_view: Option<Whole> }
     Sampler { mag_filter: Option<Whole>, min_filter: Option<Whole>, wrap_s: Option<Whole>, wrap_t: Option<Whole> }
 
-    Camera { name: Option<String>, perspective: Option<Perspective>, orthographic: Option<Orthographic> }
-    Perspective { yfov: f64, znear: Option<f64>, zfar: Option<f64> }
-    Orthographic { ymag: f64, znear: Option<f64>, zfar: Option<f64> }
+    Camera {
+        name: Option<String>,
+        r#type: Option<String>,
+        perspective: Option<Perspective>,
+        orthographic: Option<Orthographic>,
+    }
+    Perspective { yfov: f64, aspect_ratio: Option<f64>, znear: Option<f64>, zfar: Option<f64> }
+    Orthographic { xmag: Option<f64>, ymag: f64, znear: Option<f64>, zfar: Option<f64> }
 
     #[serde(default)]
     Lights { lights: Vec<Light> }

@@ -1,16 +1,17 @@
-//! Morph targets and linear blend skinning. Each vertex is computed by itself, so threads change nothing.
+//! Morph targets, and the meshes that they and skins deform. Each vertex is computed by itself, so threads change nothing.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::{Mat3, Vec3};
 use rayon::prelude::*;
-use zscale_geometry::{Clusters, Mesh, MeshError, Transform, affine};
+use zscale_geometry::{Clusters, Mesh, MeshError, Topology, Transform};
 use zscale_simd::Simd;
 
 use super::MotionError;
+use super::skin::{self, Palette, PosedSkin};
 use crate::{MeshId, NodeId, Scene};
 
-const VERTICES_PER_TASK: usize = 4096;
+pub(super) const VERTICES_PER_TASK: usize = 4096;
 
 /// How one mesh's vertices can move. A list of offsets has an entry for each morph target, which is empty or has a
 /// value for each vertex.
@@ -64,7 +65,7 @@ pub struct DeformedPart {
 pub struct Deformed {
     /// Its meshes.
     pub parts: Vec<DeformedPart>,
-    /// Empty without a skin.
+    /// Empty without a skin, or with one that it shares through [`Motion::skin_owners`](super::Motion::skin_owners).
     pub joints: Vec<Joint>,
     /// One for each morph target.
     pub weights: Vec<f32>,
@@ -94,27 +95,33 @@ impl Scene {
     /// Makes skinned and morphed meshes follow their joints and weights. Call it after changing those yourself;
     /// loading and posing call it for you.
     ///
-    /// The work is spread over the rayon pool that it is called from.
+    /// The joints alone place a skinned mesh. So that it can be drawn, a scale of 0 in its node or above becomes one of
+    /// a millionth. The work is spread over the rayon pool that this is called from.
     pub fn deform(&mut self) {
-        let due = self.motion.deformed.iter().filter(|(_, deformed)| deformed.stale || !deformed.joints.is_empty());
+        let motion = &self.motion;
+        let is_skinned =
+            |node: &NodeId| !motion.deformed[node].joints.is_empty() || motion.skin_owners.contains_key(node);
+        let skinned: Vec<NodeId> = motion.deformed.keys().copied().filter(is_skinned).collect();
+        let worlds = if skinned.is_empty() { Vec::new() } else { skin::invertible_worlds(self, &skinned) };
+
+        let motion = &self.motion;
+        let owners = motion.deformed.iter().filter(|(_, deformed)| !deformed.joints.is_empty());
+        let skins: BTreeMap<_, _> = owners.map(|(node, it)| (node, PosedSkin::new(&it.joints, &worlds))).collect();
+        let due = motion.deformed.iter().filter_map(|(node, deformed)| {
+            let skin = skins.get(motion.skin_owners.get(node).unwrap_or(node));
+            (deformed.stale || skin.is_some()).then_some((*node, deformed, skin))
+        });
         let due: Vec<_> = due.collect();
         if due.is_empty() {
             return;
         }
-        let mut worlds: Vec<Transform> = Vec::with_capacity(self.nodes().len());
-        for (index, node) in self.nodes().iter().enumerate() {
-            let parent = self.parent(NodeId::from_index(index));
-            worlds.push(parent.map_or(node.transform, |parent| worlds[parent.index()] * node.transform));
-        }
-        let meshes = |&(node, deformed): &(&NodeId, &Deformed)| {
-            // The joints alone place a skinned mesh, so its own node's transform, which drawing applies, is undone.
-            let to_node = worlds[node.index()].inverse().unwrap_or_default();
-            let matrix = |joint: &Joint| Matrix::new(&(to_node * worlds[joint.node.index()] * joint.inverse_bind));
-            let matrices: Vec<Matrix> = deformed.joints.iter().map(matrix).collect();
+        let meshes = |&(node, deformed, skin): &(NodeId, &Deformed, Option<&PosedSkin>)| {
+            let influences = deformed.parts.iter().flat_map(|part| &part.deformer.influences).map(Vec::len).sum();
+            let palette = skin.map(|skin| Palette::new(skin, &worlds[node.index()], influences));
             // A base that the caller has replaced with one of another size is left alone.
             let posed = |part: &DeformedPart| {
                 let base = self.mesh(part.base).filter(|base| part.deformer.fits(base))?;
-                Some((part.posed, part.deformer.apply(base, &deformed.weights, &matrices).ok()?))
+                Some((part.posed, part.deformer.apply(base, &deformed.weights, palette.as_ref()).ok()?))
             };
             deformed.parts.par_iter().filter_map(posed).collect::<Vec<_>>()
         };
@@ -133,82 +140,45 @@ impl Deformer {
         self.influences.iter().all(|set| set.len() == mesh.positions().len())
     }
 
-    fn apply(&self, base: &Mesh, weights: &[f32], matrices: &[Matrix]) -> Result<Mesh, MeshError> {
+    fn apply(&self, base: &Mesh, weights: &[f32], palette: Option<&Palette>) -> Result<Mesh, MeshError> {
         // All poses share one grouping into clusters, which sets the order of drawing. Made from whichever pose was
         // drawn first, it would let a frame depend on the frames before it.
         Clusters::prepare(Simd::best(), base);
-        let skinned = !matrices.is_empty() && !self.influences.is_empty();
+        let palette = palette.filter(|_| !self.influences.is_empty());
+        let skinned = palette.is_some();
         let mut positions = morphed(Some(base.positions()), &self.positions, weights, skinned);
         let mut normals = morphed(base.normals(), &self.normals, weights, skinned);
         let mut tangents = morphed(base.tangents(), &self.tangents, weights, skinned);
-        if let Some(positions) = positions.as_mut().filter(|_| skinned) {
-            self.skin(matrices, positions, normals.as_deref_mut(), tangents.as_deref_mut());
+        if let (Some(positions), Some(palette)) = (&mut positions, palette) {
+            palette.skin(&self.influences, positions, normals.as_deref_mut(), tangents.as_deref_mut());
         }
 
-        let mut mesh = base.clone();
+        let turn_over = palette.is_some_and(Palette::undoes_mirror) && base.topology() == Topology::Triangles;
+        let mut mesh = if turn_over { rewound(base)? } else { base.clone() };
         positions.map(|values| mesh.set_positions(values)).transpose()?;
         normals.map(|values| mesh.set_normals(values)).transpose()?;
         tangents.map(|values| mesh.set_tangents(values)).transpose()?;
         let [uvs, second_uvs] = &self.uvs;
         morphed(base.uvs(), uvs, weights, false).map(|values| mesh.set_uvs(values)).transpose()?;
         morphed(base.second_uvs(), second_uvs, weights, false).map(|values| mesh.set_second_uvs(values)).transpose()?;
-        morphed(base.colors(), &self.colors, weights, false).map(|values| mesh.set_colors(values)).transpose()?;
-        Ok(mesh)
-    }
-
-    fn skin(
-        &self,
-        matrices: &[Matrix],
-        positions: &mut [[f32; 3]],
-        normals: Option<&mut [[f32; 3]]>,
-        tangents: Option<&mut [[f32; 4]]>,
-    ) {
-        let mut normals = normals.unwrap_or_default().chunks_mut(VERTICES_PER_TASK);
-        let mut tangents = tangents.unwrap_or_default().chunks_mut(VERTICES_PER_TASK);
-        let task = |positions| (positions, normals.next().unwrap_or_default(), tangents.next().unwrap_or_default());
-        let tasks: Vec<_> = positions.chunks_mut(VERTICES_PER_TASK).map(task).collect();
-        tasks.into_par_iter().enumerate().for_each(|(task, (positions, normals, tangents))| {
-            for (at, position) in positions.iter_mut().enumerate() {
-                let Some(Matrix(linear, offset)) = self.blend(task * VERTICES_PER_TASK + at, matrices) else {
-                    continue;
-                };
-                *position = (linear * Vec3::from(*position) + offset).into();
-                // The cofactors are the inverse transpose times the determinant, of which only the sign matters.
-                let Mat3 { x_axis: x, y_axis: y, z_axis: z } = linear;
-                let cofactors = Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
-                let sign = if x.dot(cofactors.x_axis) < 0.0 { -1.0 } else { 1.0 };
-                if let Some(normal) = normals.get_mut(at) {
-                    *normal = (cofactors * Vec3::from(*normal) * sign).normalize_or((*normal).into()).into();
-                }
-                if let Some(tangent) = tangents.get_mut(at) {
-                    let along = Vec3::from_slice(tangent);
-                    *tangent = (linear * along).normalize_or(along).extend(tangent[3] * sign).into();
-                }
-            }
-        });
-    }
-
-    /// The weighted mean of a vertex's joints' matrices, or `None` if it follows no joint.
-    #[inline]
-    fn blend(&self, vertex: usize, matrices: &[Matrix]) -> Option<Matrix> {
-        let (mut linear, mut offset, mut total) = (Mat3::ZERO, Vec3::ZERO, 0.0);
-        for Influences { joints, weights } in self.influences.iter().map(|set| &set[vertex]) {
-            for (&joint, &weight) in joints.iter().zip(weights).filter(|(_, weight)| **weight > 0.0) {
-                let matrix = matrices.get(usize::from(joint))?;
-                (linear, offset, total) = (linear + matrix.0 * weight, offset + matrix.1 * weight, total + weight);
-            }
+        if let Some(mut colors) = morphed(base.colors(), &self.colors, weights, false) {
+            colors.as_flattened_mut().iter_mut().for_each(|channel| *channel = channel.clamp(0.0, 1.0));
+            mesh.set_colors(colors)?;
         }
-        (total > 0.0).then(|| Matrix(linear / total, offset / total))
+        Ok(mesh)
     }
 }
 
-/// An affine transform in a mesh's own precision.
-struct Matrix(Mat3, Vec3);
-
-impl Matrix {
-    fn new(transform: &Transform) -> Self {
-        Self(affine(transform).matrix3.as_mat3(), affine(transform).translation.as_vec3())
-    }
+/// The same triangles, wound the other way.
+fn rewound(base: &Mesh) -> Result<Mesh, MeshError> {
+    let triangles: Vec<_> = base.indices().as_chunks().0.iter().map(|&[a, b, c]| [a, c, b]).collect();
+    let mut mesh = Mesh::triangles(base.positions(), triangles)?;
+    base.normals().map(|values| mesh.set_normals(values)).transpose()?;
+    base.tangents().map(|values| mesh.set_tangents(values)).transpose()?;
+    base.uvs().map(|values| mesh.set_uvs(values)).transpose()?;
+    base.second_uvs().map(|values| mesh.set_second_uvs(values)).transpose()?;
+    base.colors().map(|values| mesh.set_colors(values)).transpose()?;
+    Ok(mesh)
 }
 
 /// An attribute plus its weighted offsets. `None` if the mesh lacks it, or if it is unchanged and no copy is `wanted`.

@@ -5,6 +5,8 @@
 mod choice;
 mod deform;
 mod pose;
+mod setting;
+mod skin;
 mod track;
 mod variants;
 
@@ -14,6 +16,7 @@ use std::sync::Arc;
 pub use choice::{Choice, MotionError, find, numbered};
 pub use deform::{Deformed, DeformedPart, Deformer, Influences, Joint};
 pub use pose::{Trs, playing_length, pose_scene};
+pub use setting::{LensSetting, LightSetting, MaterialSetting, Setting};
 pub use track::{Interpolation, Track};
 pub use variants::Variant;
 
@@ -28,8 +31,12 @@ pub struct Motion {
     pub rest_transforms: BTreeMap<NodeId, Trs>,
     /// The same for morph weights.
     pub rest_weights: BTreeMap<NodeId, Vec<f32>>,
+    /// The same for the other things that are animated.
+    pub rest_settings: BTreeMap<Setting, Vec<f32>>,
     /// The nodes with a skin or morph targets.
     pub deformed: BTreeMap<NodeId, Deformed>,
+    /// For each of those that shares another's skin, the node that holds the joints. Its own list is empty.
+    pub skin_owners: BTreeMap<NodeId, NodeId>,
     /// In the order of the file.
     pub variants: Vec<Variant>,
     /// For each mesh that any variant changes, its material under none.
@@ -41,12 +48,14 @@ pub fn motion_mut(scene: &mut Scene) -> &mut Motion {
     &mut scene.motion
 }
 
-/// Keyframes that move, turn, scale and morph some of a scene's nodes. [`Scene::set_animation`] applies them.
+/// Keyframes that move, morph and hide a scene's nodes, and change its materials, lights and cameras.
+/// [`Scene::set_animation`] applies them.
 #[derive(Clone, Debug)]
 pub struct Animation {
     name: String,
     duration: f64,
     channels: Vec<Channel>,
+    settings: Vec<(Setting, Arc<Track>)>,
 }
 
 impl Animation {
@@ -86,15 +95,21 @@ pub enum Property {
 }
 
 impl Motion {
-    /// Adds an animation.
+    /// Adds an animation of nodes.
     pub fn add_animation(&mut self, name: String, channels: Vec<Channel>) {
-        let duration = channels.iter().map(|channel| channel.track.end()).fold(0.0, f64::max);
-        self.animations.push(Animation { name, duration, channels });
+        self.add_animation_with(name, channels, Vec::new());
+    }
+
+    /// Adds an animation of nodes and of other settings.
+    pub fn add_animation_with(&mut self, name: String, channels: Vec<Channel>, settings: Vec<(Setting, Arc<Track>)>) {
+        let tracks = channels.iter().map(|channel| &channel.track).chain(settings.iter().map(|(_, track)| track));
+        let duration = tracks.map(|track| track.end()).fold(0.0, f64::max);
+        self.animations.push(Animation { name, duration, channels, settings });
     }
 
     /// Drops the animations, which leaves the nodes as they stand.
     pub fn freeze(&mut self) {
-        (self.animations, self.rest_transforms, self.rest_weights) = Default::default();
+        (self.animations, self.rest_transforms, self.rest_weights, self.rest_settings) = Default::default();
     }
 
     /// Drops the animations that are not chosen.
@@ -115,10 +130,14 @@ impl Motion {
         let look = |(id, look): (MeshId, MaterialId)| (mesh(id), MaterialId::from_index(look.index() + materials));
         for mut animation in other.animations {
             animation.channels.iter_mut().for_each(|channel| channel.node = node(channel.node));
+            animation.settings.iter_mut().for_each(|(setting, _)| *setting = setting.shifted(nodes, materials));
             self.animations.push(animation);
         }
         self.rest_transforms.extend(other.rest_transforms.into_iter().map(|(id, rest)| (node(id), rest)));
         self.rest_weights.extend(other.rest_weights.into_iter().map(|(id, rest)| (node(id), rest)));
+        self.rest_settings
+            .extend(other.rest_settings.into_iter().map(|(it, rest)| (it.shifted(nodes, materials), rest)));
+        self.skin_owners.extend(other.skin_owners.into_iter().map(|(id, owner)| (node(id), node(owner))));
         for (id, mut deformed) in other.deformed {
             deformed.joints.iter_mut().for_each(|joint| joint.node = node(joint.node));
             deformed.parts.iter_mut().for_each(|part| (part.base, part.posed) = (mesh(part.base), mesh(part.posed)));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use zscale_geometry::Transform;
 
-use super::{Animation, Choice, Motion, MotionError, Property, find};
+use super::{Animation, Choice, Motion, MotionError, Property, Setting, find, setting};
 use crate::Scene;
 
 /// A transform in the three parts that channels set one by one.
@@ -24,7 +24,7 @@ impl Scene {
         &self.motion.animations
     }
 
-    /// Moves the scene to a moment, in seconds, of an animation: it sets nodes' transforms and morph weights, and
+    /// Moves the scene to a moment, in seconds, of an animation: it sets what the keyframes animate, and
     /// deforms meshes to match. Past the last keyframe, things hold still.
     ///
     /// The result does not depend on earlier poses: what only other animations move returns to rest. A name chooses
@@ -48,7 +48,8 @@ pub fn pose_scene(scene: &mut Scene, choice: Option<&Choice>, seconds: f64) -> R
     }
     let motion = &scene.motion;
     let (mut transforms, mut weights) = (motion.rest_transforms.clone(), motion.rest_weights.clone());
-    for channel in motion.playing(choice)?.into_iter().flat_map(|animation| &animation.channels) {
+    let playing = motion.playing(choice)?;
+    for channel in playing.iter().flat_map(|animation| &animation.channels) {
         let fill = |numbers: &mut [f64]| {
             numbers.iter_mut().zip(channel.track.sample(seconds)).for_each(|(number, value)| *number = value);
         };
@@ -62,6 +63,18 @@ pub fn pose_scene(scene: &mut Scene, choice: Option<&Choice>, seconds: f64) -> R
             (_, None) => {}
         }
     }
+    let mut settings = motion.rest_settings.clone();
+    for (setting, track) in playing.iter().flat_map(|animation| &animation.settings) {
+        let mut numbers = track.sample(seconds).map(|number| number as f32);
+        match *setting {
+            Setting::Weight(node, target) => {
+                let weight = weights.get_mut(&node).and_then(|weights| weights.get_mut(target));
+                weight.into_iter().zip(&mut numbers).for_each(|(weight, number)| *weight = number);
+            }
+            _ => _ = settings.insert(*setting, numbers.collect()),
+        }
+    }
+    setting::apply(scene, &settings);
     for (id, parts) in transforms {
         if let Some(node) = scene.node_mut(id) {
             node.transform = Transform::from_trs(parts.translation, parts.rotation, parts.scale);
@@ -85,11 +98,13 @@ impl Motion {
             let chosen = find(choice, "animation", self.animations.iter().map(Animation::name))?;
             return Ok(chosen.into_iter().map(|index| &self.animations[index]).collect());
         }
-        let mut taken = BTreeSet::new();
+        let (mut taken, mut taken_settings) = (BTreeSet::new(), BTreeSet::new());
         let claim = |animation: &&Animation| {
             let targets = || animation.channels.iter().map(|channel| (channel.node, channel.property));
-            let free = !targets().any(|target| taken.contains(&target));
+            let settings = || animation.settings.iter().map(|(setting, _)| *setting);
+            let free = !targets().any(|it| taken.contains(&it)) && !settings().any(|it| taken_settings.contains(&it));
             taken.extend(targets().filter(|_| free));
+            taken_settings.extend(settings().filter(|_| free));
             free
         };
         Ok(self.animations.iter().filter(claim).collect())
