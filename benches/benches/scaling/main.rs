@@ -5,6 +5,7 @@ mod heap;
 mod peer;
 mod reuse;
 mod threads;
+mod trees;
 
 use std::process::ExitCode;
 
@@ -25,6 +26,8 @@ const MEASUREMENTS: &[(&str, Measurement)] = &[
     ("instances", growth::instances),
     ("pixels", growth::pixels),
     ("small", growth::small),
+    ("skins", trees::skins),
+    ("depth", trees::depth),
     ("memory", reuse::memory),
     ("sharing", reuse::sharing),
     ("steady", reuse::steady),

@@ -3,7 +3,7 @@
 use bytemuck::cast_slice_mut;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use zscale::{Buffer, RenderWarning, Renderer, Report};
+use zscale::{Buffer, Renderer, Report};
 
 use crate::array::{Array, Element};
 use crate::crew;
@@ -115,7 +115,7 @@ fn draw(
         },
         warnings: warnings.iter().map(ToString::to_string).collect(),
         quality,
-        empty: warnings.iter().find(|&warning| *warning != RenderWarning::NoLight).map(ToString::to_string),
+        empty: warnings.iter().find(|warning| warning.means_empty()).map(ToString::to_string),
     })
 }
 

@@ -113,6 +113,43 @@ impl<'a> Buffer<'a> {
         Self { linear: Some(linear), ..self }
     }
 
+    /// The same slices, for a while.
+    pub(crate) fn reborrow(&mut self) -> Buffer<'_> {
+        Buffer {
+            color: self.color.as_deref_mut(),
+            bgra: self.bgra,
+            stride: self.stride,
+            raw_depth: self.raw_depth.as_deref_mut(),
+            normals: self.normals.as_deref_mut(),
+            ids: self.ids.as_deref_mut(),
+            linear: self.linear.as_deref_mut(),
+        }
+    }
+
+    /// The RGBA of each column and row, if there is colour. The slices must have been found to fit `size`.
+    pub(crate) fn pixels(&self, size: [u32; 2]) -> Option<impl Fn(usize, usize) -> [u8; 4]> {
+        let (color, stride) = (self.color.as_deref()?, self.stride.unwrap_or(size[0] as usize * 4));
+        Some(move |x: usize, y: usize| {
+            let [first, green, third, alpha] = color[y * stride..].as_chunks().0[x];
+            if self.bgra { [third, green, first, alpha] } else { [first, green, third, alpha] }
+        })
+    }
+
+    /// Whether the slices other than colour show no sign of a surface, or `None` if there are none.
+    pub(crate) fn data_is_blank(&self, size: [u32; 2]) -> Option<bool> {
+        fn all<T: PartialEq>(values: &[T], blank: T, count: usize) -> bool {
+            // A subject is most often in the middle.
+            let (before, after) = values[..count].split_at(count / 2);
+            after.iter().chain(before).all(|value| *value == blank)
+        }
+        let count = size[0] as usize * size[1] as usize;
+        let depth = self.raw_depth.as_deref().map(|depth| all(depth, crate::EMPTY_DEPTH, count));
+        depth
+            .or_else(|| Some(all(self.ids.as_deref()?, 0, count)))
+            .or_else(|| Some(all(self.normals.as_deref()?, [0.0; 3], count)))
+            .or_else(|| self.linear.as_deref().map(|linear| all(linear, linear[0], count)))
+    }
+
     pub(crate) fn into_output(self, size: [u32; 2]) -> Result<Output<'a>, BufferError> {
         let [width, height] = size.map(|side| side as usize);
         let (row, stride) = (width * 4, self.stride.unwrap_or(width * 4));

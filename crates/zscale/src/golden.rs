@@ -18,7 +18,7 @@
 use zscale_golden::engine;
 pub use zscale_golden::{Difference, Error, Golden, Picture, Subject, Tolerance, assert_golden, compare};
 
-use crate::{Frame, OUTPUT_VERSION, RenderWarning};
+use crate::{Frame, OUTPUT_VERSION};
 
 impl Subject for Frame {
     fn to_picture(&self) -> Result<Picture, Error> {
@@ -31,5 +31,5 @@ impl Subject for Frame {
 }
 
 fn why_empty(frame: &Frame) -> Option<String> {
-    frame.warnings().iter().find(|&warning| *warning != RenderWarning::NoLight).map(ToString::to_string)
+    frame.warnings().iter().find(|warning| warning.means_empty()).map(ToString::to_string)
 }

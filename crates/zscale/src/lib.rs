@@ -69,12 +69,14 @@
 mod buffer;
 mod camera;
 mod error;
+mod exposure;
 mod frame;
 #[cfg(feature = "golden")]
 pub mod golden;
 mod pick;
 pub mod pipeline;
 mod posing;
+mod probe;
 mod renderer;
 mod report;
 mod save;

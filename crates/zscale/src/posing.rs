@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use zscale_scene::motion::pose_scene;
-use zscale_scene::{Options, Scene, option_values};
+use zscale_scene::{NodeId, Options, Scene, option_values, visibility};
 
 use crate::Error;
 
@@ -18,4 +18,21 @@ pub(crate) fn posed<'a>(scene: &'a Scene, options: &Options) -> Result<Cow<'a, S
         pose_scene(scene.to_mut(), options.animation.as_ref(), options.time.unwrap_or(0.0))?;
     }
     Ok(scene)
+}
+
+/// The scene without what is hidden, and with its lights at the options' intensity. Drawing knows of neither.
+///
+/// In the result, a node is marked as hidden only if it has lost parts.
+pub(crate) fn as_drawn<'a>(mut scene: Cow<'a, Scene>, options: &Options) -> Cow<'a, Scene> {
+    let factor = option_values(options).light_intensity.unwrap_or(1.0);
+    if !scene.nodes().iter().any(|node| !node.visible || factor != 1.0 && node.light.is_some()) {
+        return scene;
+    }
+    for (index, shown) in Vec::from_iter(visibility(&scene)).into_iter().enumerate() {
+        let Some(node) = scene.to_mut().node_mut(NodeId::from_index(index)) else { continue };
+        node.visible = shown || std::mem::take(&mut node.parts).is_empty();
+        node.light.take_if(|_| !shown || factor == 0.0);
+        node.light.iter_mut().for_each(|light| light.intensity *= factor);
+    }
+    scene
 }

@@ -9,9 +9,10 @@ use zscale_scene::{Antialiasing, Background, Options, Scene, Style, option_value
 use zscale_simd::SimdLevel;
 use zscale_simd::math::decode_srgb;
 
+use crate::probe::Probe;
 use crate::surround::{LastPanorama, shadowing, surround};
-use crate::warning::{is_dark, why_empty};
-use crate::{Buffer, Camera, Error, Frame, Pick, RenderWarning, Report, Timings};
+use crate::warning::Drawn;
+use crate::{Buffer, Camera, Error, Frame, Pick, Report, Timings, exposure, posing, warning};
 
 const MAX_THREADS: usize = 1024;
 
@@ -142,6 +143,14 @@ impl Renderer {
         })
     }
 
+    /// The exposure that a frame would have.
+    pub(crate) fn exposure(&mut self, scene: &Scene, options: &Options) -> Result<f32, Error> {
+        self.run(scene, options, |Job { renderer, panorama, scene, camera, .. }| {
+            let lighting = panorama.lighting(options)?;
+            exposure::settle(&mut Probe { renderer, scene, options, camera: &camera, lighting }, true)
+        })
+    }
+
     /// Fitting the camera is parallel too, so it runs inside the pool.
     fn run<T: Send>(
         &mut self,
@@ -152,7 +161,7 @@ impl Renderer {
         let (renderer, panorama) = (&mut self.inner, &mut self.panorama);
         let work = move || {
             let start = Instant::now();
-            let scene = &*crate::posing::posed(scene, options)?;
+            let scene = &*posing::as_drawn(posing::posed(scene, options)?, options);
             let camera = Camera::of_posed(scene, options)?;
             finish(Job { renderer, panorama, scene, options, camera, fitting: start.elapsed() })
         };
@@ -186,27 +195,29 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn draw(self, buffer: Buffer<'_>) -> Result<Report, Error> {
+    fn draw(self, mut buffer: Buffer<'_>) -> Result<Report, Error> {
         let Self { renderer, panorama, scene, options, camera, fitting } = self;
-        let settings = settings(options, camera.size(), panorama.lighting(options)?);
-        let output = buffer.into_output(settings.size)?;
+        let lighting = panorama.lighting(options)?;
+        let mut settings = settings(options, camera.size(), lighting.clone());
+        let output = buffer.reborrow().into_output(settings.size)?;
         let colored = output.color.is_some() || output.linear.is_some();
         let shaded = colored && !settings.edges.is_some_and(|edges| edges.alone);
-        let asked = colored || output.depth.is_some() || output.normals.is_some() || output.ids.is_some();
         let (size, factor) = (settings.size, u32::from(settings.supersampling));
         if size[0].max(size[1]) * factor > MAX_SIDE {
             return Err(Error::TooManySamples { size, factor });
         }
-        let stats = renderer.draw(scene, &camera.view, &settings, output).map_err(invalid_scene)?;
+        let start = Instant::now();
+        let mut probe = Probe { renderer, scene, options, camera: &camera, lighting };
+        let exposure = exposure::settle(&mut probe, colored)?;
+        settings.exposure = exposure;
+        let fitting = fitting + start.elapsed();
+        let stats = probe.renderer.draw(scene, &camera.view, &settings, output).map_err(invalid_scene)?;
 
-        let mut warnings = Vec::new();
-        if asked && !stats.drew {
-            warnings.push(why_empty(scene, &camera.view, settings.size));
-        } else if shaded && matches!(settings.lighting, Lighting::None) && is_dark(scene) {
-            warnings.push(RenderWarning::NoLight);
-        }
+        let drawn = Drawn { buffer: &buffer, drew: stats.drew, shaded, background: settings.background, exposure };
+        let warnings = warning::about(&drawn, &mut probe)?;
         Ok(Report {
             camera,
+            exposure,
             warnings,
             quality: option_values(options).quality,
             timings: Timings { camera: fitting, stats },
@@ -214,11 +225,11 @@ impl Job<'_> {
     }
 }
 
-fn invalid_scene(error: zscale_render::DrawError) -> Error {
+pub(crate) fn invalid_scene(error: zscale_render::DrawError) -> Error {
     Error::InvalidScene { cause: error.to_string() }
 }
 
-fn settings(options: &Options, size: [u32; 2], lighting: Lighting) -> Settings {
+pub(crate) fn settings(options: &Options, size: [u32; 2], lighting: Lighting) -> Settings {
     let (surround, shadowing, options) = (surround(options, &lighting), shadowing(options), option_values(options));
     let (aa, style) = (options.aa.unwrap_or_default(), options.style.unwrap_or_default());
     let background = match options.background.clone().unwrap_or_default() {
@@ -242,7 +253,7 @@ fn settings(options: &Options, size: [u32; 2], lighting: Lighting) -> Settings {
         shadowing,
         backdrop: false,
         tonemap: Some(options.tonemap.unwrap_or_default()),
-        exposure: options.exposure.unwrap_or(1.0),
+        exposure: options.fixed_exposure().unwrap_or(1.0),
     }
 }
 

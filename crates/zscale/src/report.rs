@@ -12,7 +12,9 @@ use crate::{Camera, RenderWarning};
 pub struct Report {
     /// The camera, with its fitted planes. It turns raw depth into distance.
     pub camera: Camera,
-    /// Why the picture is empty or black, if it is.
+    /// The factor on linear light: the one that was set, or the one that `auto` chose.
+    pub exposure: f32,
+    /// Why the picture is blank, black or burnt out, or what it leaves out.
     pub warnings: Vec<RenderWarning>,
     /// Where the time went.
     pub timings: Timings,

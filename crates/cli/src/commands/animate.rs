@@ -29,6 +29,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
         let output = named.map_or_else(|| arguments::default_output(matches, "gif"), Path::to_owned);
         outputs::spare(&output, &loaded)?;
 
+        console.warn(sequence.warnings());
         let frames = sequence.frame_count();
         let bar = queue::progress(frames.into(), "frames");
         let (mut first_warning, mut warned) = (None, 0);

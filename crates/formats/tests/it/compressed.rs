@@ -66,6 +66,39 @@ fn packed_geometry_is_unpacked() {
 }
 
 #[test]
+fn the_newer_meshopt_codec_and_its_colour_filter_are_unpacked() {
+    // Luma, two chromas, and alpha below a leading 1, in 8 bits: red is y + co - cg, green y + cg, and blue y - co - cg.
+    let (color, expected) = ([100, 40, 20, 255], [120.0, 120.0, 40.0, 255.0]);
+    // Version 1: a header, a control byte for four channels with no changes, padding, the first vertex, and its mode.
+    let packed = [&[0xa1, 0b1010_1010][..], &[0; 19], &color, &[0]].concat();
+    let mut gltf = Gltf::new();
+    let view = gltf.view(&packed);
+    let mut extension = gltf.json["bufferViews"][view].clone();
+    (extension["mode"], extension["filter"]) = ("ATTRIBUTES".into(), "COLOR".into());
+    (extension["count"], extension["byteStride"]) = (3.into(), 4.into());
+    gltf.attribute("COLOR_0", 5121, "VEC4", 3, &[0; 12]);
+    gltf.json["bufferViews"][2]["extensions"] = json!({"KHR_meshopt_compression": extension});
+    gltf.json["extensionsRequired"] = json!(["KHR_meshopt_compression"]);
+    assert_near(&clean(gltf.glb()).meshes()[0].colors().unwrap()[2], &expected.map(|byte| byte / 255.0));
+}
+
+#[test]
+fn a_newer_image_that_cannot_be_had_gives_way_to_its_fallback() {
+    let color = [10, 200, 30, 255];
+    for extension in ["EXT_texture_webp", "KHR_texture_basisu"] {
+        let mut gltf = textured(extension, &png(&[color]));
+        let broken = gltf.view(b"no picture");
+        gltf.json["textures"] = json!([{"source": 0, "extensions": {extension: {"source": 1}}}]);
+        for newer in [json!({"uri": "absent.webp"}), json!({"bufferView": broken})] {
+            gltf.json["images"] = json!([gltf.json["images"][0], newer]);
+            let loaded = load_bytes(&gltf.glb(), &LoadOptions::new().strict(true)).unwrap();
+            assert_warns(&loaded, "whose fallback is drawn");
+            assert_eq!(loaded.scene.materials()[0].base_color_map.as_ref().unwrap().image.to_rgba8().as_slice(), color);
+        }
+    }
+}
+
+#[test]
 fn webp_and_ktx_textures_are_decoded() {
     let color = [10, 200, 30, 128];
     for gltf in [textured("EXT_texture_webp", &webp(4, color)), textured("KHR_texture_basisu", &ktx(4, color))] {

@@ -31,6 +31,8 @@ fn gltf_and_scene_files_describe_the_same_layers() {
         "clearcoat": {"clearcoatFactor": 0.15, "clearcoatRoughnessFactor": 0.25},
         "sheen": {"sheenColorFactor": [0.5, 0.6, 0.7], "sheenRoughnessFactor": 0.35},
         "transmission": {"transmissionFactor": 0.45},
+        "dispersion": {"dispersion": 2.5},
+        "diffuse_transmission": {"diffuseTransmissionFactor": 0.75, "diffuseTransmissionColorFactor": [0.1, 0.9, 0.2]},
         "volume": {"thicknessFactor": 2, "attenuationDistance": 3, "attenuationColor": [0.8, 0.9, 1]},
         "iridescence": {
             "iridescenceFactor": 0.55, "iridescenceIor": 1.8,
@@ -42,7 +44,8 @@ fn gltf_and_scene_files_describe_the_same_layers() {
         emissive-strength = 4\nior = 1.75\nspecular = 0.1\nspecular-color = [0.2, 0.3, 0.4]\nclearcoat = 0.15\n\
         clearcoat-roughness = 0.25\nsheen-color = [0.5, 0.6, 0.7]\nsheen-roughness = 0.35\ntransmission = 0.45\n\
         thickness = 2\nattenuation-distance = 3\nattenuation-color = [0.8, 0.9, 1]\niridescence = 0.55\n\
-        iridescence-ior = 1.8\niridescence-thickness = [50, 900]\nanisotropy = 0.65\nanisotropy-rotation = 90\n";
+        iridescence-ior = 1.8\niridescence-thickness = [50, 900]\nanisotropy = 0.65\nanisotropy-rotation = 90\n\
+        dispersion = 2.5\ndiffuse-transmission = 0.75\ndiffuse-transmission-color = [0.1, 0.9, 0.2]\n";
     let mut written = Folder::new("layers").load("all.scene.toml", text).scene.materials()[0].clone();
     written.name.clear();
     assert_eq!(format!("{gltf:?}"), format!("{written:?}"));
@@ -57,6 +60,8 @@ fn each_texture_reaches_its_own_map() {
         ("clearcoat", "clearcoatTexture", "clearcoat_map"),
         ("clearcoat", "clearcoatRoughnessTexture", "clearcoat_roughness_map"),
         ("clearcoat", "clearcoatNormalTexture", "clearcoat_normal_map"),
+        ("diffuse_transmission", "diffuseTransmissionTexture", "diffuse_transmission_map"),
+        ("diffuse_transmission", "diffuseTransmissionColorTexture", "diffuse_transmission_color_map"),
         ("sheen", "sheenColorTexture", "sheen_color_map"),
         ("sheen", "sheenRoughnessTexture", "sheen_roughness_map"),
         ("transmission", "transmissionTexture", "transmission_map"),

@@ -13,7 +13,7 @@ use crate::support::*;
 const QUARTER_TURN: [f32; 4] = [0.0, 0.0, FRAC_1_SQRT_2 as f32, FRAC_1_SQRT_2 as f32];
 
 /// Adds an animation of one channel, named after its property.
-fn animate(gltf: &mut Gltf, node: usize, path: &str, interpolation: &str, times: &[f32], values: &[f32]) {
+pub fn animate(gltf: &mut Gltf, node: usize, path: &str, interpolation: &str, times: &[f32], values: &[f32]) {
     let (kind, width) = match path {
         "rotation" => ("VEC4", 4),
         "weights" => ("SCALAR", 1),
@@ -42,7 +42,7 @@ fn corner_at(scene: &mut Scene, corner: usize, seconds: f64) -> [f64; 3] {
 }
 
 /// The triangle's corners follow joint 0, both joints equally, and joint 1, which stands at x = 1.
-fn skinned() -> Gltf {
+pub fn skinned() -> Gltf {
     let mut gltf = Gltf::new();
     gltf.attribute("NORMAL", 5126, "VEC3", 3, &floats(&[1.0, 1.0, 0.0].repeat(3)));
     gltf.attribute("JOINTS_0", 5121, "VEC4", 3, &[0, 9, 9, 9, 0, 9, 9, 9, 1, 9, 9, 9]);
@@ -64,10 +64,10 @@ fn skinned() -> Gltf {
 }
 
 /// The triangle of [`skinned`] with the elbow turned by a quarter.
-const BENT: [f64; 9] = [0.0, 0.0, 0.0, 1.25, 0.25, 0.0, -1.25, -1.0, 0.0];
+pub const BENT: [f64; 9] = [0.0, 0.0, 0.0, 1.25, 0.25, 0.0, -1.25, -1.0, 0.0];
 
 /// Two targets: one lifts corner k by k along z, and one moves all by 1 along x.
-fn add_targets(gltf: &mut Gltf) {
+pub fn add_targets(gltf: &mut Gltf) {
     let lift = gltf.accessor(5126, "VEC3", 3, &floats(&[0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 2.0]));
     let shift = gltf.accessor(5126, "VEC3", 3, &floats(&[1.0, 0.0, 0.0].repeat(3)));
     gltf.primitive()["targets"] = json!([{"POSITION": lift, "NORMAL": lift}, {"POSITION": shift}]);

@@ -56,7 +56,8 @@ class PictureOptions(TypedDict, total=False):
     ambient_occlusion: bool | None
     occlusion_radius: float | None
     tonemap: Literal["neutral", "aces", "none"] | None
-    exposure: float | None
+    exposure: float | Literal["auto"] | None
+    light_intensity: float | None
     quality: int | None
     view: str | None
     threads: int | None

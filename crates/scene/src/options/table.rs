@@ -261,8 +261,14 @@ options! {
     |text| word(text, [("neutral", Tonemap::Neutral), ("aces", Tonemap::Aces), ("none", Tonemap::None)]), any,
     "neutral, aces or none";
 
-    /// Multiplies linear light before tone mapping. Default: 1.
-    exposure(f32) -> f32, "exposure" "FACTOR", Look,
+    /// Multiplies linear light before tone mapping; auto keeps the picture from being burnt out or black. Default: 1.
+    exposure(f32) -> f32, "exposure" "FACTOR|auto", Look,
+    |text| word(text, [("auto", AUTO_EXPOSURE)]).or_else(|| text::number(text)),
+    |&factor| factor == AUTO_EXPOSURE || factor.is_finite() && factor >= 0.0,
+    "a finite factor, 0 or more, or auto";
+
+    /// Multiplies the scene's own lights; 0 turns them off. Default: 1.
+    light_intensity(f32) -> f32, "light-intensity" "FACTOR", Look,
     text::number, |&factor| factor.is_finite() && factor >= 0.0,
     "a finite factor, 0 or more";
 
@@ -270,6 +276,24 @@ options! {
     quality(u8) -> u8, "quality" "N", Look,
     text::number, |quality| (1..=100).contains(quality),
     "a whole number from 1 to 100";
+}
+
+/// Stands for `auto` where a factor is kept. No factor is negative.
+const AUTO_EXPOSURE: f32 = f32::MIN;
+
+impl Options {
+    /// Chooses the [`exposure`](Self::exposure) for each picture, so that it is neither burnt out nor black.
+    #[must_use]
+    pub fn auto_exposure(self) -> Self {
+        self.exposure(AUTO_EXPOSURE)
+    }
+}
+
+impl OptionValues {
+    /// The exposure, or `None` if it is to be chosen automatically.
+    pub fn fixed_exposure(&self) -> Option<f32> {
+        Some(self.exposure.unwrap_or(1.0)).filter(|&factor| factor != AUTO_EXPOSURE)
+    }
 }
 
 fn any<T>(_: &T) -> bool {

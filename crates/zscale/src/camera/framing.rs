@@ -8,8 +8,10 @@ use std::borrow::Borrow;
 
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
-use zscale_geometry::{Bounds, Mesh, Projection, Transform, affine};
+use zscale_geometry::{Bounds, Mesh, Projection, Topology, Transform, affine};
 use zscale_scene::Scene;
+
+use super::strays::{Strays, contains};
 
 /// The share of the picture's width or height that the scene takes.
 const FILL: f64 = 0.9;
@@ -22,9 +24,9 @@ type PerPlane<T> = [T; 5];
 
 /// The eye for a camera whose right, up and back are `axes` to show each of `scenes`, or `None` if all are empty.
 ///
-/// With a `target`, the eye stays on the line through it.
+/// Each scene's strays are left out. With a `target`, the eye stays on the line through it.
 pub(super) fn eye(
-    scenes: impl IntoIterator<Item = impl Borrow<Scene>>,
+    scenes: impl IntoIterator<Item = (Option<Strays>, impl Borrow<Scene>)>,
     axes: &DMat3,
     projection: &Projection,
     target: Option<DVec3>,
@@ -33,11 +35,11 @@ pub(super) fn eye(
     let outward = [[-1.0, 0.0, -left], [1.0, 0.0, right], [0.0, -1.0, -bottom], [0.0, 1.0, top], [0.0, 0.0, 1.0]];
     let directions = outward.map(|normal| *axes * DVec3::from(normal));
     let (mut origin, mut extent, mut farthest) = (target, None, [f64::NEG_INFINITY; 5]);
-    for scene in scenes {
-        let Some(bounds) = scene.borrow().bounds() else { continue };
+    for (strays, scene) in scenes {
+        let Some(bounds) = strays.map(|strays| strays.rest).or_else(|| scene.borrow().bounds()) else { continue };
         let own = Some(diagonal(&bounds)).filter(|&extent| extent > 0.0);
         let origin = *origin.get_or_insert(bounds.center().into());
-        farthest = greater(farthest, reach(scene.borrow(), origin, directions, own.unwrap_or(1.0)));
+        farthest = greater(farthest, reach(scene.borrow(), strays, origin, directions, own.unwrap_or(1.0)));
         extent = Some(own.unwrap_or(0.0).max(extent.unwrap_or(0.0)));
     }
     let (origin, reach) = (origin?, farthest);
@@ -75,9 +77,15 @@ fn inset([left, right, bottom, top]: [f64; 4]) -> [f64; 4] {
 }
 
 /// For each direction, the greatest dot product with a vertex, taken from `origin`.
-fn reach(scene: &Scene, origin: DVec3, directions: PerPlane<DVec3>, extent: f64) -> PerPlane<f64> {
-    let probes =
-        zscale_scene::placements(scene).filter_map(|(mesh, world)| Probe::new(mesh, &world, origin, &directions));
+fn reach(
+    scene: &Scene,
+    strays: Option<Strays>,
+    origin: DVec3,
+    directions: PerPlane<DVec3>,
+    extent: f64,
+) -> PerPlane<f64> {
+    let probes = zscale_scene::placements(scene)
+        .filter_map(|(mesh, world)| Probe::new(mesh, &world, strays, origin, &directions));
     let probes: Vec<Probe<'_>> = probes.collect();
 
     // The outermost boxes go first. After them, few others reach far enough for their vertices to matter.
@@ -89,7 +97,8 @@ fn reach(scene: &Scene, origin: DVec3, directions: PerPlane<DVec3>, extent: f64)
     for index in outermost.chain(0..probes.len()) {
         let probe = &probes[index];
         if !seen[index] && probe.limit.iter().zip(best).any(|(&limit, best)| limit > best) {
-            best = greater(best, if probe.extent < NEGLIGIBLE * extent { probe.limit } else { probe.scan() });
+            let negligible = probe.extent < NEGLIGIBLE * extent && probe.fence.is_none();
+            best = greater(best, if negligible { probe.limit } else { probe.scan() });
         }
         seen[index] = true;
     }
@@ -110,17 +119,27 @@ struct Probe<'a> {
     limit: PerPlane<f64>,
     /// The diagonal of that box in the world.
     extent: f64,
+    /// For a cloud with strays: the way to the world, and the box there outside which they lie.
+    fence: Option<Box<(Transform, Bounds)>>,
 }
 
 impl<'a> Probe<'a> {
-    fn new(mesh: &'a Mesh, world: &Transform, origin: DVec3, directions: &PerPlane<DVec3>) -> Option<Self> {
+    fn new(
+        mesh: &'a Mesh,
+        world: &Transform,
+        strays: Option<Strays>,
+        origin: DVec3,
+        directions: &PerPlane<DVec3>,
+    ) -> Option<Self> {
         let (bounds, matrix) = (mesh.bounds()?, affine(world));
         let offsets = directions.map(|direction| direction.dot(matrix.translation - origin));
         let directions = directions.map(|direction| matrix.matrix3.transpose() * direction);
         let (center, half) = (DVec3::from(bounds.center()), DVec3::from(bounds.size()) / 2.0);
         let limit = array::from_fn(|at| offsets[at] + directions[at].dot(center) + directions[at].abs().dot(half));
         let extent = diagonal(&bounds.transformed(world));
-        matrix.is_finite().then_some(Self { mesh, bounds, directions, offsets, limit, extent })
+        let fence =
+            strays.filter(|_| mesh.topology() == Topology::Points).map(|strays| Box::new((*world, strays.rest)));
+        matrix.is_finite().then_some(Self { mesh, bounds, directions, offsets, limit, extent, fence })
     }
 
     /// The reach of the vertices.
@@ -133,6 +152,8 @@ impl<'a> Probe<'a> {
             let point = DVec3::from(position.map(f64::from));
             // Outside the box lie only vertices that are unused or not finite.
             let inside = point.cmpge(min).all() && point.cmple(max).all();
+            let inside =
+                inside && self.fence.as_deref().is_none_or(|(world, rest)| contains(rest, world.point(point.into())));
             if inside { greater(best, self.directions.map(|direction| direction.dot(point))) } else { best }
         };
         let best = if indices.len() < positions.len() {

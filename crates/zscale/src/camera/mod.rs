@@ -5,14 +5,16 @@ mod opencv;
 mod planes;
 mod resolve;
 mod stored;
+mod strays;
 
 use zscale_geometry::{Transform, affine, from_affine};
 use zscale_raster::{EMPTY_DEPTH, ZSCALE};
 use zscale_render::{Trace, View};
 use zscale_scene::{OptionValues, Options, Scene, option_values};
 
-use crate::{Error, posing};
+use crate::{Error, RenderWarning, posing};
 pub(crate) use stored::node as stored_node;
+pub(crate) use strays::middle;
 
 pub(crate) const DEFAULT_SIZE: [u32; 2] = [1024; 2];
 
@@ -62,6 +64,8 @@ pub enum CameraError {
 pub struct Camera {
     pub(crate) view: View,
     size: [u32; 2],
+    /// The number of points that framing has left out.
+    strays: u64,
 }
 
 impl Camera {
@@ -76,7 +80,13 @@ impl Camera {
     pub(crate) fn of_posed(scene: &Scene, options: &Options) -> Result<Self, Error> {
         let values = option_values(options);
         let size = values.size.unwrap_or(DEFAULT_SIZE);
-        Ok(Self { view: resolve::view(scene, values, size)?, size })
+        let (view, strays) = resolve::view(scene, values, size)?;
+        Ok(Self { view, size, strays })
+    }
+
+    /// The warning for the points that framing has left out, if it has.
+    pub(crate) fn strays(&self) -> Option<RenderWarning> {
+        (self.strays > 0).then_some(RenderWarning::StrayPoints { count: self.strays })
     }
 
     /// One pose for all of `scenes`, the first of which this camera was made for. `None` if the options fit nothing.
@@ -86,6 +96,7 @@ impl Camera {
         }
         let mut pose = affine(&self.view.pose);
         if options.eye.is_none() {
+            let scenes = scenes.map(|scene| (strays::find(&scene).filter(|_| self.strays > 0), scene));
             let eye = framing::eye(scenes, &pose.matrix3, &self.view.projection, options.target.map(Into::into));
             pose.translation = eye.unwrap_or(pose.translation);
         }

@@ -1,8 +1,10 @@
 //! Fits the near and far planes to the boxes of a scene's meshes.
 
 use glam::DVec3;
-use zscale_geometry::{Projection, Transform};
+use zscale_geometry::{Projection, Topology, Transform};
 use zscale_scene::Scene;
+
+use super::strays::Strays;
 
 /// The planes where there is nothing to fit them to.
 const UNFITTED: [f64; 2] = [0.1, 1000.0];
@@ -14,16 +16,17 @@ const INSIDE: f64 = 1e-5;
 /// The least near over far, whatever the scene: one step at the far plane is then 2% of the distance.
 const LEAST_RATIO: f64 = 1e-8;
 
-/// Near and far, keeping whichever is given.
+/// Near and far, keeping whichever is given. They need not enclose the `strays`.
 pub(super) fn fit(
     scene: &Scene,
+    strays: Option<Strays>,
     pose: &Transform,
     projection: &Projection,
     near: Option<f64>,
     far: Option<f64>,
 ) -> [f64; 2] {
     let start = if projection.orthographic { near.unwrap_or(0.0).min(0.0) } else { 0.0 };
-    let [least, most] = span(scene, pose, projection, start).unwrap_or(UNFITTED);
+    let [least, most] = span(scene, strays, pose, projection, start).unwrap_or(UNFITTED);
     // A given plane may lie beyond the whole scene. The view is then empty, but must still be a view.
     match (near, far) {
         (Some(near), _) => [near, if most > near { most } else { near + near.abs().max(most - least) }],
@@ -34,13 +37,22 @@ pub(super) fn fit(
 }
 
 /// The distances between which everything visible beyond `start` lies, with a margin.
-fn span(scene: &Scene, pose: &Transform, projection: &Projection, start: f64) -> Option<[f64; 2]> {
+fn span(
+    scene: &Scene,
+    strays: Option<Strays>,
+    pose: &Transform,
+    projection: &Projection,
+    start: f64,
+) -> Option<[f64; 2]> {
     let (to_eye, eye) = (pose.inverse()?, DVec3::from(pose.point([0.0; 3])));
     let [left, right, bottom, top] = projection.sides.map(f64::abs);
     let corner = DVec3::new(left.max(right), bottom.max(top), 1.0).length();
 
     let spans = zscale_scene::placements(scene).filter_map(|(mesh, world)| {
-        let bounds = mesh.bounds()?;
+        let (bounds, world) = match strays.filter(|_| mesh.topology() == Topology::Points) {
+            Some(strays) => (strays.rest, Transform::IDENTITY),
+            None => (mesh.bounds()?, world),
+        };
         let seen = bounds.transformed(&(to_eye * world));
         let (mut least, most) = (-seen.max[2], -seen.min[2]);
         if !projection.orthographic && least < most * INSIDE {

@@ -6,12 +6,14 @@ use zscale_raster::DepthFormat;
 use zscale_render::View;
 use zscale_scene::{Lens, LensKind, OptionValues, Scene};
 
+use super::strays::{self, Strays};
 use super::{CameraError, framing, opencv, planes, stored};
 
 const DEFAULT_FOV: f64 = 35.0;
 const THREE_QUARTER_VIEW: [f64; 2] = [35.0, 25.0];
 
-pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Result<View, CameraError> {
+/// The view, and the number of stray points that it leaves out.
+pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Result<(View, u64), CameraError> {
     let stored = options.camera.as_ref().map(|choice| stored::find(scene, choice)).transpose()?;
     let lens = stored.map(|(lens, _)| lens);
 
@@ -34,10 +36,13 @@ pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Res
     }
     let mut projection = Projection { sides, near: 0.0, far: 0.0, orthographic };
 
-    let pose = match (stored, options.pose.or_else(|| options.extrinsics.map(opencv::pose))) {
+    let given = options.pose.or_else(|| options.extrinsics.map(opencv::pose));
+    let is_framed = stored.is_none() && given.is_none() && options.eye.is_none();
+    let strays = is_framed.then(|| strays::find(scene)).flatten();
+    let pose = match (stored, given) {
         (Some((_, world)), _) => stored_pose(&world, options)?,
         (None, Some(pose)) => pose,
-        (None, None) => free_pose(scene, options, &projection)?,
+        (None, None) => free_pose(scene, strays, options, &projection)?,
     };
     if !affine(&pose).is_finite() {
         return Err(CameraError::Degenerate);
@@ -45,13 +50,13 @@ pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Res
 
     [projection.near, projection.far] = match (near, far) {
         (Some(near), Some(far)) => [near, far],
-        _ => planes::fit(scene, &pose, &projection, near, far),
+        _ => planes::fit(scene, strays, &pose, &projection, near, far),
     };
     check_planes(&projection)?;
 
     let depth =
         DepthFormat { range: options.depth_range.unwrap_or([0.0, 1.0]), bits: options.depth_bits.unwrap_or_default() };
-    Ok(View { pose, projection, viewport, depth })
+    Ok((View { pose, projection, viewport, depth }, strays.map_or(0, |strays| strays.count)))
 }
 
 fn is_orthographic(options: &OptionValues, lens: Option<&Lens>) -> bool {
@@ -68,7 +73,10 @@ fn sides(options: &OptionValues, lens: Option<&Lens>, aspect: f64, near: Option<
         (_, _, LensKind::Ortho(height)) => Projection::orthographic(height, aspect, 0.0, 0.0),
         _ => return Err(CameraError::Degenerate),
     };
-    Ok(projection.sides)
+    // A stored camera's own shape is never cropped, unless the options give it another lens.
+    let is_own = options.fov.or(options.hfov).or(options.ortho).is_none() && options.frustum.is_none();
+    let widening = lens.filter(|_| is_own).and_then(|lens| lens.aspect).map_or(1.0, |own| (own / aspect).max(1.0));
+    Ok(projection.sides.map(|side| side * widening))
 }
 
 fn check_planes(&Projection { near, far, orthographic, .. }: &Projection) -> Result<(), CameraError> {
@@ -90,7 +98,12 @@ fn stored_pose(world: &Transform, options: &OptionValues) -> Result<Transform, C
     }
 }
 
-fn free_pose(scene: &Scene, options: &OptionValues, projection: &Projection) -> Result<Transform, CameraError> {
+fn free_pose(
+    scene: &Scene,
+    strays: Option<Strays>,
+    options: &OptionValues,
+    projection: &Projection,
+) -> Result<Transform, CameraError> {
     let up = options.up.unwrap_or([0.0, 1.0, 0.0]);
     let target = options.target.map(DVec3::from);
     if let Some(eye) = options.eye.map(DVec3::from) {
@@ -99,7 +112,7 @@ fn free_pose(scene: &Scene, options: &OptionValues, projection: &Projection) -> 
     }
 
     let axes = orbit_axes(options.orbit.unwrap_or(THREE_QUARTER_VIEW), up.into());
-    let eye = match framing::eye([scene], &axes, projection, target) {
+    let eye = match framing::eye([(strays, scene)], &axes, projection, target) {
         Some(eye) => eye,
         None if options.orbit.is_some() => target.unwrap_or_default() + axes.z_axis,
         None => return Ok(facing(DVec3::ZERO, target.unwrap_or_default(), up)),

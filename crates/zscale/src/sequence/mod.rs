@@ -10,11 +10,13 @@ use zscale_geometry::Transform;
 use zscale_scene::motion::{playing_length, pose_scene};
 use zscale_scene::{Choice, NodeId, Options, Scene, option_values, without_pose};
 
-use crate::{Camera, Error, camera, posing};
+use crate::{Camera, Error, RenderWarning, Renderer, camera, posing};
 
 const DEFAULT_FPS: f64 = 25.0;
 /// The length of a turntable of a scene in which nothing moves.
 const STILL_SECONDS: f64 = 4.0;
+/// How many frames, evenly spread, an automatic exposure is measured in.
+const METERED_FRAMES: u32 = 8;
 /// Over an hour at 25 frames a second. A file's keyframes can ask for any length.
 pub(crate) const MOST_FRAMES: u32 = 100_000;
 
@@ -47,6 +49,7 @@ pub struct Sequence<'a> {
     /// The seconds after which the animation repeats.
     period: f64,
     turn: Option<Turn>,
+    warnings: Vec<RenderWarning>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +81,7 @@ impl<'a> Sequence<'a> {
             start: values.time.unwrap_or(0.0),
             period,
             turn: None,
+            warnings: Vec::new(),
         };
 
         let first = sequence.scene(0);
@@ -85,15 +89,33 @@ impl<'a> Sequence<'a> {
         let degrees = values.turntable.unwrap_or(if period > 0.0 { 0.0 } else { 360.0 });
         sequence.turn = (degrees != 0.0).then(|| Turn {
             degrees,
-            pivot: values.target.or_else(|| Some(first.bounds()?.center())).unwrap_or_default().into(),
+            pivot: values.target.or_else(|| camera::middle(&first)).unwrap_or_default().into(),
             axis: values.up.unwrap_or([0.0, 1.0, 0.0]),
             camera: values.camera.as_ref().and_then(|choice| camera::stored_node(&first, choice)),
         });
         let scenes = (0..sequence.frames).map(|index| sequence.scene(index));
         if let Some(pose) = camera.held_still(values, scenes) {
             sequence.options = sequence.options.pose(pose);
+            sequence.warnings.extend(camera.strays());
+        }
+        if values.fixed_exposure().is_none() {
+            let exposure = sequence.steady_exposure()?;
+            sequence.options = sequence.options.exposure(exposure);
         }
         Ok(sequence)
+    }
+
+    /// The exposure for the brightest of some frames. One for each frame would flicker, and undo a fading light.
+    fn steady_exposure(&self) -> Result<f32, Error> {
+        let (mut renderer, count) = (Renderer::new(), METERED_FRAMES.min(self.frames));
+        (0..count).try_fold(f32::MAX, |least, step| {
+            Ok(least.min(renderer.exposure(&self.scene(step * self.frames / count), &self.options)?))
+        })
+    }
+
+    /// What holds for every frame, beside each one's own warnings: that framing has left stray points out.
+    pub fn warnings(&self) -> &[RenderWarning] {
+        &self.warnings
     }
 
     /// The number of frames, which is at least 1.

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 use zscale::golden::Subject;
-use zscale::{Frame, Loaded, RenderWarning, Renderer, SimdLevel};
+use zscale::{Frame, Loaded, Renderer, SimdLevel};
 use zscale_golden::engine::{Check, Outcome, quoted};
 
 use super::plan::{Case, SceneFile, View};
@@ -64,9 +64,10 @@ impl Runner<'_> {
                     outcome
                 })
             }));
-            for (frame, _) in renders.iter().flatten().filter(|(frame, _)| frame.warnings() == [RenderWarning::NoLight])
+            for warning in
+                renders.iter().flatten().flat_map(|(frame, _)| frame.warnings()).filter(|it| !it.means_empty())
             {
-                warnings.push(format!("{}: {}", scene.path.display(), frame.warnings()[0]));
+                warnings.push(format!("{}: {warning}", scene.path.display()));
             }
         }
         Ok(())
