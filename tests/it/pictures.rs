@@ -41,18 +41,21 @@ fn objects(mesh: f64, node: f64) -> Scene {
     scene
 }
 
-/// Rounding may move a vertex by a subpixel, and so hand a few samples to another triangle.
+/// Rounding may tip a colour by one level. It may also move a vertex by a subpixel, and so hand a sample to another
+/// triangle: f32 is off by 1e-5 pixels here, so of 2000 coordinates about five snap the other way, and each sweeps
+/// 1/256 of the 10 pixels of its edges. That is 0.2 samples, or 0.8 with four to a pixel; three is the 99th percentile.
 #[track_caller]
 fn assert_alike(found: impl Iterator<Item = [u8; 4]>, expected: &Frame, context: impl std::fmt::Debug) {
     let differs = |(a, (_, b)): &([u8; 4], (_, [u8; 4]))| (0..4).any(|at| a[at].abs_diff(b[at]) > 1);
     let different = found.zip(pixels(expected)).filter(differs).count();
-    assert!(different <= 6, "{different} pixels differ with {context:?}");
+    assert!(different <= 3, "{different} pixels differ with {context:?}");
 }
 
 #[test]
 fn a_scene_looks_the_same_at_any_scale() {
     let draw = |mesh, node| render(&objects(mesh, node), &perspective([96, 70], mesh * node, 20.0 * mesh * node));
     let expected = draw(1.0, 1.0);
+    // Two dark pictures would prove nothing. The ball alone covers 860 pixels.
     assert!(pixels(&expected).filter(|(_, pixel)| pixel[3] == 255 && pixel[0] > 100).count() > 500);
     for (mesh, node) in [(1e-12, 1.0), (1e12, 1.0), (1.0, 1e-12), (1.0, 1e12), (1e-12, 1e12), (1e12, 1e-12)] {
         assert_alike(pixels(&draw(mesh, node)).map(|(_, pixel)| pixel), &expected, (mesh, node));
@@ -99,7 +102,8 @@ fn the_smallest_and_the_longest_pictures_are_drawn_to_their_ends() {
             for ([x, y], found) in pixels(&frame) {
                 assert_color(found, DVec3::new(x / f64::from(size[0]), y / f64::from(size[1]), 1.0), (x, y, size));
             }
-            assert!(frame.depth().unwrap().iter().all(|distance| (distance - 100.0).abs() < 1e-4));
+            // A level plane has no slope, which leaves the roundings of the vertex, the plane and the result.
+            assert!(frame.depth().unwrap().iter().all(|distance| (distance / 100.0 - 1.0).abs() <= 3.0 * f32::EPSILON));
         }
     }
 }
@@ -125,12 +129,14 @@ fn culling_by_facing_frustum_and_occlusion_changes_no_depth() {
     for round in 0..12 {
         let options =
             if round % 3 == 0 { perspective([150, 90], 0.1, 7.0).ortho(5.0) } else { perspective([150, 90], 0.1, 7.0) };
-        let (mut together, mut nearest) = (Scene::new(), vec![EMPTY_DEPTH; 150 * 90]);
+        let (mut together, mut backs, mut nearest) = (Scene::new(), Scene::new(), vec![EMPTY_DEPTH; 150 * 90]);
         for shape in shapes.iter().cycle().take(6) {
             let ([x, y], scale) = (random.point(4.0), random.point(1.0).map(|at: f64| at + 0.3 * at.signum()));
             let place = Transform::translation([x, y, random.between(-7.0, -2.2)]);
             let transform = place * Transform::rotation(random.point(1.0), 70.0) * Transform::scale(scale);
             add(&mut together, shape.clone(), Material::default(), transform);
+            let reversed: Vec<_> = shape.indices().as_chunks().0.iter().map(|&[a, b, c]| [a, c, b]).collect();
+            add(&mut backs, Mesh::triangles(shape.positions(), reversed).unwrap(), Material::default(), transform);
             // Alone and with both sides drawn, nothing hides it and no cluster of it faces away.
             let mut alone = Scene::new();
             add(&mut alone, shape.clone(), unlit([1.0; 4]), transform);
@@ -140,10 +146,14 @@ fn culling_by_facing_frustum_and_occlusion_changes_no_depth() {
                 .zip(frame.raw_depth().unwrap())
                 .for_each(|(nearest, &depth)| *nearest = depth.min(*nearest));
         }
-        let frame = render(&together, &options);
-        // On an outline, snapping can show a back face through its front.
-        let different = nearest.iter().zip(frame.raw_depth().unwrap()).filter(|(a, b)| a != b).count();
-        assert!(different <= 2 && nearest.iter().any(|&depth| depth != EMPTY_DEPTH), "{different} in round {round}");
+        let [together, backs] = [together, backs].map(|scene| render(&scene, &options));
+        let depths = together.raw_depth().unwrap().iter().zip(backs.raw_depth().unwrap());
+        for (pixel, ((&found, &back), &nearest)) in depths.zip(&nearest).enumerate() {
+            // On an outline, snapping can show a back face through its front. Reversing it changes f32's roundings.
+            let is_back = back != EMPTY_DEPTH && back.abs_diff(nearest) <= (EMPTY_DEPTH - nearest) >> 21;
+            assert!(found == nearest || is_back && found > nearest, "pixel {pixel} in round {round}");
+        }
+        assert!(nearest.iter().any(|&depth| depth != EMPTY_DEPTH));
     }
 }
 
@@ -164,6 +174,10 @@ fn a_point_is_a_square_of_three_pixels_wherever_it_lies() {
 
 #[test]
 fn a_line_is_a_pixel_and_a_half_wide_and_has_its_ends_colours() {
+    /// Snapping moves a corner by 1/512 along each axis, and so an edge by up to twice that along one. f32 adds 1e-5.
+    const SNAPPED: f64 = 2.0 / 512.0 + 1e-4;
+    /// Vulkan's standard positions, from the pixel's centre.
+    const SAMPLES: [[f64; 2]; 4] = [[-0.125, -0.375], [0.375, -0.125], [-0.375, 0.125], [0.125, 0.375]];
     let mut random = Random(4);
     for _ in 0..40 {
         let [a, b] = [(); 2].map(|()| glam::DVec2::from(random.point(50.0)) + 40.0);
@@ -175,15 +189,21 @@ fn a_line_is_a_pixel_and_a_half_wide_and_has_its_ends_colours() {
         for (at, found) in pixels(&render(&scene, &flat([80, 80]))) {
             let along = (at[major] - a[major]) / (b - a)[major];
             let inside = (0.75 - a.lerp(b, along).distance(at.into())).min(along.min(1.0 - along) * a.distance(b));
-            assert!(inside.abs() < 0.01 || (found[3] == 255) == (inside > 0.0), "{at:?} of {a} to {b}");
-            if inside > 0.01 {
+            assert!(inside.abs() < SNAPPED || (found[3] == 255) == (inside > 0.0), "{at:?} of {a} to {b}");
+            if inside > SNAPPED {
                 assert_color(found, DVec3::new(0.2 + 0.6 * along, 0.0, 1.0), at);
             }
         }
-        let smooth = render(&scene, &flat([80, 80]).aa(Antialiasing::Msaa4));
-        if a.min(b).min_element() > 1.0 && a.max(b).max_element() < 79.0 {
-            let area: f64 = pixels(&smooth).map(|(_, pixel)| f64::from(pixel[3]) / 255.0).sum();
-            assert!((area / a.distance(b) - 1.5).abs() < 0.2, "{area} pixels from {a} to {b}");
+        // With four, it is a rectangle, and alpha counts the samples in it.
+        let direction = (b - a).normalize();
+        for (at, found) in pixels(&render(&scene, &flat([80, 80]).aa(Antialiasing::Msaa4))) {
+            let insides = SAMPLES.map(|offset| {
+                let sample = glam::DVec2::from(at) + glam::DVec2::from(offset) - a;
+                let along = sample.dot(direction);
+                (0.75 - sample.perp_dot(direction).abs()).min(along).min(a.distance(b) - along)
+            });
+            let [least, most] = [SNAPPED, -SNAPPED].map(|edge| insides.iter().filter(|&&it| it > edge).count());
+            assert!((least..=most).contains(&((usize::from(found[3]) + 32) / 64)), "{at:?} of {a} to {b}");
         }
     }
 }

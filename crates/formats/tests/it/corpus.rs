@@ -12,6 +12,10 @@ use crate::support::*;
 const REFUSED: [(&str, &str); 2] =
     [("issue-140-zero-face-idx.obj", "OBJ counts from 1"), ("ply_empty_header.ply", "no vertex element")];
 
+/// The meshes that have no vertex to draw, besides those in `emptyIO`.
+const EMPTY: [&str; 5] =
+    ["empty.obj", "empty.ply", "empty.stl", "empty_nodes.glb", "issue-356-leading-spaces-newmtl.obj"];
+
 fn corpus(folder: &str) -> Option<PathBuf> {
     let root = std::env::var_os("ZSCALE_CORPUS");
     if root.is_none() {
@@ -30,13 +34,15 @@ fn models(path: PathBuf) -> Vec<PathBuf> {
 #[test]
 fn meshes_load_or_are_refused_for_the_listed_reason() {
     let Some(paths) = corpus("meshes").map(models) else { return };
-    assert!(paths.len() > 100);
+    for name in EMPTY.into_iter().chain(REFUSED.map(|(name, _)| name)) {
+        assert!(paths.iter().any(|path| path.ends_with(name)), "the corpus lacks {name}");
+    }
     for path in paths {
         let name = path.file_name().unwrap().to_str().unwrap();
         match (load(&path, &LoadOptions::new()), REFUSED.iter().find(|(refused, _)| *refused == name)) {
             (Ok(loaded), None) => {
-                let has_no_vertex = name.contains("empty") || name == "issue-356-leading-spaces-newmtl.obj";
-                assert!(loaded.scene.bounds().is_some() || has_no_vertex, "{name} draws nothing");
+                let is_empty = path.parent().unwrap().ends_with("emptyIO") || EMPTY.contains(&name);
+                assert_eq!(loaded.scene.bounds().is_none(), is_empty, "{name}");
             }
             (Err(error), Some((_, reason))) => assert!(error.message().contains(reason), "{error}"),
             (outcome, _) => panic!("{name}: {:?}", outcome.err()),
@@ -48,7 +54,7 @@ fn meshes_load_or_are_refused_for_the_listed_reason() {
 #[cfg(all(feature = "meshopt", feature = "draco", feature = "webp", feature = "ktx2", feature = "jpeg"))]
 fn gltf_samples_load_without_a_warning() {
     let Some(paths) = corpus("gltf").map(models) else { return };
-    assert!(paths.len() > 50);
+    assert!(!paths.is_empty(), "the corpus has no glTF samples");
     for path in paths {
         let loaded = load(&path, &LoadOptions::new()).unwrap();
         assert!(loaded.scene.bounds().is_some(), "{} draws nothing", path.display());
@@ -69,6 +75,8 @@ fn generated_tangents_agree_with_an_exporters() {
     let at = bytes.windows(9).position(|word| word == b"\"TANGENT\"").unwrap();
     bytes[at + 1] = b'_';
     for (given, generated) in given.into_iter().zip(tangents(&bytes)) {
-        assert!(Vec4::from(given).distance(generated.into()) < 0.01, "{given:?} {generated:?}");
+        // Both sides follow MikkTSpace on the same vertices, so only rounding is left. Blender keeps normals in 16 bits,
+        // and this is six such steps.
+        assert!(Vec4::from(given).distance(generated.into()) < 6.0 / 32767.0, "{given:?} {generated:?}");
     }
 }
