@@ -1,6 +1,7 @@
 import contextlib
 import os
 import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -14,6 +15,9 @@ import zscale
 from zscale import Job, _native, render_jobs
 
 SMALL = {"size": (16, 12)}
+
+# The scheduler serves HTTP even with no dashboard, by default on a fixed port.
+LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 
 
 @pytest.fixture
@@ -101,9 +105,7 @@ def cluster_that_dies(workers, is_fatal):
         def setup(self, worker):
             sys.addaudithook(hook)
 
-    # The scheduler serves HTTP even with no dashboard, by default on a fixed port.
-    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(n_workers=workers, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
+    with LocalCluster(n_workers=workers, threads_per_worker=1, **LOCAL) as cluster, Client(cluster) as client:
         client.register_plugin(Saboteur())
         yield client
 
@@ -151,3 +153,55 @@ def test_a_job_that_kills_every_worker_is_reported_and_a_bystander_is_not(models
     [(job, cause)] = report.failed
     assert job is deadly and "died" in cause
     assert report.rendered == [bystander]
+
+
+@pytest.mark.parametrize("url", ["s3://bucket/a", "simplecache::gs://bucket/a", "file:///a", Path("s3://bucket/a")])
+def test_a_url_is_no_path(url, model_file, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    png, npy = (type(url)(f"{url}{ending}") for ending in (".png", ".npy"))
+    for use in [
+        lambda: Job(url, "a.png"),
+        lambda: Job(model_file, png),
+        lambda: Job(model_file, "a.png", depth=npy),
+        lambda: Job(model_file, "a.png", env=png),
+        lambda: zscale.load(model_file, root=url),
+        lambda: zscale.render(model_file, **SMALL).save(png),
+    ]:
+        with pytest.raises(ValueError, match="is a URL"):
+            use()
+    assert render_jobs([Job(model_file, "./s3:/a.png", **SMALL)]).rendered
+
+
+def test_work_is_split_before_any_worker_is_there(models, tmp_path, monkeypatch):
+    counts = []
+    options = {"n_workers": 0, "threads_per_worker": 2, "processes": False, "protocol": "tcp", **LOCAL}
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        submit = client.map
+
+        def count_and_scale(function, tasks, **keywords):
+            counts.append(len(tasks))
+            cluster.scale(1)
+            return submit(function, tasks, **keywords)
+
+        monkeypatch.setattr(client, "map", count_and_scale)
+        for folder in ("early", "late"):
+            assert len(render_jobs(views(models[:1], tmp_path / folder, 16), client).rendered) == 16
+    # Twice the root of 16, and then the worker's threads.
+    assert counts == [8, 2]
+
+
+def test_a_cluster_without_zscale_is_an_error_that_spares_its_worker(models, tmp_path):
+    (tmp_path / "zscale.py").write_text("raise ModuleNotFoundError('hidden by the test')")
+    address = str(tmp_path / "scheduler.json")
+    common = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0", f"--scheduler-file={address}"]
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
+    with contextlib.ExitStack() as stack:
+        for role in (["scheduler", "--port=0"], ["worker", "--no-nanny", "--nthreads=1"]):
+            process = stack.enter_context(
+                subprocess.Popen([sys.executable, "-m", "dask", *role, *common], env=environment)
+            )
+            stack.callback(process.kill)
+        client = stack.enter_context(Client(scheduler_file=address))
+        with pytest.raises(ModuleNotFoundError, match="worker cannot import zscale"):
+            render_jobs(views(models, tmp_path / "out"), client)
+        assert len(client.nthreads()) == 1

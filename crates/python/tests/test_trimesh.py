@@ -115,3 +115,42 @@ def test_the_texture_that_trimesh_makes_up_is_not_drawn(color):
     text = f"v 0 0 0{color}\nv 1 0 0{color}\nv 0 1 0{color}\nvt 0 0\nvt 1 0\nvt 0 1\nf 1/1 2/2 3/3\n".encode()
     loaded = trimesh.load(io.BytesIO(text), file_type="obj")
     assert_alike(zscale.render(loaded, **SMALL), zscale.render(text, **SMALL))
+
+
+@pytest.mark.parametrize("coloring", ["vertex_colors", "face_colors", "points"])
+def test_alpha_that_is_zero_throughout_is_unfilled(coloring):
+    def model(alpha):
+        colors = np.array([[20, 90, 200, alpha]] * (2 if coloring == "face_colors" else 4), np.uint8)
+        return trimesh.PointCloud(SQUARE, colors) if coloring == "points" else square(**{coloring: colors})
+
+    assert_same(zscale.render(model(0), **SMALL), zscale.render(model(255), **SMALL))
+
+
+def obj_file(folder, statements):
+    (folder / "m.mtl").write_text(f"newmtl paint\n{statements}\n".replace(";", "\n"))
+    (folder / "m.obj").write_text("mtllib m.mtl\nusemtl paint\nv 0 0 0\nv 2 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n")
+    return folder / "m.obj"
+
+
+@pytest.mark.parametrize(
+    "statements",
+    [
+        "Kd 0.1 0.3 0.9;d 0.4",
+        "Kd 0.1 0.3 0.9;Tr 0.3;Ns 90",
+        "Kd 0.1 0.3 0.9;Tr 1",
+        "Kd 0.003 0.003 0.003;Ke 0.9 0.2 0",
+        "Kd 0.2 0.2 0.2;Ke 0.5",
+        "Kd 0.9 0.6 0.2;Pm 1;Pr 0.3",
+        "Kd 0.9 0.6 0.2;Ks 0 0 0;Ns 500",
+    ],
+)
+def test_an_mtl_material_looks_as_it_does_in_its_file(tmp_path, statements):
+    path, options = obj_file(tmp_path, statements), {**SMALL, "background": "transparent"}
+    assert_alike(zscale.render(trimesh.load(path), **options), zscale.render(path, **options))
+
+
+@pytest.mark.parametrize(("statements", "words"), [("d 0", "drawn opaque"), ("map_d holes.png", "map_d")])
+def test_what_an_mtl_material_loses_is_told(tmp_path, statements, words):
+    model = trimesh.load(obj_file(tmp_path, f"Kd 1 0 0;{statements}"))
+    with pytest.warns(zscale.LoadWarning, match=words):
+        assert zscale.render(model, **SMALL).depth.any()

@@ -6,7 +6,8 @@ import io
 import json
 import math
 import os
-from collections.abc import Iterable, Iterator
+import pickle
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -143,7 +144,7 @@ def render_jobs(jobs: Iterable[Job], client: Client | None = None) -> JobReport:
     """Writes the files of each job that lacks one, making folders as needed. Look at the report's `failed`.
 
     client: A `dask.distributed.Client`, whose workers have Zscale and see the same files. Without one, the jobs run in
-        this process. The files are the same either way.
+        this process. The files are the same either way. A worker without this version of Zscale raises ImportError.
 
     A file is there whole or not at all, so a run that was cut short can simply be repeated. A job that fails does not
     stop the others. If two outputs are the same file, or one is a model, ValueError is raised before anything runs.
@@ -198,7 +199,7 @@ def _locally(jobs: list[Job]) -> Iterator[tuple[list[Job], list[_Outcome]]]:
 
 def _on_cluster(jobs: list[Job], client: Client) -> Iterator[tuple[list[Job], list[_Outcome]]]:
     suspects = []
-    for group, outcomes in _submit(_groups(jobs, max(sum(client.nthreads().values()), 1)), client):
+    for group, outcomes in _submit(_groups(jobs, _lanes(client, len(jobs))), client):
         if outcomes is None:
             suspects.append(group)
         else:
@@ -210,12 +211,23 @@ def _on_cluster(jobs: list[Job], client: Client) -> Iterator[tuple[list[Job], li
         yield group, outcomes or [_Outcome("failed", [cause])] * len(group)
 
 
+def _lanes(client: Client, jobs: int) -> int:
+    """The number of threads to split the work for."""
+    threads: list[int] = list(client.nthreads().values())
+    adapts = getattr(client.cluster, "_adaptive", None) is not None
+    planned = len(getattr(client.cluster, "plan", ()))
+    if threads and not adapts:
+        return sum(threads) * max(planned, len(threads)) // len(threads)
+    # The size is unknown. With a square root, a larger run has both more tasks and more views for each load.
+    return max(sum(threads), planned, math.ceil(2 * math.sqrt(jobs)), 1)
+
+
 def _submit(groups: list[list[Job]], client: Client) -> Iterator[tuple[list[Job], list[_Outcome] | None]]:
     """Each group as it ends, with no outcomes if Dask gave it up after the deaths of workers."""
     from distributed import KilledWorker, as_completed
 
     # Not pure, since the files may have changed.
-    futures = client.map(_render_task, [_Task(group) for group in groups], pure=False)
+    futures = client.map(_task_function(), [pickle.dumps(group) for group in groups], pure=False)
     waiting = {future.key: group for future, group in zip(futures, groups, strict=True)}
     try:
         for future in as_completed(futures, loop=client.loop):
@@ -231,16 +243,27 @@ def _submit(groups: list[list[Job]], client: Client) -> Iterator[tuple[list[Job]
             client.cancel([future for future in futures if future.key in waiting])
 
 
-@dataclass
-class _Task:
-    """Dask would search a bare list for tasks, job by job."""
+def _task_function() -> Callable[[bytes], list[_Outcome]]:
+    """A local function is pickled by value. So Dask unpickles nothing of Zscale, which the scheduler may lack and which
+    would shut down a worker that lacks it."""
+    ours = (_native.VERSION, _native.OUTPUT_VERSION)
 
-    jobs: list[Job]
+    def render_jobs(pickled: bytes) -> list[_Outcome]:
+        import pickle
 
+        try:
+            from zscale import _batch, _native
+        except ImportError as error:
+            advice = f"a Dask worker cannot import zscale ({error}); install zscale {ours[0]} on every worker"
+            raise ModuleNotFoundError(advice, name="zscale") from None
+        if (theirs := (_native.VERSION, _native.OUTPUT_VERSION)) != ours:
+            raise ImportError(
+                f"a Dask worker has zscale and its output in the versions {theirs}, and the client {ours}"
+            )
+        # Dask runs a task on each of its threads, so each draws on one.
+        return _batch._render_group(pickle.loads(pickled), 1)
 
-def _render_task(task: _Task) -> list[_Outcome]:
-    """Dask runs a task on each of its threads, so each draws on one."""
-    return _render_group(task.jobs, 1)
+    return render_jobs
 
 
 def _render_group(jobs: list[Job], threads: int | None) -> list[_Outcome]:

@@ -110,7 +110,7 @@ class Frame:
         name = "linear" if extension == ".exr" else "color"
         if name not in self._arrays:
             raise ValueError(f"cannot write {os.fspath(path)!r}: render with `{name}=True`")
-        _native.write_file(os.fspath(path), self._encode(extension, self._arrays[name].tobytes(), quality))
+        _native.write_file(_paths.local(path), self._encode(extension, self._arrays[name].tobytes(), quality))
 
     def __repr__(self) -> str:
         width, height = self._size()

@@ -63,10 +63,13 @@ class Scene:
             index = self._contents.add_meshes((model,), name)
         elif isinstance(model, Scene):
             index = self._contents.add_contents(model._contents, name)
-        elif _trimesh.is_scene(model):
-            index = self._contents.add_contents(_trimesh.Converter().scene(model), name)
-        elif _trimesh.is_geometry(model):
-            index = self._contents.add_meshes(_trimesh.Converter().meshes(model), name)
+        elif _trimesh.is_scene(model) or _trimesh.is_geometry(model):
+            converter = _trimesh.Converter(model)
+            warn(converter.warnings, LoadWarning)
+            if _trimesh.is_scene(model):
+                index = self._contents.add_contents(converter.scene(model), name)
+            else:
+                index = self._contents.add_meshes(converter.meshes(model), name)
         else:
             hint = "; read a file with zscale.load" if isinstance(model, (str, os.PathLike, bytes)) else ""
             raise TypeError(f"expected a Mesh, a Scene or an object of trimesh, not {type(model).__name__}{hint}")
@@ -152,8 +155,8 @@ def draw(contents: Contents, wanted: Request) -> Frame:
 def load(model: Path | Bytes, *, threads: int | None = None, **options: Unpack[LoadOptions]) -> Scene:
     """Reads a glTF, GLB, OBJ, STL, PLY, 3MF or scene file, from a path or from its bytes, with the GIL released.
 
-    `help(zscale.LoadOptions)` lists the keywords. Raises OSError if a file cannot be read, and ValueError if its
-    content is wrong. What the load can go on after gives a `LoadWarning`.
+    `help(zscale.LoadOptions)` lists the keywords. Raises OSError if a file cannot be read, ValueError if its
+    content is wrong, and MemoryError if it does not fit. What the load can go on after gives a `LoadWarning`.
     """
     check_names(options, LOAD_KEYWORDS | {"threads"})
     contents = Contents(take_source(model, dict(options)), threads)
@@ -169,7 +172,8 @@ def from_trimesh(model: Trimesh, *, smooth: bool | None = None) -> Scene:
 
     `render` and `Scene.add` take the same objects directly.
     """
-    converter = _trimesh.Converter(smooth)
+    converter = _trimesh.Converter(model, smooth)
+    warn(converter.warnings, LoadWarning)
     if _trimesh.is_scene(model):
         return _scene(converter.scene(model))
     scene = Scene()

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _mtl
 from ._arrays import transform_rows
 from ._colors import AlreadyLinear
 from ._contents import Contents
@@ -18,9 +19,6 @@ _MAPS = {
     "occlusion_map": "occlusionTexture",
     "emissive_map": "emissiveTexture",
 }
-
-# What trimesh fills in for a colour that was not given.
-_UNSET_COLOR = (102, 102, 102, 255)
 
 
 class Trimesh(Protocol):
@@ -41,8 +39,17 @@ def is_geometry(given: object) -> bool:
 class Converter:
     """Converts each image once, however many materials share it."""
 
-    def __init__(self, smooth: bool | None = None) -> None:
+    def __init__(self, model: Any, smooth: bool | None = None) -> None:
         self._smooth = smooth
+        geometries = model.geometry.values() if is_scene(model) else [model]
+        materials = [material for geometry in geometries for material in _materials(geometry)]
+        # Some exporters mean the opposite by `d` or `Tr`. Nobody means a model that cannot be seen.
+        self._is_invisible = bool(materials) and all(
+            hasattr(it, "diffuse") and _mtl.opacity(it) == 0 for it in materials
+        )
+        self.warnings = sorted({text for material in materials for text in _mtl.warnings(material)})
+        if self._is_invisible:
+            self.warnings.append("every material is fully transparent; they are drawn opaque")
         # The image is kept so that its id is not given to another.
         self._textures: dict[int, tuple[object, Texture]] = {}
 
@@ -67,15 +74,15 @@ class Converter:
             return _path(geometry)
         visual = geometry.visual
         if not hasattr(geometry, "faces"):
-            return (Mesh(geometry.vertices, colors=geometry.colors if len(geometry.colors) else None),)
+            return (Mesh(geometry.vertices, colors=_filled(geometry.colors) if len(geometry.colors) else None),)
 
         # trimesh invents smooth normals when asked for any. Only its cache tells whether the mesh came with some.
         smooth = "vertex_normals" in getattr(geometry, "_cache", ()) if self._smooth is None else self._smooth
         normals = geometry.vertex_normals if smooth else None
         if visual.kind == "texture":
             return self._textured(geometry, normals)
-        colors = visual.vertex_colors if visual.kind == "vertex" else None
-        face_colors = visual.face_colors if visual.kind == "face" else None
+        colors = _filled(visual.vertex_colors) if visual.kind == "vertex" else None
+        face_colors = _filled(visual.face_colors) if visual.kind == "face" else None
         return (Mesh(geometry.vertices, geometry.faces, normals=normals, colors=colors, face_colors=face_colors),)
 
     def _textured(self, geometry: Any, normals: NDArray[Any] | None) -> tuple[Mesh, ...]:
@@ -84,6 +91,7 @@ class Converter:
         uvs = None if visual.uv is None or len(visual.uv) == 0 else np.asarray(visual.uv)[:, :2] * (1, -1) + (0, 1)
         # trimesh's reader of glTF puts colours beside the material, and its other readers beside the vertices.
         colors = getattr(geometry, "vertex_attributes", {}).get("color")
+        colors = None if colors is None else _filled(colors)
         if "color" in visual.vertex_attributes:
             colors = AlreadyLinear(visual.vertex_attributes["color"])
         groups = [(visual.material, faces)]
@@ -99,7 +107,8 @@ class Converter:
         if not hasattr(given, "baseColorFactor"):
             if _is_placeholder(given):
                 return None
-            return self._simple_material(given, self._texture(given.image) if uvs is not None else None)
+            texture = self._texture(given.image) if uvs is not None else None
+            return _mtl.material(given, texture, opaque=self._is_invisible)
         keys: dict[str, Any] = {
             "color": None if given.baseColorFactor is None else np.asarray(given.baseColorFactor) / 255,
             # glTF's defaults.
@@ -114,16 +123,6 @@ class Converter:
             keys |= {ours: self._texture(getattr(given, theirs)) for ours, theirs in _MAPS.items()}
         return Material(**{name: value for name, value in keys.items() if value is not None})
 
-    @staticmethod
-    def _simple_material(given: Any, texture: Texture | None) -> Material:
-        """As an MTL file's material is read: a black colour does not multiply the map."""
-        diffuse = np.asarray(given.diffuse)
-        plain = texture is not None and (tuple(diffuse) == _UNSET_COLOR or not diffuse[:3].any())
-        roughness = np.sqrt(np.sqrt(2 / (max(given.glossiness, 0) + 2)))
-        return Material(
-            color=(1, 1, 1) if plain else diffuse / 255, roughness=roughness, double_sided=True, color_map=texture
-        )
-
     def _texture(self, image: Any) -> Texture | None:
         if image is None:
             return None
@@ -132,9 +131,21 @@ class Converter:
         return self._textures[id(image)][1]
 
 
+def _filled(colors: Any) -> NDArray[Any]:
+    """As in a PLY file, alpha that is zero throughout is a column that the writer never filled."""
+    rows = np.asarray(colors)
+    return rows[:, :3] if rows.ndim == 2 and rows.shape[1] == 4 and not rows[:, 3].any() else rows
+
+
+def _materials(geometry: Any) -> list[Any]:
+    """`None` stands for a geometry that has no material."""
+    material = getattr(getattr(geometry, "visual", None), "material", None)
+    return list(getattr(material, "materials", [material]))
+
+
 def _is_placeholder(material: Any) -> bool:
     """Whether trimesh made it up, for a mesh with UVs and no material."""
-    if getattr(material.image, "size", None) != (2, 2) or tuple(material.diffuse) != _UNSET_COLOR:
+    if getattr(material.image, "size", None) != (2, 2) or tuple(material.diffuse) != _mtl.UNSET_COLOR:
         return False
     return bool((np.asarray(material.image.convert("RGB")) == 100).all())
 
@@ -147,7 +158,7 @@ def _path(path: Any) -> tuple[Mesh, ...]:
     ends = np.concatenate([np.repeat(lines[index], 2, axis=0)[1:-1] for index in drawn])
     colors = None
     if path.colors is not None:
-        colors = np.repeat(np.asarray(path.colors)[drawn], [len(lines[index]) - 1 for index in drawn], axis=0)
+        colors = np.repeat(_filled(path.colors)[drawn], [len(lines[index]) - 1 for index in drawn], axis=0)
     # A Path2D lies in z = 0.
     ends = np.pad(ends, ((0, 0), (0, 3 - ends.shape[1])))
     return (Mesh(ends, np.arange(len(ends)).reshape(-1, 2), face_colors=colors),)

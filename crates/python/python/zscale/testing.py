@@ -17,7 +17,7 @@ from . import _native
 from ._arrays import number
 from ._frame import Frame
 from ._material import Pixels, to_rgba
-from ._paths import Path, extension
+from ._paths import Path, extension, local
 
 __all__ = ["Golden", "zscale_golden"]
 
@@ -73,7 +73,7 @@ class Golden:
         max_mean_flip, max_peak_flip: The perceptual error, from 0 to 1, that the mean and the worst pixel may have.
         """
         __tracebackhide__ = True
-        golden = os.path.join(self._file.parent, self._own_name() if path is None else path)
+        golden = os.path.join(self._file.parent, self._own_name() if path is None else local(path))
         if extension(golden) != ".png":
             raise ValueError(f"a golden's name must end in .png, not {golden!r}")
         frame = picture if isinstance(picture, Frame) else None
