@@ -20,6 +20,7 @@ mod golden_passes;
 mod goldens;
 mod lanes;
 mod library;
+mod load;
 mod looks;
 mod many_files;
 mod material_table;

@@ -93,8 +93,60 @@ fn finished_work_is_skipped_on_request() {
 
     folder.zscale("render @in/b.obj --size 24x16 -o @alone.png --depth @alone.npy");
     assert_eq!(fs::read(folder.path("out/b.obj.depth.npy")).unwrap(), fs::read(folder.path("alone.npy")).unwrap());
-    assert_eq!(folder.zscale("render @in/b.obj --size 8x8 -o @alone.png --skip-existing").status, 0);
-    assert_eq!(folder.picture("alone.png").dimensions(), (24, 16));
+}
+
+#[test]
+fn work_is_done_again_after_any_change_that_could_show() {
+    let model = format!("mtllib m.mtl\nusemtl wood\n{WIDE}");
+    let folder = Folder::with(&[("m.obj", &model), ("m.mtl", "newmtl wood\nmap_Kd wood.png"), ("other/m.obj", TALL)]);
+    let is_drawn = |flags: &str| {
+        let alone = folder.zscale(&format!("render --skip-existing --json -o @alone.png {flags}")).json();
+        let in_folder = folder.zscale(&format!("render --skip-existing --json -o @out/ {flags}")).json();
+        assert_eq!(alone["camera"].is_null(), in_folder["skipped"] == 1, "{flags}");
+        in_folder["rendered"] == 1
+    };
+    let once = |flags: &str| assert_eq!([is_drawn(flags), is_drawn(flags)], [true, false], "{flags}");
+    let paint = |name: &str, size: &str| folder.zscale(&format!("render @other/m.obj -o @{name} --size {size}")).status;
+
+    once("@m.obj --size 8x8");
+    once("@m.obj --size 9x8");
+    once("@m.obj --size 9x8 --up-axis z");
+    assert!(!is_drawn("--threads 3 --up-axis=z --simd scalar @m.obj --size 9x8"));
+
+    // The texture appears, changes and goes; then the material file changes.
+    once("@m.obj --size 8x8");
+    for size in ["2x2", "4x4"] {
+        assert_eq!(paint("wood.png", size), 0);
+        once("@m.obj --size 8x8");
+    }
+    fs::remove_file(folder.path("wood.png")).unwrap();
+    once("@m.obj --size 8x8");
+    fs::write(folder.path("m.mtl"), "newmtl wood\nKd 1 0 0\n# of another length").unwrap();
+    once("@m.obj --size 8x8");
+
+    once("@other/m.obj --size 8x8");
+    for size in ["8x4", "16x8"] {
+        assert_eq!(paint("sky.exr", size), 0);
+        once("@other/m.obj --size 8x8 --env @sky.exr");
+    }
+}
+
+#[test]
+fn a_3d_file_with_no_reader_is_listed_and_fails_a_strict_run() {
+    let files = [("in/a.obj", WIDE), ("in/cad/b.STEP", "ISO-10303-21;"), ("in/c.blend", "?"), ("in/d.pdf", "%PDF")];
+    let folder = Folder::with(&files);
+    for (inputs, status) in [("@in", 0), ("@in --strict", 2), ("@in/a.obj @in/c.blend @in/cad", 2)] {
+        let run = folder.zscale(&format!("render {inputs} -o @out --size 8x8 --json"));
+        let report: Value = serde_json::from_str(&run.stdout).unwrap();
+        assert_eq!(run.status, status, "{inputs}");
+        assert_eq!(["rendered", "unsupported", "failed"].map(|key| &report[key]), [1, 2, 0]);
+        let step = &report["files"][2];
+        assert!(step["status"] == "unsupported" && step["output"].is_null(), "{step}");
+        assert!(step["error"].to_string().contains("FreeCAD") && run.stderr.contains("c.blend: it is a Blender"));
+        assert!(run.stderr.contains("0 failed, 2 unsupported"), "{}", run.stderr);
+    }
+    assert_eq!(folder.zscale("render @in/cad -o @out").status, 2);
+    assert_eq!(names(&folder, "out"), ["a.obj.png"]);
 }
 
 #[test]
@@ -121,6 +173,7 @@ fn a_run_that_cannot_work_writes_nothing() {
         ("@a.obj @b.obj -o @out --depth @d.npy", "only the end of the name"),
         ("@a.obj @a.obj.d -o @out --depth d.png", "two outputs have this name"),
         ("@a.obj @b.obj -o @out --root @absent", "root folder"),
+        ("@a.obj @b.obj -o s3://bucket/out", "is a URL"),
         ("@a.obj -o - --json", "cannot both go"),
         ("@a.obj -o @out.png --crease-angle 181", "0 to 180"),
         ("@a.obj -o @out.png --limit file-bytes=999 --limit geometry_bytes=9", "limit of 9 (geometry_bytes)"),

@@ -6,6 +6,7 @@ mod peer;
 mod reuse;
 mod threads;
 mod trees;
+mod views;
 
 use std::process::ExitCode;
 
@@ -28,6 +29,8 @@ const MEASUREMENTS: &[(&str, Measurement)] = &[
     ("small", growth::small),
     ("skins", trees::skins),
     ("depth", trees::depth),
+    ("views", views::views),
+    ("panorama", views::panorama),
     ("memory", reuse::memory),
     ("sharing", reuse::sharing),
     ("steady", reuse::steady),

@@ -394,6 +394,9 @@ typedef struct zscale_camera {
 // A bug in Zscale. Free the handles that the call could change.
 #define ZSCALE_ERROR_INTERNAL 12
 
+// The system refused memory. Handles stay usable, but the call may have lost its threads and memory for good.
+#define ZSCALE_ERROR_MEMORY 13
+
 // The zscale_id of nothing.
 #define ZSCALE_NONE 0
 

@@ -41,13 +41,14 @@ pub(crate) const fn size_of_field<Whole, Field>(_: fn(&Whole) -> &Field) -> usiz
 macro_rules! growable {
     ($struct:ty, first: $first:ident at $bytes:literal, last: $last:ident) => {
         const _: () = {
-            use crate::growable::{Growable, end_of};
+            use crate::growable::Growable;
             assert!(std::mem::offset_of!($struct, struct_size) == 0);
-            assert!(end_of!($struct, $last) == size_of::<$struct>(), "`last` must end the struct, with no padding");
+            let end = crate::growable::end_of!($struct, $last);
+            assert!(end == size_of::<$struct>(), "`last` must end the struct, with no padding");
             assert!(size_of::<usize>() != 8 || <$struct>::FIRST_SIZE == $bytes, "a released field has moved");
             // SAFETY: it is declared for C, of numbers and raw pointers, and its first field is checked above.
             unsafe impl Growable for $struct {
-                const FIRST_SIZE: usize = end_of!($struct, $first);
+                const FIRST_SIZE: usize = crate::growable::end_of!($struct, $first);
             }
         };
     };

@@ -43,6 +43,9 @@ mod growable;
 mod pointers;
 mod threads;
 
+#[global_allocator]
+static ALLOCATOR: zscale_memory::Allocator = zscale_memory::Allocator { last_resort: zscale_memory::halt_crew };
+
 /// What the header promises of threads.
 const _: () = {
     const fn moves<T: Send>() {}

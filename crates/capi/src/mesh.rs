@@ -103,7 +103,11 @@ impl Arrays {
         let mesh = match self.topology {
             ZSCALE_TOPOLOGY_TRIANGLES => Mesh::triangles(positions, grouped(indices, vertices)?)?,
             ZSCALE_TOPOLOGY_LINES => Mesh::lines(positions, grouped(indices, vertices)?)?,
-            ZSCALE_TOPOLOGY_POINTS if indices.is_none() => Mesh::points(positions)?,
+            ZSCALE_TOPOLOGY_POINTS if indices.is_none() => {
+                // Each point gets an index.
+                zscale_memory::check_room(4 * vertices as u64)?;
+                Mesh::points(positions)?
+            }
             ZSCALE_TOPOLOGY_POINTS => return Err(Failure::argument("points take no `indices`")),
             code => return Err(Failure::unknown_code("topology", code, "ZSCALE_TOPOLOGY")),
         };
@@ -123,11 +127,16 @@ impl Arrays {
 /// The corners of each primitive.
 fn grouped<const N: usize>(indices: Option<Vec<u32>>, vertices: usize) -> Result<Vec<[u32; N]>> {
     let name = if indices.is_some() { "index_count" } else { "vertex_count" };
-    let indices = indices.unwrap_or_else(|| (0..vertices).map(|index| index as u32).collect());
-    match indices.as_chunks() {
-        (primitives, []) => Ok(primitives.to_vec()),
-        _ => Err(Failure::argument(format!("`{name}` cannot be {}: expected a multiple of {N}", indices.len()))),
+    let count = indices.as_ref().map_or(vertices, Vec::len);
+    if !count.is_multiple_of(N) {
+        return Err(Failure::argument(format!("`{name}` cannot be {count}: expected a multiple of {N}")));
     }
+    let mut primitives = zscale_memory::try_with_capacity(count / N)?;
+    match &indices {
+        Some(indices) => primitives.extend_from_slice(indices.as_chunks().0),
+        None => primitives.extend((0..count / N).map(|at| std::array::from_fn(|corner| (at * N + corner) as u32))),
+    }
+    Ok(primitives)
 }
 
 /// Sets the defaults. `size` is `sizeof *mesh`.

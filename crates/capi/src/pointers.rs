@@ -175,8 +175,7 @@ pub(crate) unsafe fn strided<T: Plain>(
         return Err(Failure::argument(format!("the stride of `{name}` is {stride} bytes, but one value takes {size}")));
     }
     check_span(name, count, stride)?;
-    let mut values = Vec::new();
-    values.try_reserve_exact(count).map_err(|_| Failure::argument(format!("{count} `{name}` do not fit in memory")))?;
+    let mut values = zscale_memory::try_with_capacity(count)?;
     // SAFETY: the caller's promise covers each of these places, and no offset overflows.
     values.extend((0..count).map(|index| unsafe { start.byte_add(index * stride).read_unaligned() }));
     Ok(Some(values))

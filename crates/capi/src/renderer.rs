@@ -1,7 +1,7 @@
 //! The renderer's handle, which owns its threads.
 
 use std::ffi::c_char;
-use std::mem::MaybeUninit;
+use std::mem::{self, MaybeUninit};
 
 use zscale::{Frame, RenderWarning, Renderer, SimdLevel};
 
@@ -40,10 +40,20 @@ pub struct zscale_renderer {
 }
 
 impl zscale_renderer {
-    /// Has the threads draw a frame, and keeps its warnings.
+    /// Has the threads draw a frame, and keeps its warnings. `frame` may borrow buffers of numbers to fill.
     pub(crate) fn draw(&mut self, frame: impl FnOnce(&mut Renderer) -> Result<Vec<RenderWarning>> + Send) -> Result {
         self.warnings = Texts::default();
-        self.warnings = Texts::new(self.threads.run(|| frame(&mut self.renderer))?);
+        if self.threads.are_lost() {
+            self.threads = Threads::start(self.threads.count() as u32)?;
+        }
+        let simd = self.renderer.simd();
+        // SAFETY: the renderer is forgotten below, and the rest is numbers.
+        let warnings = unsafe { self.threads.run_changing(|| frame(&mut self.renderer)) };
+        if self.threads.are_lost() {
+            mem::forget(mem::take(&mut self.renderer));
+            self.renderer = Renderer::new().with_simd(simd)?;
+        }
+        self.warnings = Texts::new(warnings?);
         Ok(())
     }
 }

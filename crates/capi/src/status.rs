@@ -35,6 +35,8 @@ pub const ZSCALE_ERROR_LIMIT: zscale_status = 10;
 pub const ZSCALE_ERROR_THREADS: zscale_status = 11;
 /// A bug in Zscale. Free the handles that the call could change.
 pub const ZSCALE_ERROR_INTERNAL: zscale_status = 12;
+/// The system refused memory. Handles stay usable, but the call may have lost its threads and memory for good.
+pub const ZSCALE_ERROR_MEMORY: zscale_status = 13;
 
 /// Room for a file, a place and a cause, each of which the loaders cut at 1000 characters.
 const MESSAGE_BYTES: usize = 4096;
@@ -72,6 +74,7 @@ impl<E: Into<Error>> From<E> for Failure {
     fn from(error: E) -> Self {
         let error = error.into();
         let status = match &error {
+            _ if error.is_out_of_memory() => ZSCALE_ERROR_MEMORY,
             Error::Load(error) => match error.kind() {
                 LoadErrorKind::NotFound => ZSCALE_ERROR_NOT_FOUND,
                 LoadErrorKind::Io => ZSCALE_ERROR_IO,

@@ -89,7 +89,7 @@ impl zscale_image {
             return refuse(format!("`pixel_bytes` is {found}, but the image needs {needed}"));
         }
         let convert = |pixel: &[u8]| [pixel[red], pixel[1], pixel[blue], pixel.get(3).copied().unwrap_or(255)];
-        let mut rgba = Vec::with_capacity(width * height);
+        let mut rgba = zscale_memory::try_with_capacity(width * height)?;
         for line in pixels.chunks(stride).take(height) {
             rgba.extend(line[..row].chunks_exact(depth).map(convert));
         }

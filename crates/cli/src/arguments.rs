@@ -63,6 +63,19 @@ pub fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
     matches.get_one::<PathBuf>(name).map(PathBuf::as_path)
 }
 
+/// A URL would otherwise be taken for a relative path, and `s3://bucket` become a folder named `s3:`.
+pub fn refuse_urls(matches: &ArgMatches) -> Result<(), Failure> {
+    // One letter is a Windows drive.
+    let is_scheme =
+        |text: &str| text.len() > 1 && text.chars().all(|it| it.is_ascii_alphanumeric() || "+-:".contains(it));
+    let is_url =
+        |path: &&PathBuf| path.to_string_lossy().split_once("://").is_some_and(|(scheme, _)| is_scheme(scheme));
+    let mut paths = matches.ids().filter_map(|id| matches.try_get_many::<PathBuf>(id.as_str()).ok()?).flatten();
+    paths
+        .find(is_url)
+        .map_or(Ok(()), |url| Err(format!("{url:?} is a URL; only local files are read and written").into()))
+}
+
 /// Whether a name stands for standard input or output.
 pub fn is_stream(path: &Path) -> bool {
     path.as_os_str() == "-"

@@ -49,7 +49,7 @@ impl Console<'_> {
 }
 
 /// Names come from files, and must not be able to steer the terminal.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         if character.is_control() && character != '\n' {

@@ -4,17 +4,21 @@ mod arguments;
 mod commands;
 mod console;
 mod outputs;
+mod process;
 mod queue;
 mod reading;
 mod verdict;
 
 use std::ffi::OsString;
-use std::io::Write;
+use std::io::{Write, stderr, stdout};
+use std::path::PathBuf;
 
 use clap::{ArgMatches, Command};
 
 use crate::commands::COMMANDS;
 use crate::console::Console;
+#[doc(hidden)]
+pub use crate::process::end_for_lack_of_memory;
 
 /// The exit status for pictures that differ, or a test that fails.
 const MISMATCH: u8 = 1;
@@ -22,6 +26,13 @@ const MISMATCH: u8 = 1;
 const ERROR: u8 = 2;
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+/// Runs the command as the whole of this process, and returns its exit status.
+#[doc(hidden)]
+pub fn main() -> u8 {
+    process::take_over();
+    run(std::env::args_os(), &mut stdout(), &mut stderr())
+}
 
 /// Runs the command, whose own name is the first argument, and returns its exit status.
 #[doc(hidden)]
@@ -61,7 +72,19 @@ fn describe() -> Command {
 }
 
 fn dispatch(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failure> {
-    let chosen = |(describe, run): commands::Entry| Some((run, matches.subcommand_matches(describe().get_name())?));
-    let (run, matches) = COMMANDS.into_iter().find_map(chosen).ok_or("no command was given")?;
-    run(matches, console)
+    let chosen = |(describe, run): commands::Entry| {
+        let command = describe();
+        Some((run, matches.subcommand_matches(command.get_name())?, command))
+    };
+    let (run, matches, command) = COMMANDS.into_iter().find_map(chosen).ok_or("no command was given")?;
+    arguments::refuse_urls(matches)?;
+    let inputs =
+        command.get_positionals().filter_map(|it| matches.try_get_one::<PathBuf>(it.get_id().as_str()).ok()?);
+    let inputs: Vec<_> = inputs.filter(|input| !input.is_dir()).collect();
+    let _working: Vec<_> = inputs.iter().map(|input| process::Working::on(input)).collect();
+    run(matches, console).map_err(|error| match (error.downcast_ref(), inputs.first()) {
+        // The renderer knows of no files.
+        (Some(zscale::Error::OutOfMemory { .. }), Some(input)) => format!("{}: {error}", input.display()).into(),
+        _ => error,
+    })
 }

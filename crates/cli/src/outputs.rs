@@ -139,6 +139,12 @@ impl Outputs {
         self.picture.iter().chain(self.data.iter().map(|(_, path)| path)).map(PathBuf::as_path)
     }
 
+    /// Each path, with a word for what it holds.
+    pub fn labelled(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        let picture = self.picture.iter().map(|path| ("picture", path.as_path()));
+        picture.chain(self.data.iter().map(|(data, path)| (data.flag, path.as_path())))
+    }
+
     /// Whether all were written since the input last changed. A file that exists is whole, as it came by a rename.
     pub fn are_finished(&self, input: &Path) -> bool {
         let written = |path: &Path| path.metadata().ok().filter(|file| file.is_file())?.modified().ok();

@@ -1,8 +1,10 @@
 //! Writes a file whole or not at all.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+
+use crate::temporary::Temporary;
 
 /// Why a file could not be written. Whatever was at its path is as it was.
 #[derive(Debug, thiserror::Error)]
@@ -41,33 +43,15 @@ pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         return Err(io::Error::new(ErrorKind::InvalidInput, "it is not a regular file"));
     }
-    let (temporary, file) = create_beside(&target)?;
-    let finish = || {
-        let mut writer = BufWriter::new(file);
-        fill(&mut writer)?;
-        // Closed before the rename, which Windows needs.
-        drop(writer.into_inner()?);
-        if let Some(existing) = existing {
-            // Some file systems have no permissions to keep.
-            let _ = fs::set_permissions(&temporary, existing.permissions());
-        }
-        fs::rename(&temporary, &target)
-    };
-    finish().inspect_err(|_| _ = fs::remove_file(&temporary))
-}
-
-fn create_beside(target: &Path) -> io::Result<(PathBuf, File)> {
-    let mut attempt = 0;
-    loop {
-        let path = target.with_file_name(format!(".zscale-{}-{attempt}.tmp", std::process::id()));
-        match File::create_new(&path) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists && attempt < 10_000 => attempt += 1,
-            Err(error) if error.kind() == ErrorKind::NotFound => {
-                return Err(io::Error::new(ErrorKind::NotFound, "its folder does not exist"));
-            }
-            result => return Ok((path, result?)),
-        }
+    let mut temporary = Temporary::beside(&target)?;
+    let mut writer = BufWriter::new(temporary.file());
+    fill(&mut writer)?;
+    let file = writer.into_inner()?;
+    if let Some(existing) = existing {
+        // Some file systems have no permissions to keep.
+        let _ = file.set_permissions(existing.permissions());
     }
+    temporary.rename_to(&target)
 }
 
 #[cfg(test)]

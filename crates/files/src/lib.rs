@@ -1,7 +1,11 @@
-//! Writes files atomically and lists folders. Knows nothing of what they hold.
+//! Writes files atomically, keeps notes about them, and lists folders. Knows nothing of what they hold.
 
 mod atomic;
+mod note;
+mod temporary;
 mod walk;
 
 pub use atomic::{SaveError, refused, save, write};
+pub use note::{NotePlace, attach_note, read_note, version};
+pub use temporary::{abandon_writes, track_writes};
 pub use walk::{Listing, walk};

@@ -13,6 +13,9 @@ use crate::{LoadError, LoadErrorKind, LoadOptions, Warning, WarningKind, files};
 /// More warnings than this help nobody; the last one says that the list was cut.
 const MOST_WARNINGS: usize = 100;
 
+/// The memory at hand is checked each time that geometry has grown by this many bytes, for as many more.
+const ROOM_STEP: u64 = 16 << 20;
+
 pub(crate) struct Context<'a> {
     pub options: &'a LoadOptions,
     file: Option<&'a Path>,
@@ -56,11 +59,16 @@ impl<'a> Context<'a> {
         self.named.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
     }
 
-    /// Counts memory that geometry is about to take.
+    /// Counts memory that geometry is about to take, against the limit and against what the system has left.
     pub fn spend_on_geometry(&self, bytes: u64) -> Result<()> {
         let add = |spent: u64| Some(spent.saturating_add(bytes));
         let before = self.geometry_bytes.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).unwrap_or(u64::MAX);
-        within(before.saturating_add(bytes), "bytes of geometry", self.options.limits.geometry_bytes, "geometry_bytes")
+        let after = before.saturating_add(bytes);
+        within(after, "bytes of geometry", self.options.limits.geometry_bytes, "geometry_bytes")?;
+        if after / ROOM_STEP > before / ROOM_STEP {
+            zscale_memory::check_room(bytes.saturating_add(ROOM_STEP))?;
+        }
+        Ok(())
     }
 
     /// Records trouble that the load can survive, or returns it if the load must not.

@@ -4,6 +4,8 @@ use std::fmt::{self, Write};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use zscale_memory::OutOfMemory;
+
 pub(crate) type Result<T, E = LoadError> = std::result::Result<T, E>;
 
 /// A place in a file.
@@ -58,6 +60,14 @@ struct Report {
     file: Option<PathBuf>,
     place: Option<Place>,
     message: String,
+    detail: Option<Detail>,
+}
+
+/// Tells some errors from the others of their kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Detail {
+    OutOfMemory,
+    UnreadFormat,
 }
 
 impl LoadError {
@@ -81,8 +91,18 @@ impl LoadError {
         &self.0.message
     }
 
+    /// Whether the limit that was exceeded is the memory at hand, and none of the [`Limits`](crate::Limits).
+    pub fn is_out_of_memory(&self) -> bool {
+        self.0.detail == Some(Detail::OutOfMemory)
+    }
+
+    /// Whether the file is in a 3D format that this build has no reader for, such as STEP.
+    pub fn is_unread_format(&self) -> bool {
+        self.0.detail == Some(Detail::UnreadFormat)
+    }
+
     pub(crate) fn new(kind: LoadErrorKind, message: impl AsRef<str>) -> Self {
-        Self(Box::new(Report { kind, file: None, place: None, message: printable(message.as_ref()) }))
+        Self(Box::new(Report { kind, file: None, place: None, message: printable(message.as_ref()), detail: None }))
     }
 
     #[cold]
@@ -92,6 +112,19 @@ impl LoadError {
 
     pub(crate) fn unsupported(message: impl AsRef<str>) -> Self {
         Self::new(LoadErrorKind::Unsupported, message)
+    }
+
+    pub(crate) fn unread_format(message: impl AsRef<str>) -> Self {
+        let mut error = Self::unsupported(message);
+        error.0.detail = Some(Detail::UnreadFormat);
+        error
+    }
+
+    /// The error of a file that names the one at fault.
+    pub(crate) fn retold(&self, message: impl AsRef<str>) -> Self {
+        let mut error = Self::new(self.kind(), message);
+        error.0.detail = self.0.detail.filter(|&detail| detail == Detail::OutOfMemory);
+        error
     }
 
     /// Names the file, unless one is named already.
@@ -150,6 +183,14 @@ impl fmt::Display for LoadError {
 }
 
 impl std::error::Error for LoadError {}
+
+impl From<OutOfMemory> for LoadError {
+    fn from(refusal: OutOfMemory) -> Self {
+        let mut error = Self::new(LoadErrorKind::LimitExceeded, refusal.to_string());
+        error.0.detail = Some(Detail::OutOfMemory);
+        error
+    }
+}
 
 /// The sort of trouble that a load went on after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,9 +9,10 @@ use crate::error::Result;
 /// Runs a decoder of `what`, and reports its failure or its panic as a malformed file.
 pub(crate) fn decode<T, E: Display>(what: &str, decoder: impl FnOnce() -> Result<T, E>) -> Result<T> {
     // Whatever the decoder leaves half written is dropped with the error.
-    match catch_unwind(AssertUnwindSafe(decoder)) {
-        Ok(Ok(decoded)) => Ok(decoded),
-        Ok(Err(cause)) => Err(LoadError::malformed(format!("the {what} cannot be decoded: {cause}"))),
+    match catch_unwind(AssertUnwindSafe(|| zscale_memory::catch(decoder))) {
+        Ok(Ok(Ok(decoded))) => Ok(decoded),
+        Ok(Err(refusal)) => Err(refusal.into()),
+        Ok(Ok(Err(cause))) => Err(LoadError::malformed(format!("the {what} cannot be decoded: {cause}"))),
         Err(_) => Err(LoadError::malformed(format!("the {what} cannot be decoded: it is damaged"))),
     }
 }

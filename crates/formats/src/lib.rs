@@ -48,6 +48,7 @@ mod surface;
 mod text;
 #[cfg(feature = "threemf")]
 mod threemf;
+mod unread;
 
 pub use error::{LoadError, LoadErrorKind, Place, Warning, WarningKind};
 pub use format::Format;
@@ -65,3 +66,4 @@ pub use output::{Movie, save_picture, write_png};
 pub use panorama::load_panorama;
 #[cfg(feature = "scene-file")]
 pub use scene_file::{TestCase, test_cases};
+pub use unread::names_unread_format;

@@ -1,6 +1,7 @@
 //! The way in: find the format, run its reader, and apply what holds for every format.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use zscale_geometry::Transform;
@@ -10,7 +11,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::options::within;
 use crate::source::Source;
-use crate::{Format, Limits, LoadError, LoadErrorKind, LoadOptions, UpAxis, Warning, files, format};
+use crate::{Format, Limits, LoadError, LoadErrorKind, LoadOptions, UpAxis, Warning, files, format, unread};
 
 /// A model, and what was learnt while reading it.
 #[derive(Clone, Debug)]
@@ -32,18 +33,25 @@ pub struct Loaded {
     pub format: Format,
     /// The path of the model in the ZIP or tar archive that it came from, for [`LoadOptions::entry`].
     pub entry: Option<String>,
-    pub(crate) views: Vec<(String, Options)>,
+    views: Vec<(String, Options)>,
+    /// The place of each name in `views`.
+    view_indices: BTreeMap<String, usize>,
 }
 
 impl Loaded {
     /// The options of a scene file's `[view.NAME]`, laid over the file's own.
     pub fn view(&self, name: &str) -> Option<&Options> {
-        self.views.iter().find(|view| view.0 == name).map(|view| &view.1)
+        self.view_indices.get(name).map(|&index| &self.views[index].1)
     }
 
     /// The names of a scene file's views, in the order of the file.
     pub fn view_names(&self) -> impl Iterator<Item = &str> {
         self.views.iter().map(|view| view.0.as_str())
+    }
+
+    pub(crate) fn add_view(&mut self, name: &str, options: Options) {
+        self.view_indices.insert(name.to_owned(), self.views.len());
+        self.views.push((name.to_owned(), options));
     }
 
     pub(crate) fn new(format: Format, scene: Scene) -> Self {
@@ -57,6 +65,7 @@ impl Loaded {
             format,
             entry: None,
             views: Vec::new(),
+            view_indices: BTreeMap::new(),
         }
     }
 }
@@ -79,6 +88,14 @@ pub fn load_bytes(bytes: &[u8], options: &LoadOptions) -> Result<Loaded, LoadErr
 }
 
 pub(crate) fn finish(source: Source<'_>, context: Context<'_>) -> Result<Loaded> {
+    let unread = unread::refusal(&source, context.file()).map(|refusal| context.blame(refusal));
+    let file = context.file().map(Path::to_owned);
+    let outcome = zscale_memory::catch(|| read_and_check(source, context))
+        .unwrap_or_else(|refusal| Err(file.iter().fold(LoadError::from(refusal), |error, file| error.in_file(file))));
+    unread.filter(|_| unread::made_nothing(&outcome)).map_or(outcome, Err)
+}
+
+fn read_and_check(source: Source<'_>, context: Context<'_>) -> Result<Loaded> {
     let format = format::detect(&source, context.file()).map_err(|error| context.blame(error))?;
     #[cfg(feature = "archive")]
     if format == Format::Archive {
@@ -120,7 +137,7 @@ fn read(format: Format, source: &Source<'_>, context: &Context<'_>) -> Result<Lo
         #[cfg(feature = "threemf")]
         Format::ThreeMf => Ok(Loaded::new(format, crate::threemf::read(source, context)?)),
         #[allow(unreachable_patterns, reason = "reachable when a format's feature is off")]
-        _ => Err(LoadError::unsupported(format!("this build does not read {format} files"))),
+        _ => Err(LoadError::unread_format(format!("this build does not read {format} files"))),
     }
 }
 

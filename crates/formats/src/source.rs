@@ -5,8 +5,8 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::LoadError;
 use crate::error::Result;
-use crate::{LoadError, LoadErrorKind};
 
 pub(crate) enum Source<'a> {
     Memory(Cow<'a, [u8]>),
@@ -62,9 +62,5 @@ impl Source<'_> {
 
 /// A vector of zeros, or an error where the system refuses the memory.
 pub(crate) fn zeroed<T: bytemuck::Zeroable>(length: u64) -> Result<Vec<T>> {
-    let values = usize::try_from(length).ok().and_then(|length| bytemuck::try_zeroed_vec(length).ok());
-    values.ok_or_else(|| {
-        let bytes = length.saturating_mul(size_of::<T>() as u64);
-        LoadError::new(LoadErrorKind::LimitExceeded, format!("there is not enough memory for {bytes} bytes"))
-    })
+    Ok(zscale_memory::try_zeros(usize::try_from(length).unwrap_or(usize::MAX))?)
 }

@@ -4,6 +4,9 @@ use bytemuck::Pod;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyTuple};
+use zscale_memory::{OutOfMemory, try_zeros};
+
+use crate::error::exception;
 
 /// Memory that `numpy.asarray` takes over without a copy, and keeps alive as the array's base.
 #[pyclass(frozen, module = "zscale._native")]
@@ -54,9 +57,20 @@ pub fn unpack<T: Pod>(bytes: &[u8]) -> PyResult<Vec<T>> {
     if !bytes.len().is_multiple_of(size_of::<T>()) {
         return Err(PyValueError::new_err(format!("{} bytes are not a whole number of values", bytes.len())));
     }
-    Ok(bytemuck::pod_collect_to_vec(bytes))
+    copied(bytes).map_err(exception)
 }
 
-pub fn pack<'py, T: Pod>(py: Python<'py>, values: &[T]) -> Bound<'py, PyBytes> {
-    PyBytes::new(py, bytemuck::cast_slice(values))
+/// The same for bytes that are known to be whole values.
+pub fn copied<T: Pod>(bytes: &[u8]) -> Result<Vec<T>, OutOfMemory> {
+    let mut values = try_zeros(bytes.len() / size_of::<T>())?;
+    bytemuck::cast_slice_mut(&mut values).copy_from_slice(bytes);
+    Ok(values)
+}
+
+/// Unlike `PyBytes::new`, it raises `MemoryError` in place of a panic.
+pub fn pack<'py, T: Pod>(py: Python<'py>, values: &[T]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, size_of_val(values), |bytes| {
+        bytes.copy_from_slice(bytemuck::cast_slice(values));
+        Ok(())
+    })
 }

@@ -3,12 +3,15 @@
 use std::io;
 
 use pyo3::PyErr;
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
 use zscale::{Error, LoadErrorKind};
 
-/// An `OSError` of the fitting kind if a file is at fault and not its content; otherwise a `ValueError`.
+/// A `MemoryError`; an `OSError` of the fitting kind if a file is at fault and not its content; or a `ValueError`.
 pub fn exception(error: impl Into<Error>) -> PyErr {
     let error = error.into();
+    if error.is_out_of_memory() {
+        return PyMemoryError::new_err(error.to_string());
+    }
     let kind = match &error {
         Error::Load(error) => match error.kind() {
             LoadErrorKind::NotFound => Some(io::ErrorKind::NotFound),

@@ -5,49 +5,48 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
 use zscale::OUTPUT_VERSION;
 use zscale::golden::{Picture, Subject, Tolerance};
 use zscale_golden::engine::{self, Check};
 
-use crate::array::unpack;
+use crate::array::{pack, unpack};
 use crate::crew;
 use crate::error::exception;
 use crate::fork::Working;
 
+type Bytes<'py> = Bound<'py, PyBytes>;
+
 #[pyfunction]
-pub fn encode_png(py: Python<'_>, size: [u32; 2], rgba: &[u8], threads: Option<i64>) -> PyResult<Vec<u8>> {
-    crew::run(py, threads, |_| {
+pub fn encode_png(py: Python<'_>, size: [u32; 2], rgba: PyBackedBytes, threads: Option<i64>) -> PyResult<Bytes<'_>> {
+    encode(py, threads, move |file| Ok(zscale::write_png(file, size, &rgba)?))
+}
+
+#[pyfunction]
+pub fn encode_jpeg(py: Python<'_>, size: [u32; 2], rgba: PyBackedBytes, quality: Option<u8>) -> PyResult<Bytes<'_>> {
+    encode(py, Some(1), move |file| Ok(zscale::write_jpeg(file, size, &rgba, quality)?))
+}
+
+#[pyfunction]
+pub fn encode_webp(py: Python<'_>, size: [u32; 2], rgba: PyBackedBytes, quality: Option<u8>) -> PyResult<Bytes<'_>> {
+    encode(py, Some(1), move |file| Ok(zscale::write_webp(file, size, &rgba, quality)?))
+}
+
+#[pyfunction]
+pub fn encode_exr(py: Python<'_>, size: [u32; 2], linear: PyBackedBytes, threads: Option<i64>) -> PyResult<Bytes<'_>> {
+    encode(py, threads, move |file| Ok(zscale::write_exr(file, size, &unpack(&linear)?)?))
+}
+
+fn encode(
+    py: Python<'_>,
+    threads: Option<i64>,
+    write: impl FnOnce(&mut Vec<u8>) -> PyResult<()> + Send + 'static,
+) -> PyResult<Bytes<'_>> {
+    let file = crew::run(py, threads, |_| {
         let mut file = Vec::new();
-        zscale::write_png(&mut file, size, rgba)?;
-        Ok(file)
-    })
-}
-
-#[pyfunction]
-pub fn encode_jpeg(py: Python<'_>, size: [u32; 2], rgba: &[u8], quality: Option<u8>) -> PyResult<Vec<u8>> {
-    py.detach(|| {
-        let (_working, mut file) = (Working::begin(), Vec::new());
-        zscale::write_jpeg(&mut file, size, rgba, quality)?;
-        Ok(file)
-    })
-}
-
-#[pyfunction]
-pub fn encode_webp(py: Python<'_>, size: [u32; 2], rgba: &[u8], quality: Option<u8>) -> PyResult<Vec<u8>> {
-    py.detach(|| {
-        let (_working, mut file) = (Working::begin(), Vec::new());
-        zscale::write_webp(&mut file, size, rgba, quality)?;
-        Ok(file)
-    })
-}
-
-#[pyfunction]
-pub fn encode_exr(py: Python<'_>, size: [u32; 2], linear: &[u8], threads: Option<i64>) -> PyResult<Vec<u8>> {
-    crew::run(py, threads, |_| {
-        let mut file = Vec::new();
-        zscale::write_exr(&mut file, size, &unpack(linear)?)?;
-        Ok(file)
-    })
+        write(&mut file).map(|()| file)
+    });
+    pack(py, &file?)
 }
 
 /// Writes under a temporary name, then renames.
@@ -103,7 +102,7 @@ impl Case {
 /// The account of the failure, if there is one.
 #[pyfunction]
 pub fn check_golden(py: Python<'_>, case: Case) -> PyResult<Option<String>> {
-    crew::run(py, None, |_| {
+    crew::run(py, None, move |_| {
         let check = Check {
             name: case.golden.to_string_lossy().into_owned(),
             golden: case.golden.clone(),

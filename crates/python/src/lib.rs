@@ -17,6 +17,9 @@ mod options;
 mod render;
 mod scene;
 
+#[global_allocator]
+static ALLOCATOR: zscale_memory::Allocator = zscale_memory::Allocator { last_resort: zscale_memory::halt_crew };
+
 #[pyo3::pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]

@@ -80,7 +80,7 @@ pub fn check_source(source: Source) -> PyResult<()> {
 #[pyfunction]
 pub fn load(py: Python<'_>, source: Source, threads: Option<i64>) -> PyResult<(Scene, Vec<String>)> {
     let options = source.options()?;
-    crew::run(py, threads, |_| {
+    crew::run(py, threads, move |_| {
         let loaded = match &source.content {
             Content::Bytes(bytes) => zscale::load_bytes_with(bytes, &options),
             Content::Path(path) => zscale::load_with(path, &options),

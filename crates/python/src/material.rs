@@ -1,8 +1,10 @@
 //! Images, and materials from their Python form.
 
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 use zscale::{AlphaMode, Filter, TextureMap, Wrap};
 
+use crate::array::{pack, unpack};
 use crate::error::exception;
 
 #[pyclass(frozen, module = "zscale._native")]
@@ -12,11 +14,13 @@ pub struct Image(zscale::Image);
 impl Image {
     #[new]
     fn new(width: u32, height: u32, rgba: &[u8]) -> PyResult<Self> {
-        zscale::Image::from_rgba8(width, height, rgba).map(Self).map_err(exception)
+        zscale::Image::from_rgba8(width, height, unpack::<u8>(rgba)?).map(Self).map_err(exception)
     }
 
-    fn __getnewargs__(&self) -> (u32, u32, Vec<u8>) {
-        (self.0.width(), self.0.height(), self.0.to_rgba8())
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(u32, u32, Bound<'py, PyBytes>)> {
+        let (width, height) = (self.0.width(), self.0.height());
+        zscale_memory::check_room(u64::from(width) * u64::from(height) * 4).map_err(exception)?;
+        Ok((width, height, pack(py, &self.0.to_rgba8())?))
     }
 }
 

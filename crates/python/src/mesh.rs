@@ -11,6 +11,7 @@ use crate::error::exception;
 pub struct Mesh(pub zscale::Mesh);
 
 type Bytes<'py> = Bound<'py, PyBytes>;
+type Arguments<'py> = (Bytes<'py>, usize, Bytes<'py>, Option<Bytes<'py>>, Option<Bytes<'py>>, Option<Bytes<'py>>);
 
 #[pymethods]
 impl Mesh {
@@ -28,7 +29,11 @@ impl Mesh {
         let mesh = match corners {
             3 => zscale::Mesh::triangles(positions, unpack(indices)?),
             2 => zscale::Mesh::lines(positions, unpack(indices)?),
-            _ => zscale::Mesh::points(positions),
+            _ => {
+                // Each point gets an index.
+                zscale_memory::check_room(4 * positions.len() as u64).map_err(exception)?;
+                zscale::Mesh::points(positions)
+            }
         };
         let mut mesh = mesh.map_err(exception)?;
         if let Some(normals) = normals {
@@ -43,19 +48,16 @@ impl Mesh {
         Ok(Self(mesh))
     }
 
-    fn __getnewargs__<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> (Bytes<'py>, usize, Bytes<'py>, Option<Bytes<'py>>, Option<Bytes<'py>>, Option<Bytes<'py>>) {
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<Arguments<'py>> {
         let mesh = &self.0;
-        (
-            pack(py, mesh.positions()),
+        Ok((
+            pack(py, mesh.positions())?,
             mesh.topology().corners(),
-            pack(py, if mesh.topology() == Topology::Points { &[] } else { mesh.indices() }),
-            mesh.normals().map(|values| pack(py, values)),
-            mesh.uvs().map(|values| pack(py, values)),
-            mesh.colors().map(|values| pack(py, values)),
-        )
+            pack(py, if mesh.topology() == Topology::Points { &[] } else { mesh.indices() })?,
+            mesh.normals().map(|values| pack(py, values)).transpose()?,
+            mesh.uvs().map(|values| pack(py, values)).transpose()?,
+            mesh.colors().map(|values| pack(py, values)).transpose()?,
+        ))
     }
 }
 
@@ -64,5 +66,11 @@ impl Mesh {
 pub fn decode_srgb<'py>(py: Python<'py>, values: &[u8]) -> PyResult<Bytes<'py>> {
     // IEC 61966-2-1.
     let linear = |value: f64| if value <= 0.04045 { value / 12.92 } else { libm::pow((value + 0.055) / 1.055, 2.4) };
-    Ok(pack(py, &Vec::from_iter(unpack(values)?.into_iter().map(|value| linear(value) as f32))))
+    let (values, _) = values.as_chunks();
+    PyBytes::new_with(py, values.len() * size_of::<f32>(), |decoded| {
+        for (decoded, &value) in decoded.as_chunks_mut().0.iter_mut().zip(values) {
+            *decoded = (linear(f64::from_ne_bytes(value)) as f32).to_ne_bytes();
+        }
+        Ok(())
+    })
 }

@@ -1,11 +1,12 @@
 //! One frame, drawn into memory that NumPy then takes over.
 
-use bytemuck::cast_slice_mut;
+use bytemuck::{cast_slice, cast_slice_mut};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use zscale::{Buffer, Renderer, Report};
+use zscale_memory::try_zeros;
 
-use crate::array::{Array, Element};
+use crate::array::{Array, Element, copied};
 use crate::crew;
 use crate::error::exception;
 use crate::options::Options;
@@ -47,11 +48,10 @@ pub fn render(
     let (py, scene) = (scene.py(), scene.try_borrow()?);
     let (snapshot, picture) = (scene.snapshot(), scene.options(view)?.overridden_by(&options.picture));
     drop(scene);
-    crew::run(py, options.threads, |renderer| {
-        if renderer.simd() != options.simd {
-            *renderer = Renderer::new().with_simd(options.simd).map_err(exception)?;
-        }
-        draw(renderer, &snapshot, &picture, |name| outputs.iter().any(|output| output == name)).map_err(exception)
+    let simd = options.simd;
+    crew::run(py, options.threads, move |tools| {
+        let wanted = |name: &str| outputs.iter().any(|output| output == name);
+        draw(tools.renderer(simd)?, &snapshot, &picture, wanted).map_err(exception)
     })
 }
 
@@ -62,12 +62,13 @@ fn draw(
     wanted: impl Fn(&str) -> bool,
 ) -> Result<Drawn, zscale::Error> {
     let [width, height] = Buffer::size_for(options);
-    let plane = |wanted: bool, words: usize| wanted.then(|| vec![0_u32; width as usize * height as usize * words]);
-    let mut color = plane(wanted("color"), 1);
-    let mut raw_depth = plane(wanted("depth") || wanted("raw_depth"), 1);
-    let mut normals = plane(wanted("normals"), 3);
-    let mut ids = plane(wanted("ids"), 1);
-    let mut linear = plane(wanted("linear"), 4);
+    let pixels = width as usize * height as usize;
+    let plane = |wanted: bool, words: usize| wanted.then(|| try_zeros::<u32>(pixels * words)).transpose();
+    let mut color = plane(wanted("color"), 1)?;
+    let mut raw_depth = plane(wanted("depth") || wanted("raw_depth"), 1)?;
+    let mut normals = plane(wanted("normals"), 3)?;
+    let mut ids = plane(wanted("ids"), 1)?;
+    let mut linear = plane(wanted("linear"), 4)?;
 
     let mut buffer = color.as_mut().map_or_else(Buffer::new, |color| Buffer::rgba(cast_slice_mut(color)));
     if let Some(depth) = &mut raw_depth {
@@ -85,7 +86,7 @@ fn draw(
     let Report { camera, warnings, quality, .. } = renderer.render_to_buffer(scene, options, buffer)?;
 
     let mut depth = match (wanted("depth"), wanted("raw_depth")) {
-        (true, true) => raw_depth.clone(),
+        (true, true) => raw_depth.as_deref().map(|raw| copied(cast_slice(raw))).transpose()?,
         (true, false) => raw_depth.take(),
         (false, _) => None,
     };

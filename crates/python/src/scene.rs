@@ -3,7 +3,7 @@
 //! A frame takes a snapshot while it holds the GIL, and a change copies the nodes only if a snapshot is still in use.
 //! So there is no lock, and no borrow outlives the GIL.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use pyo3::exceptions::{PyIndexError, PyValueError};
@@ -11,19 +11,23 @@ use pyo3::prelude::*;
 use zscale::{LightKind, Loaded, MaterialId, MeshId, Node, NodeId, Options, Part, Transform};
 
 use crate::crew;
+use crate::error::exception;
 use crate::material::Material;
 use crate::mesh::Mesh;
 
 type Rows = [[f64; 4]; 4];
 
 /// Nodes, meshes and materials go by their indices.
-#[pyclass(module = "zscale._native")]
-#[derive(Default)]
+#[pyclass(module = "zscale._native", skip_from_py_object)]
+#[derive(Clone, Default)]
 pub struct Scene {
     whole: Arc<zscale::Scene>,
-    hidden: BTreeSet<usize>,
     options: Options,
-    views: Vec<(String, Options)>,
+    /// In the order of the file, and by name.
+    view_names: Vec<String>,
+    views: BTreeMap<String, Options>,
+    /// Those of each node, among the nodes that [`ids`](Self::ids) has seen. Nodes are only ever added.
+    children: Vec<Vec<NodeId>>,
 }
 
 /// The attributes of `_light.Light`, whose values have been checked.
@@ -40,22 +44,16 @@ struct Light {
 
 impl From<Loaded> for Scene {
     fn from(loaded: Loaded) -> Self {
-        let views =
-            loaded.view_names().filter_map(|name| Some((name.to_owned(), loaded.view(name)?.clone()))).collect();
-        Self { whole: Arc::new(loaded.scene), hidden: BTreeSet::new(), options: loaded.options, views }
+        let view_names: Vec<_> = loaded.view_names().map(str::to_owned).collect();
+        let views = view_names.iter().filter_map(|name| Some((name.clone(), loaded.view(name)?.clone()))).collect();
+        Self { whole: Arc::new(loaded.scene), options: loaded.options, view_names, views, ..Self::default() }
     }
 }
 
 impl Scene {
-    /// The scene as it is now, without what is hidden.
+    /// The scene as it is now.
     pub fn snapshot(&self) -> Arc<zscale::Scene> {
-        let mut shown = Arc::clone(&self.whole);
-        for id in self.with_descendants(&self.hidden) {
-            if let Some(node) = Arc::make_mut(&mut shown).node_mut(id) {
-                (node.parts, node.light) = (Vec::new(), None);
-            }
-        }
-        shown
+        Arc::clone(&self.whole)
     }
 
     /// The options that the scene file sets, for itself or for one of its views.
@@ -63,20 +61,22 @@ impl Scene {
         let Some(name) = view else { return Ok(self.options.clone()) };
         let unknown =
             || PyValueError::new_err(format!("there is no view named {name:?}; the views are {:?}", self.views()));
-        Ok(self.views.iter().find(|view| view.0 == name).ok_or_else(unknown)?.1.clone())
+        Ok(self.views.get(name).ok_or_else(unknown)?.clone())
     }
 
-    /// One pass finds them, since a parent precedes its children.
-    fn with_descendants(&self, roots: &BTreeSet<usize>) -> Vec<NodeId> {
-        let mut found = Vec::new();
-        let count = self.whole.nodes().len();
-        for id in (roots.first().copied().unwrap_or(count)..count).map(NodeId::from_index) {
-            let below = self.whole.parent(id).is_some_and(|parent| found.binary_search(&parent).is_ok());
-            if below || roots.contains(&id.index()) {
-                found.push(id);
-            }
+    /// A scene that is added to itself doubles, so a short loop can ask for any number of nodes.
+    fn check_room_for(&self, added: &zscale::Scene) -> PyResult<()> {
+        /// Less is not worth the check.
+        const MUCH: usize = 1 << 20;
+        // As much again is allowed for what a node, mesh or material keeps on the heap.
+        let bytes = |scene: &zscale::Scene| {
+            2 * (size_of_val(scene.nodes()) + size_of_val(scene.meshes()) + size_of_val(scene.materials()))
+        };
+        if bytes(added) < MUCH {
+            return Ok(());
         }
-        found
+        // Both may be copied, and the lists then grow by doubling.
+        zscale_memory::check_room(2 * (bytes(&self.whole) + bytes(added)) as u64).map_err(exception)
     }
 
     fn edit(&mut self) -> &mut zscale::Scene {
@@ -104,8 +104,7 @@ impl Scene {
     }
 
     fn copy(&self) -> Self {
-        let Self { whole, hidden, options, views } = self;
-        Self { whole: whole.clone(), hidden: hidden.clone(), options: options.clone(), views: views.clone() }
+        self.clone()
     }
 
     fn add_part(&mut self, mesh: PyRef<'_, Mesh>, material: Material) -> (usize, usize) {
@@ -121,8 +120,8 @@ impl Scene {
     }
 
     fn add_scene(&mut self, other: PyRef<'_, Self>, name: String) -> PyResult<usize> {
+        self.check_room_for(&other.whole)?;
         let root = self.edit().add_scene(zscale::Scene::clone(&other.whole)).index();
-        self.hidden.extend(other.hidden.iter().map(|index| root + 1 + index));
         self.node_mut(root)?.name = name;
         Ok(root)
     }
@@ -156,8 +155,21 @@ impl Scene {
         self.whole.parent(NodeId::from_index(node)).map(NodeId::index)
     }
 
-    fn ids(&self, node: usize) -> Vec<u32> {
-        self.with_descendants(&[node].into()).into_iter().map(NodeId::object_id).collect()
+    fn ids(&mut self, node: usize) -> PyResult<Vec<u32>> {
+        self.node(node)?;
+        for id in (self.children.len()..self.whole.nodes().len()).map(NodeId::from_index) {
+            self.children.push(Vec::new());
+            if let Some(parent) = self.whole.parent(id) {
+                self.children[parent.index()].push(id);
+            }
+        }
+        let (mut ids, mut waiting) = (Vec::new(), vec![NodeId::from_index(node)]);
+        while let Some(id) = waiting.pop() {
+            ids.push(id.object_id());
+            waiting.extend(&self.children[id.index()]);
+        }
+        ids.sort_unstable();
+        Ok(ids)
     }
 
     fn transform(&self, node: usize) -> PyResult<Rows> {
@@ -169,29 +181,26 @@ impl Scene {
         Ok(())
     }
 
-    fn visible(&self, node: usize) -> bool {
-        !self.hidden.contains(&node)
+    fn visible(&self, node: usize) -> PyResult<bool> {
+        Ok(self.node(node)?.visible)
     }
 
-    fn set_visible(&mut self, node: usize, visible: bool) {
-        if visible {
-            self.hidden.remove(&node);
-        } else {
-            self.hidden.insert(node);
-        }
+    fn set_visible(&mut self, node: usize, visible: bool) -> PyResult<()> {
+        self.node_mut(node)?.visible = visible;
+        Ok(())
     }
 
     fn triangle_count(&self) -> u64 {
-        self.snapshot().triangle_count()
+        self.whole.triangle_count()
     }
 
     fn bounds(this: &Bound<'_, Self>) -> PyResult<Option<[[f64; 3]; 2]>> {
         let scene = this.try_borrow()?.snapshot();
-        crew::run(this.py(), Some(1), |_| Ok(scene.bounds().map(|bounds| [bounds.min, bounds.max])))
+        crew::run(this.py(), Some(1), move |_| Ok(scene.bounds().map(|bounds| [bounds.min, bounds.max])))
     }
 
     fn views(&self) -> Vec<&str> {
-        self.views.iter().map(|view| view.0.as_str()).collect()
+        self.view_names.iter().map(String::as_str).collect()
     }
 
     fn animations(&self) -> Vec<(&str, f64)> {

@@ -101,3 +101,14 @@ def test_a_pickle_finds_its_file_from_another_folder_and_notices_a_change(model_
     model_file.write_text(TETRAHEDRON + "f 1 2 3\n")
     with pytest.raises(ValueError, match="has changed since"):
         pickle.loads(pickled)
+
+
+def test_ids_follow_a_scene_that_grows():
+    inner, outer = zscale.Scene(), zscale.Scene()
+    inner.add(zscale.Mesh(SQUARE, SQUARE_FACES))
+    inner.add(inner)
+    first = outer.add(inner)
+    assert first.ids == [1, 2, 3, 4]
+    second = outer.add(outer)
+    assert (first.ids, second.ids) == ([1, 2, 3, 4], [5, 6, 7, 8, 9])
+    assert [node.ids for node in outer.nodes[6:]] == [[7], [8, 9], [9]]

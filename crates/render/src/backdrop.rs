@@ -38,7 +38,7 @@ impl Backdrop {
             (self.sizes[0].0[level], self.sizes[1].0[level]) = (width, height);
             self.starts.0[level + 1] = self.starts.0[level] + width * height;
         }
-        self.words.resize(2 * self.starts.0[self.last_level + 1] as usize, 0);
+        zscale_memory::resize(&mut self.words, 2 * self.starts.0[self.last_level + 1] as usize, 0);
         let (texels, pixels) = (self.words.as_chunks_mut::<2>().0, &self.pixels);
         let size_of = |level: usize| self.sizes.each_ref().map(|side| side.0[level] as usize);
         fill(texels, size_of(0), |x, y| pixels[y.min(size[1] - 1) * size[0] + x.min(size[0] - 1)]);

@@ -142,7 +142,7 @@ impl Renderer {
             ..frame.clone()
         };
         let (camera, mut pixels) = (Camera::for_pass(view, settings), std::mem::take(&mut self.backdrop.pixels));
-        pixels.resize(settings.size[0] as usize * settings.size[1] as usize, [0.0; 4]);
+        zscale_memory::resize(&mut pixels, settings.size[0] as usize * settings.size[1] as usize, [0.0; 4]);
         self.pass(scene, &camera, settings, Output { linear: Some(&mut pixels), ..Output::default() }, stats)?;
         self.backdrop.pixels = pixels;
         self.backdrop.finish(&camera, frame);
@@ -274,7 +274,7 @@ fn paint(
             })
         });
         with_source(SceneSource::new(frame, texels), |source| {
-            for job in jobs {
+            for job in jobs.take_while(|_| !frame.settings.is_interrupted()) {
                 tile.draw(grid, order[job] as usize, bins, targets.background, source);
                 let drawn = Instant::now();
                 targets.write(frame.simd, tile, readout);

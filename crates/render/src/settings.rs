@@ -1,5 +1,7 @@
 //! What goes into one frame, and what comes out. The caller has checked every value.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use zscale_geometry::{Projection, Transform, Viewport};
@@ -83,6 +85,15 @@ pub struct Settings {
     pub tonemap: Option<Tonemap>,
     /// Multiplies linear light before the tone curve.
     pub exposure: f32,
+    /// Once it is true, no pass draws another tile, and the outputs are of no use.
+    pub interrupt: Option<Arc<AtomicBool>>,
+}
+
+impl Settings {
+    /// Whether the frame has been given up.
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
 }
 
 /// The buffers that a frame is written to. Every pixel of each one given is written.

@@ -92,7 +92,7 @@ impl Texture {
             starts.0[level as usize + 1] = starts.0[level as usize] + ((width + 1) * (height + 1)) as u32;
         }
         // Four spare texels keep the last 16-byte load inside.
-        let mut words = vec![0; (starts.0[last_level as usize + 1] as usize + 4) * size_of::<C>()];
+        let mut words = zscale_memory::zeros((starts.0[last_level as usize + 1] as usize + 4) * size_of::<C>());
         prefer_huge_pages(&mut words);
         let texels: &mut [[C; 4]] = bytemuck::cast_slice_mut(&mut words);
 

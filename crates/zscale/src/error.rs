@@ -1,5 +1,7 @@
 //! One error type that every other converts into.
 
+use zscale_memory::OutOfMemory;
+
 use crate::sequence::MOST_FRAMES;
 use crate::{BufferError, CameraError, ImageError, LoadError, MeshError, OptionError, SaveError, SimdLevel};
 
@@ -83,4 +85,35 @@ pub enum Error {
         /// Why not, in words.
         cause: String,
     },
+    /// The system refused the memory for a picture or for mipmaps. The renderer stays usable.
+    #[error("{}", OutOfMemory { bytes: *bytes })]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The size of the request that failed.
+        bytes: u64,
+    },
+    /// A [`Monitor`](crate::Monitor) stopped the frame.
+    #[error("the render was interrupted")]
+    Interrupted,
+}
+
+impl Error {
+    /// Whether the system refused memory, in a load or in a render.
+    pub fn is_out_of_memory(&self) -> bool {
+        match self {
+            Self::Load(error) => error.is_out_of_memory(),
+            _ => matches!(self, Self::OutOfMemory { .. }),
+        }
+    }
+}
+
+impl From<OutOfMemory> for Error {
+    fn from(OutOfMemory { bytes }: OutOfMemory) -> Self {
+        Self::OutOfMemory { bytes }
+    }
+}
+
+/// Runs work whose large buffers, if the system refuses them, unwind to here.
+pub(crate) fn catching_refusals<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    zscale_memory::catch(work)?
 }

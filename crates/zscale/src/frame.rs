@@ -4,6 +4,7 @@ use std::fmt;
 
 use zscale_raster::{EMPTY_DEPTH, ZSCALE};
 
+use crate::error::catching_refusals;
 use crate::{Buffer, Error, RenderWarning, Report};
 
 /// A picture in memory, row 0 at the top. Rendering into it again reuses its buffers.
@@ -160,7 +161,13 @@ impl Frame {
         size: [u32; 2],
         draw: impl FnOnce(Buffer<'_>) -> Result<Report, Error>,
     ) -> Result<(), Error> {
+        self.report = None;
         let pixels = size[0] as usize * size[1] as usize;
+        self.report = Some(catching_refusals(|| draw(self.buffer(pixels))).inspect_err(|_| self.clear())?);
+        Ok(())
+    }
+
+    fn buffer(&mut self, pixels: usize) -> Buffer<'_> {
         let mut buffer = if self.colorless { Buffer::new() } else { Buffer::rgba(sized(&mut self.rgba, pixels * 4)) };
         if let Some(depth) = &mut self.raw_depth {
             buffer = buffer.raw_depth(sized(depth, pixels));
@@ -174,15 +181,15 @@ impl Frame {
         if let Some(linear) = &mut self.linear {
             buffer = buffer.linear(sized(linear, pixels));
         }
-        self.report = None;
-        self.report = Some(draw(buffer).inspect_err(|_| {
-            self.rgba.clear();
-            self.raw_depth.iter_mut().for_each(Vec::clear);
-            self.normals.iter_mut().for_each(Vec::clear);
-            self.ids.iter_mut().for_each(Vec::clear);
-            self.linear.iter_mut().for_each(Vec::clear);
-        })?);
-        Ok(())
+        buffer
+    }
+
+    fn clear(&mut self) {
+        self.rgba.clear();
+        self.raw_depth.iter_mut().for_each(Vec::clear);
+        self.normals.iter_mut().for_each(Vec::clear);
+        self.ids.iter_mut().for_each(Vec::clear);
+        self.linear.iter_mut().for_each(Vec::clear);
     }
 }
 
@@ -191,9 +198,9 @@ fn kept<T>(values: &Option<Vec<T>>) -> Option<&[T]> {
 }
 
 /// A new allocation is asked for zeroed, so that its pages are first touched by the threads that draw.
-fn sized<T: Clone + Default>(values: &mut Vec<T>, length: usize) -> &mut [T] {
+fn sized<T: Clone + Default + bytemuck::Zeroable>(values: &mut Vec<T>, length: usize) -> &mut [T] {
     if length > values.capacity() {
-        *values = vec![T::default(); length];
+        *values = zscale_memory::zeros(length);
     }
     values.resize(length, T::default());
     values

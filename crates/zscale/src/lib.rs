@@ -73,6 +73,7 @@ mod exposure;
 mod frame;
 #[cfg(feature = "golden")]
 pub mod golden;
+mod monitor;
 mod pick;
 pub mod pipeline;
 mod posing;
@@ -110,6 +111,7 @@ pub use crate::buffer::{Buffer, BufferError};
 pub use crate::camera::{Camera, CameraError};
 pub use crate::error::Error;
 pub use crate::frame::Frame;
+pub use crate::monitor::Monitor;
 pub use crate::pick::Pick;
 pub use crate::renderer::Renderer;
 pub use crate::report::{Report, Timings};

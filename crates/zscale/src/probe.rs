@@ -4,7 +4,7 @@ use zscale_render::{Lighting, Renderer};
 use zscale_scene::{Antialiasing, Background, Options, Scene, Style, option_values};
 
 use crate::renderer::{invalid_scene, settings};
-use crate::{Buffer, Camera, EMPTY_DEPTH, Error};
+use crate::{Buffer, Camera, EMPTY_DEPTH, Error, Monitor};
 
 /// The longest side of a picture that looks for any surface at all.
 const COVERAGE_SIDE: u32 = 1024;
@@ -12,6 +12,7 @@ const COVERAGE_SIDE: u32 = 1024;
 /// All that goes into one frame.
 pub(crate) struct Probe<'a> {
     pub renderer: &'a mut Renderer,
+    pub monitor: &'a Monitor,
     pub scene: &'a Scene,
     pub options: &'a Options,
     pub camera: &'a Camera,
@@ -62,8 +63,9 @@ impl Probe<'_> {
         let viewport = &mut view.viewport;
         (viewport.x, viewport.width) = (viewport.x * across, viewport.width * across);
         (viewport.y, viewport.height) = (viewport.y * down, viewport.height * down);
-        let settings = settings(options, size, self.lighting.clone());
+        let mut settings = settings(options, size, self.lighting.clone());
+        settings.interrupt = Some(self.monitor.interrupted.clone());
         self.renderer.draw(scene, &view, &settings, buffer.into_output(size)?).map_err(invalid_scene)?;
-        Ok(())
+        self.monitor.check()
     }
 }

@@ -9,10 +9,11 @@ use zscale_scene::{Antialiasing, Background, Options, Scene, Style, option_value
 use zscale_simd::SimdLevel;
 use zscale_simd::math::decode_srgb;
 
+use crate::error::catching_refusals;
 use crate::probe::Probe;
 use crate::surround::{LastPanorama, shadowing, surround};
 use crate::warning::Drawn;
-use crate::{Buffer, Camera, Error, Frame, Pick, Report, Timings, exposure, posing, warning};
+use crate::{Buffer, Camera, Error, Frame, Monitor, Pick, Report, Timings, exposure, posing, warning};
 
 const MAX_THREADS: usize = 1024;
 
@@ -41,6 +42,7 @@ pub struct Renderer {
     simd: SimdLevel,
     pool: Option<ThreadPool>,
     panorama: LastPanorama,
+    monitor: Monitor,
 }
 
 impl Renderer {
@@ -48,7 +50,14 @@ impl Renderer {
     pub fn new() -> Self {
         let simd = SimdLevel::best();
         let inner = zscale_render::Renderer::new(simd).expect("the best level is available");
-        Self { inner, passes: Default::default(), simd, pool: None, panorama: LastPanorama::default() }
+        Self {
+            inner,
+            passes: Default::default(),
+            simd,
+            pool: None,
+            panorama: LastPanorama::default(),
+            monitor: Monitor::new(),
+        }
     }
 
     /// The same renderer with its own pool of this many threads, from 1 to 1024.
@@ -63,6 +72,12 @@ impl Renderer {
     /// The same renderer with this instruction set, if the processor has it.
     pub fn with_simd(self, simd: SimdLevel) -> Result<Self, Error> {
         Ok(Self { inner: zscale_render::Renderer::new(simd).ok_or(Error::SimdUnavailable(simd))?, simd, ..self })
+    }
+
+    /// The same renderer, whose frames this monitor can interrupt.
+    #[must_use]
+    pub fn with_monitor(self, monitor: Monitor) -> Self {
+        Self { monitor, ..self }
     }
 
     /// Runs a pass of the [`pipeline`](crate::pipeline). If it is refused, its targets are left as they were.
@@ -145,9 +160,9 @@ impl Renderer {
 
     /// The exposure that a frame would have.
     pub(crate) fn exposure(&mut self, scene: &Scene, options: &Options) -> Result<f32, Error> {
-        self.run(scene, options, |Job { renderer, panorama, scene, camera, .. }| {
+        self.run(scene, options, |Job { renderer, panorama, monitor, scene, camera, .. }| {
             let lighting = panorama.lighting(options)?;
-            exposure::settle(&mut Probe { renderer, scene, options, camera: &camera, lighting }, true)
+            exposure::settle(&mut Probe { renderer, monitor, scene, options, camera: &camera, lighting }, true)
         })
     }
 
@@ -158,17 +173,22 @@ impl Renderer {
         options: &Options,
         finish: impl FnOnce(Job<'_>) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
-        let (renderer, panorama) = (&mut self.inner, &mut self.panorama);
+        let (renderer, panorama, monitor) = (&mut self.inner, &mut self.panorama, &self.monitor);
         let work = move || {
             let start = Instant::now();
             let scene = &*posing::as_drawn(posing::posed(scene, options)?, options);
             let camera = Camera::of_posed(scene, options)?;
-            finish(Job { renderer, panorama, scene, options, camera, fitting: start.elapsed() })
+            finish(Job { renderer, panorama, monitor, scene, options, camera, fitting: start.elapsed() })
         };
-        match &self.pool {
+        let outcome = catching_refusals(|| match &self.pool {
             Some(pool) => pool.install(work),
             None => work(),
+        });
+        if let Err(Error::OutOfMemory { .. }) = outcome {
+            // Its buffers may be half made, and the memory is needed elsewhere.
+            self.inner = zscale_render::Renderer::new(self.simd).ok_or(Error::SimdUnavailable(self.simd))?;
         }
+        outcome
     }
 }
 
@@ -188,6 +208,7 @@ impl fmt::Debug for Renderer {
 struct Job<'a> {
     renderer: &'a mut zscale_render::Renderer,
     panorama: &'a mut LastPanorama,
+    monitor: &'a Monitor,
     scene: &'a Scene,
     options: &'a Options,
     camera: Camera,
@@ -196,9 +217,10 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn draw(self, mut buffer: Buffer<'_>) -> Result<Report, Error> {
-        let Self { renderer, panorama, scene, options, camera, fitting } = self;
+        let Self { renderer, panorama, monitor, scene, options, camera, fitting } = self;
         let lighting = panorama.lighting(options)?;
         let mut settings = settings(options, camera.size(), lighting.clone());
+        settings.interrupt = Some(monitor.interrupted.clone());
         let output = buffer.reborrow().into_output(settings.size)?;
         let colored = output.color.is_some() || output.linear.is_some();
         let shaded = colored && !settings.edges.is_some_and(|edges| edges.alone);
@@ -207,11 +229,12 @@ impl Job<'_> {
             return Err(Error::TooManySamples { size, factor });
         }
         let start = Instant::now();
-        let mut probe = Probe { renderer, scene, options, camera: &camera, lighting };
+        let mut probe = Probe { renderer, monitor, scene, options, camera: &camera, lighting };
         let exposure = exposure::settle(&mut probe, colored)?;
         settings.exposure = exposure;
         let fitting = fitting + start.elapsed();
         let stats = probe.renderer.draw(scene, &camera.view, &settings, output).map_err(invalid_scene)?;
+        monitor.check()?;
 
         let drawn = Drawn { buffer: &buffer, drew: stats.drew, shaded, background: settings.background, exposure };
         let warnings = warning::about(&drawn, &mut probe)?;
@@ -254,6 +277,7 @@ pub(crate) fn settings(options: &Options, size: [u32; 2], lighting: Lighting) ->
         backdrop: false,
         tonemap: Some(options.tonemap.unwrap_or_default()),
         exposure: options.fixed_exposure().unwrap_or(1.0),
+        interrupt: None,
     }
 }
 

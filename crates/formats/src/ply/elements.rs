@@ -99,13 +99,17 @@ impl Reader<'_> {
                     if f64::from(length as u32) != length {
                         return Err(LoadError::malformed(format!("{length} is not the length of a list")));
                     }
-                    entries += length as u64;
-                    if entries >= BATCH {
-                        self.context.spend_on_geometry(std::mem::take(&mut entries) * 4)?;
-                    }
                     list.clear();
-                    for _ in 0..length as u32 {
-                        list.push(values.next(property.value)?);
+                    let mut left = length as u64;
+                    while left > 0 {
+                        let batch = left.min(BATCH);
+                        (entries, left) = (entries + batch, left - batch);
+                        if entries >= BATCH {
+                            self.context.spend_on_geometry(std::mem::take(&mut entries) * 4)?;
+                        }
+                        for _ in 0..batch {
+                            list.push(values.next(property.value)?);
+                        }
                     }
                 }
                 values.end_record()?;

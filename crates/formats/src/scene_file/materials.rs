@@ -75,7 +75,7 @@ impl Materials {
         self.spend(distinct.iter().map(|(_, bytes)| bytes).sum(), context)
     }
 
-    fn spend(&mut self, bytes: u64, context: &Context<'_>) -> Result<()> {
+    pub fn spend(&mut self, bytes: u64, context: &Context<'_>) -> Result<()> {
         self.image_bytes += bytes;
         within(self.image_bytes, "bytes of textures", context.options.limits.texture_bytes, "texture_bytes")
     }

@@ -18,12 +18,13 @@ use self::materials::Materials;
 use self::models::Models;
 use self::primitives::Primitives;
 use self::table::{ANY, Table, Value, excerpt, line_at};
+use self::views::Panoramas;
 pub use self::views::{TestCase, test_cases};
 use crate::context::Context;
 use crate::error::Result;
 use crate::options::within;
 use crate::source::Source;
-use crate::{Format, LoadError, Loaded, load_panorama, text};
+use crate::{Format, LoadError, Loaded, text};
 
 const SECTIONS: [&str; 7] = ["version", "material", "model", "primitive", "light", "view", "test"];
 
@@ -60,14 +61,16 @@ fn with_root<T>(source: &Source<'_>, read: impl FnOnce(&Table<'_>) -> Result<T>)
 
 fn build(root: Table<'_>, context: &Context<'_>) -> Result<Loaded> {
     let mut loaded = Loaded::new(Format::Scene, Scene::new());
-    loaded.options = bounded_options(&root, context)?;
+    let mut panoramas = Panoramas::default();
+    loaded.options = bounded_options(&root, &mut panoramas, context)?;
     for (name, view) in views::tables(&root)? {
-        let options = loaded.options.clone().overridden_by(&bounded_options(&view, context)?);
-        loaded.views.push((name.to_owned(), options));
+        let options = loaded.options.clone().overridden_by(&bounded_options(&view, &mut panoramas, context)?);
+        loaded.add_view(name, options);
     }
     // A mistake under `[test]` is reported by every command.
     views::cases(&root)?;
     let mut materials = Materials::read(&root, &mut loaded.scene, context)?;
+    materials.spend(panoramas.bytes(), context)?;
     let tables = |key| root.read(key, Value::tables).map(Option::unwrap_or_default);
 
     let mut models = Models::default();
@@ -95,7 +98,7 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> LoadError {
 
 /// Holds the size against its limit, and reads the panorama here, where its path is relative to this file and bound by
 /// the root folder.
-fn bounded_options(table: &Table<'_>, context: &Context<'_>) -> Result<Options> {
+fn bounded_options(table: &Table<'_>, panoramas: &mut Panoramas, context: &Context<'_>) -> Result<Options> {
     let options = options(table)?;
     if let Some(([width, height], value)) = option_values(&options).size.zip(table.get("size")) {
         let (pixels, limit) = (u64::from(width) * u64::from(height), context.options.limits.picture_pixels);
@@ -104,7 +107,7 @@ fn bounded_options(table: &Table<'_>, context: &Context<'_>) -> Result<Options> 
     let (Some(Environment::File(_)), Some(value)) = (&option_values(&options).env, table.get("env")) else {
         return Ok(options);
     };
-    let panorama = locate(value.string()?, context).and_then(|path| load_panorama(&path, context.options));
+    let panorama = locate(value.string()?, context).and_then(|path| panoramas.load(&path, context.options));
     let panorama = panorama.map_err(|error| models::blame(value, &error))?;
     Ok(options.env(Environment::Panorama(panorama)))
 }

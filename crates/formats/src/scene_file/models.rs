@@ -110,7 +110,7 @@ fn posed(mut model: Scene, table: &Table<'_>, context: &Context<'_>) -> Result<S
 pub(super) fn blame(path: Value<'_>, error: &LoadError) -> LoadError {
     let name = path.as_string().unwrap_or_default();
     let message = if error.file().is_some() { error.to_string() } else { format!("{name}: {error}") };
-    LoadError::new(error.kind(), message).at(path.place())
+    error.retold(message).at(path.place())
 }
 
 /// Reads a model, and counts it against the limits that the whole scene shares.

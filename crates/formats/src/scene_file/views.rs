@@ -1,13 +1,16 @@
 //! `[view.NAME]` and `[test]`.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use zscale_scene::OptionInfo;
+use zscale_texture::Panorama;
 
 use super::table::{Table, UNIT, Value};
 use super::with_root;
 use crate::error::Result;
-use crate::{LoadError, LoadOptions, files};
+use crate::options::within;
+use crate::{LoadError, LoadOptions, files, load_panorama};
 
 /// What a scene file asks of the test of one picture. It is no part of the stable interface.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +35,34 @@ pub struct TestCase {
 pub fn test_cases(path: &Path) -> Result<Vec<TestCase>, LoadError> {
     let source = files::open(path, &LoadOptions::new());
     source.and_then(|source| with_root(&source, cases)).map_err(|error| error.in_file(path))
+}
+
+/// The panoramas that a file and its views name, each read once however it is spelt.
+#[derive(Default)]
+pub(super) struct Panoramas {
+    by_file: BTreeMap<PathBuf, Panorama>,
+    bytes: u64,
+}
+
+impl Panoramas {
+    pub fn load(&mut self, path: &Path, options: &LoadOptions) -> Result<Panorama> {
+        // Only a key: a path within an archive has no other form, and the file is opened under the usual rules.
+        let file = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Some(known) = self.by_file.get(&file) {
+            return Ok(known.clone());
+        }
+        let panorama = load_panorama(path, options)?;
+        // Four floats a pixel, as one panorama alone is counted.
+        self.bytes += u64::from(panorama.width()) * u64::from(panorama.height()) * 16;
+        within(self.bytes, "bytes of textures", options.limits.texture_bytes, "texture_bytes")?;
+        self.by_file.insert(file, panorama.clone());
+        Ok(panorama)
+    }
+
+    /// What they count against the limit on textures.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
 }
 
 /// Each view's name and table, in the order of the file.

@@ -12,7 +12,7 @@ use crate::support::*;
 const REFUSED: [(&str, &str); 2] =
     [("issue-140-zero-face-idx.obj", "OBJ counts from 1"), ("ply_empty_header.ply", "no vertex element")];
 
-/// The meshes that have no vertex to draw, besides those in `emptyIO`.
+/// The meshes that have no vertex to draw, besides the empty ones in `emptyIO`.
 const EMPTY: [&str; 5] =
     ["empty.obj", "empty.ply", "empty.stl", "empty_nodes.glb", "issue-356-leading-spaces-newmtl.obj"];
 
@@ -41,7 +41,8 @@ fn meshes_load_or_are_refused_for_the_listed_reason() {
         let name = path.file_name().unwrap().to_str().unwrap();
         match (load(&path, &LoadOptions::new()), REFUSED.iter().find(|(refused, _)| *refused == name)) {
             (Ok(loaded), None) => {
-                let is_empty = path.parent().unwrap().ends_with("emptyIO") || EMPTY.contains(&name);
+                let is_empty =
+                    path.parent().unwrap().ends_with("emptyIO") && name.contains("empty") || EMPTY.contains(&name);
                 assert_eq!(loaded.scene.bounds().is_none(), is_empty, "{name}");
             }
             (Err(error), Some((_, reason))) => assert!(error.message().contains(reason), "{error}"),

@@ -24,3 +24,4 @@ mod stl;
 mod support;
 mod text;
 mod threemf;
+mod unread;

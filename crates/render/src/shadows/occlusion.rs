@@ -55,7 +55,7 @@ impl Occlusion {
         let (view, [width, height]) =
             (View { depth: DepthFormat::default(), ..*view }, frame.size.map(|it| it as usize));
         // The last pixels are read four at a time too.
-        let mut distances = vec![0; width * height + 3];
+        let mut distances = zscale_memory::zeros(width * height + 3);
         draw(
             &view,
             &Settings { backdrop: true, ..depth_only(frame, frame.size, None) },
@@ -69,7 +69,7 @@ impl Occlusion {
         let [corner, step] = [lens.corner, lens.step].map(|pair| pair.map(|length| (length / unit) as f32));
         let relief = Relief { size: frame.size.map(|side| side as i32), corner, step, parallel, distances };
 
-        let mut hidden = vec![0; width * height + 3];
+        let mut hidden = zscale_memory::zeros(width * height + 3);
         let lines = hidden[..width * height].par_chunks_mut(width).enumerate();
         lines.for_each(|(y, line)| horizons(simd, &relief, y as i32, line));
         let turn = affine(&view.pose).matrix3.as_mat3().to_cols_array_2d();

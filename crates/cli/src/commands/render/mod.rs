@@ -1,25 +1,30 @@
 //! `zscale render`: models and scene files to pictures.
 
+mod job;
 mod many;
 mod plan;
+mod record;
+mod worker;
 
 use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf, is_separator};
+use std::time::SystemTime;
 
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use serde_json::json;
 use zscale::Renderer;
 
+use self::record::Recipe;
 use crate::arguments::{self, is_stream};
 use crate::console::Console;
 use crate::outputs::{self, Outputs};
-use crate::{Failure, reading};
+use crate::{Failure, process, reading};
 
 pub fn describe() -> Command {
     let input = "Models (glTF, GLB, OBJ, STL, PLY, 3MF), scene files (TOML) or folders of them; - for standard input";
     let output = "The picture: .png, .jpg, .webp, .exr for linear light, or - for standard output. For many inputs, a \
                   folder. Default: the input's name with .png added, in this folder.";
-    let skip = "Skip an input whose outputs all exist and are no older than it";
+    let skip = "Skip an input whose outputs were made with these options from its files as they are now";
     Command::new("render")
         .about("Render models or scene files to pictures, and to depth, normals and ids")
         .arg(arguments::input().num_args(1..).action(ArgAction::Append).help(input))
@@ -35,6 +40,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
     let inputs: Vec<&Path> = matches.get_many::<PathBuf>("input").into_iter().flatten().map(PathBuf::as_path).collect();
     let output = arguments::path(matches, "output");
     arguments::with_renderer(matches, |renderer| match inputs[..] {
+        _ if process::is_worker() => worker::serve(matches, renderer.simd(), console),
         [input] if is_stream(input) || !(input.is_dir() || output.is_some_and(is_folder)) => {
             one(matches, input, renderer, console)
         }
@@ -60,20 +66,25 @@ fn one(matches: &ArgMatches, input: &Path, mut renderer: Renderer, console: &mut
     }
     let outputs = Outputs::named(matches, Some(picture.as_path()).filter(|_| !streams))?;
 
-    let mut camera = None;
-    if streams || !matches.get_flag("skip-existing") || !outputs.are_finished(input) {
+    let (recipe, mut camera) = (Recipe::new(matches), None);
+    if streams || !recipe.skips_unread(input, &outputs) {
+        let start = SystemTime::now();
         let (loaded, mut frame) = (reading::load(matches, console)?, outputs.frame());
         if streams && extension == "exr" {
             frame = frame.with_linear();
         }
         outputs.spare(&loaded)?;
-        renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
-        console.warn(frame.warnings());
-        outputs.save(&frame)?;
+        let record = recipe.record(input, &loaded, start);
+        if streams || !recipe.skips(input, &outputs, record.as_ref()) {
+            renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
+            console.warn(frame.warnings());
+            outputs.save(&frame)?;
+            recipe.note(&outputs, record.as_ref());
+            camera = outputs::camera(&frame);
+        }
         if streams {
             return console.bytes(&outputs::encode(&frame, &extension)?);
         }
-        camera = outputs::camera(&frame);
     }
     if as_json {
         console.json(&json!({ "output": picture.to_string_lossy(), "camera": camera }))

@@ -52,7 +52,9 @@ impl Plan {
     fn add_folder(&mut self, folder: &Path) {
         let (listing, above, before) = (zscale_files::walk(folder), real(folder), self.models.len());
         let model = |stem: PathBuf| Model { input: folder.join(&stem), stem, above: above.clone() };
-        self.models.extend(listing.files.into_iter().filter(|file| is_model(file)).map(model));
+        // What has no reader is tried all the same, so that it is reported.
+        let is_3d = |file: &PathBuf| is_model(file) || zscale_formats::names_unread_format(file);
+        self.models.extend(listing.files.into_iter().filter(is_3d).map(model));
         if self.models.len() == before && listing.unlisted.is_empty() {
             let cause = "the folder holds no file that ends in .gltf, .glb, .obj, .stl, .ply, .3mf or .scene.toml";
             self.refused.push((folder.to_owned(), cause.to_owned()));

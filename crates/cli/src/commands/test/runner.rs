@@ -10,6 +10,7 @@ use zscale::{Frame, Loaded, Renderer, SimdLevel};
 use zscale_golden::engine::{Check, Outcome, quoted};
 
 use super::plan::{Case, SceneFile, View};
+use crate::process::Working;
 use crate::{Failure, queue, verdict};
 
 pub struct Runner<'a> {
@@ -49,6 +50,7 @@ impl Runner<'_> {
         outcomes: &mut Vec<Outcome>,
         warnings: &mut Vec<String>,
     ) -> Result<(), Failure> {
+        let _working = Working::on(&scene.path);
         let (loaded, mut renderer) = (zscale::load(&scene.path)?, Renderer::new().with_simd(self.simd)?);
         warnings.extend(loaded.warnings.iter().map(ToString::to_string));
         // A render takes all threads, but a check only one.
