@@ -16,10 +16,22 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from authored_models import Mesh, write_dae, write_fbx
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parents[2]
+
+# The triangles and the extension of each row's model.
+ROWS = {
+    "STL, 5,000 triangles": (5000, "stl"),
+    "FlightHelmet": (0, "gltf"),
+    "STL, a million triangles": (1_000_000, "stl"),
+    "OBJ, a million triangles": (1_000_000, "obj"),
+    "FBX, 20,000 triangles": (20_000, "fbx"),
+    "FBX, 500,000 triangles": (500_000, "fbx"),
+    "COLLADA, 20,000 triangles": (20_000, "dae"),
+    "COLLADA, 500,000 triangles": (500_000, "dae"),
+}
 
 # F3D's wheel has no command. This is the least that its library needs, with its own default look.
 F3D = """
@@ -31,8 +43,6 @@ engine.window.size = 1024, 1024
 engine.scene.add(sys.argv[1])
 engine.window.render_to_image().save(sys.argv[2])
 """
-
-Mesh = tuple[NDArray[np.float32], NDArray[np.int32]]
 
 
 @dataclass
@@ -122,25 +132,31 @@ def main() -> None:
     parser.add_argument("--folder", type=Path, default=ROOT / "target/file-to-png", help="for models and pictures")
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--only", choices=["f3d", "growth"], help="one of the two tables")
+    parser.add_argument("--formats", default="stl,gltf,obj,fbx,dae", help="the rows, by their models' extensions")
     given = parser.parse_args()
     given.folder.mkdir(parents=True, exist_ok=True)
 
     def generated(triangles: int, extension: str) -> Path:
         path: Path = given.folder / f"{triangles}.{extension}"
         if not path.exists():
-            {"stl": write_stl, "obj": write_obj}[extension](partial := path.with_suffix(".part"), ring(triangles))
+            write = {"stl": write_stl, "obj": write_obj, "fbx": write_fbx, "dae": write_dae}[extension]
+            write(partial := path.with_suffix(".part"), ring(triangles))
             partial.rename(path)
         return path
 
     def ours(model: Path) -> tuple[list[Any], Path]:
         return [given.zscale, "render", model, "-o"], given.folder / f"{model.name}.zscale.png"
 
-    models = {
-        "STL, 5,000 triangles": generated(5000, "stl"),
-        "FlightHelmet": given.helmet,
-        "STL, a million triangles": generated(1_000_000, "stl"),
-        "OBJ, a million triangles": generated(1_000_000, "obj"),
-    }
+    def model_of(triangles: int, extension: str, times: int = 1) -> Path:
+        if extension != "gltf":
+            return generated(triangles * times, extension)
+        if times > 1:
+            write_copies(helmets := given.folder / "helmets.scene.toml", given.helmet, times)
+            return helmets
+        return Path(given.helmet)
+
+    rows = {name: kind for name, kind in ROWS.items() if kind[1] in given.formats.split(",")}
+    models = {name: model_of(*kind) for name, kind in rows.items()}
     if given.only != "growth":
         header("Model", "F3D", "Zscale", "Speed-up", "F3D's memory", "Zscale's", "Share")
         ratios = []
@@ -154,8 +170,7 @@ def main() -> None:
         row("**geometric mean**", "", "", f"**{statistics.geometric_mean(ratios):.1f}x**", "", "", "")
 
     if given.only != "f3d":
-        write_copies(helmets := given.folder / "helmets.scene.toml", given.helmet, 10)
-        larger = [generated(50_000, "stl"), helmets, generated(10_000_000, "stl"), generated(10_000_000, "obj")]
+        larger = [model_of(*kind, times=10) for kind in rows.values()]
         header("Ten times", "Time", "Growth", "Memory", "Growth")
         for (name, model), large in zip(models.items(), larger, strict=True):
             more, less, ratio = take_turns([ours(large), ours(model)], given.rounds)

@@ -413,7 +413,7 @@ const char *zscale_version(void);
 // Sets the defaults. `size` is `sizeof *options`.
 zscale_status zscale_load_options_init(struct zscale_load_options *options, size_t size);
 
-// Loads a glTF, GLB, OBJ, STL, PLY, 3MF or scene file, with the files that it names. The content decides the format.
+// Loads a model, an archive of one or a scene file, with the files that it names. The content decides the format.
 zscale_status zscale_scene_load(const char *path,
                                 const struct zscale_load_options *options,
                                 struct zscale_scene **scene);

@@ -149,7 +149,7 @@ pub unsafe extern "C" fn zscale_load_options_init(options: *mut zscale_load_opti
     guard(|| unsafe { growable::write("options", options, size, Default::default()) })
 }
 
-/// Loads a glTF, GLB, OBJ, STL, PLY, 3MF or scene file, with the files that it names. The content decides the format.
+/// Loads a model, an archive of one or a scene file, with the files that it names. The content decides the format.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn zscale_scene_load(
     path: *const c_char,

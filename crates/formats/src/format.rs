@@ -27,6 +27,10 @@ pub enum Format {
     Ply,
     /// The 3D Manufacturing Format, 3MF.
     ThreeMf,
+    /// COLLADA 1.4 or 1.5.
+    Collada,
+    /// The Object File Format, OFF.
+    Off,
     /// Zscale's own scene file, in TOML.
     Scene,
     /// ZIP, tar or gzip. What is loaded from one has the format of the model in it.
@@ -42,6 +46,8 @@ impl Format {
             "stl" => Some(Self::Stl),
             "ply" => Some(Self::Ply),
             "3mf" => Some(Self::ThreeMf),
+            "dae" => Some(Self::Collada),
+            "off" => Some(Self::Off),
             "toml" => Some(Self::Scene),
             "zip" | "kmz" | "zae" | "tar" | "tgz" => Some(Self::Archive),
             "gz" => Self::before_gz(path.as_ref()).filter(|&inner| inner != Self::Scene).map(|_| Self::Archive),
@@ -65,6 +71,8 @@ impl fmt::Display for Format {
             Self::Stl => "STL",
             Self::Ply => "PLY",
             Self::ThreeMf => "3MF",
+            Self::Collada => "COLLADA",
+            Self::Off => "OFF",
             Self::Scene => "scene",
             Self::Archive => "archive",
         })
@@ -89,7 +97,9 @@ pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format>
         return Ok(format);
     }
     if let Some(what) = foreign(&head) {
-        return Err(LoadError::unsupported(format!("it is {what}, not a glTF, OBJ, STL, PLY or 3MF model")));
+        return Err(LoadError::unsupported(format!(
+            "it is {what}, not a glTF, OBJ, STL, PLY, 3MF, COLLADA or OFF model"
+        )));
     }
     // Bytes may follow the facets, and a writer that streams leaves their count at zero.
     let padded = |length: u64| length > 84 && (length..length + (64 << 10)).contains(&source.len());
@@ -99,10 +109,12 @@ pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format>
     match named {
         _ if stl_length.is_some_and(padded) => Ok(Format::Stl),
         None if uncounted => Ok(Format::Stl),
-        _ if named != Some(Format::Scene) && source.len() > HEAD && has_only_comments() => Ok(Format::Obj),
+        _ if !matches!(named, Some(Format::Scene | Format::Off)) && source.len() > HEAD && has_only_comments() => {
+            Ok(Format::Obj)
+        }
         Some(format) => Ok(format),
         None if source.len() > HEAD && text.starts_with(b"#") => Ok(Format::Obj),
-        None => Err(LoadError::unsupported("it is not a glTF, OBJ, STL, PLY or 3MF model")),
+        None => Err(LoadError::unsupported("it is not a glTF, OBJ, STL, PLY, 3MF, COLLADA or OFF model")),
     }
 }
 
@@ -149,6 +161,16 @@ fn by_signature(head: &[u8], named: Option<Format>) -> Option<Format> {
         _ if !is_text(&text) => (named.is_none() && text.starts_with(b"solid")).then_some(Format::Stl),
         ([b'{', ..], _) => Some(Format::Gltf),
         (b"solid", _) => Some(Format::Stl),
+        ([b'<', ..], _) if memchr::memmem::find(&text, b"<collada").is_some() => Some(Format::Collada),
+        ([b'<', b'?', ..], _) if named == Some(Format::Collada) => named,
+        #[cfg(feature = "off")]
+        _ if statements
+            .clone()
+            .find(|(word, _)| word[0] != b'#')
+            .is_some_and(|(word, _)| crate::off::is_keyword(word)) =>
+        {
+            Some(Format::Off)
+        }
         _ => statements.find_map(|statement| match statement {
             (b"v" | b"vn" | b"vt", Some([b'0'..=b'9' | b'-' | b'+' | b'.', ..])) | (b"mtllib", _) => Some(Format::Obj),
             (b"facet", Some(b"normal")) => Some(Format::Stl),

@@ -18,6 +18,8 @@
 
 #[cfg(feature = "archive")]
 mod archive;
+#[cfg(feature = "collada")]
+mod collada;
 mod context;
 mod error;
 mod files;
@@ -34,6 +36,8 @@ mod load;
 mod mesh;
 #[cfg(feature = "obj")]
 mod obj;
+#[cfg(feature = "off")]
+mod off;
 mod options;
 mod output;
 mod panorama;

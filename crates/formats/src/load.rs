@@ -70,7 +70,7 @@ impl Loaded {
     }
 }
 
-/// Loads a glTF, GLB, OBJ, STL, PLY or 3MF file, with the materials and textures that it names.
+/// Loads a file in any [`Format`], with the materials and textures that it names.
 ///
 /// The content decides the format. The work is spread over the current rayon pool.
 pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
@@ -136,6 +136,10 @@ fn read(format: Format, source: &Source<'_>, context: &Context<'_>) -> Result<Lo
         Format::Ply => Ok(Loaded::new(format, crate::ply::read(source, context)?)),
         #[cfg(feature = "threemf")]
         Format::ThreeMf => Ok(Loaded::new(format, crate::threemf::read(source, context)?)),
+        #[cfg(feature = "collada")]
+        Format::Collada => Ok(Loaded::new(format, crate::collada::read(source, context)?)),
+        #[cfg(feature = "off")]
+        Format::Off => Ok(Loaded::new(format, crate::off::read(source, context)?)),
         #[allow(unreachable_patterns, reason = "reachable when a format's feature is off")]
         _ => Err(LoadError::unread_format(format!("this build does not read {format} files"))),
     }

@@ -51,7 +51,7 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `gltf`, `obj`, `stl`, `ply`, `threemf` | A model format |
+//! | `gltf`, `obj`, `stl`, `ply`, `threemf`, `collada`, `off` | A model format |
 //! | `archive` | Models in ZIP, tar and gzip archives |
 //! | `scene-file` | TOML scene files |
 //! | `png` | PNG textures, and saving a [`Frame`] as PNG |

@@ -2,9 +2,9 @@
 
 mod normals;
 mod origin;
-#[cfg(any(feature = "obj", feature = "ply"))]
+#[cfg(any(feature = "obj", feature = "ply", feature = "collada", feature = "off"))]
 mod polygons;
-#[cfg(any(feature = "gltf", feature = "obj"))]
+#[cfg(any(feature = "gltf", feature = "obj", feature = "collada"))]
 mod tangents;
 mod weld;
 mod winding;
@@ -14,7 +14,7 @@ use zscale_geometry::{Mesh, MeshError, Topology};
 use crate::error::Result;
 use crate::{LoadError, LoadErrorKind, LoadOptions};
 pub(crate) use origin::recenter;
-#[cfg(any(feature = "obj", feature = "ply"))]
+#[cfg(any(feature = "obj", feature = "ply", feature = "collada", feature = "off"))]
 pub(crate) use polygons::{area_vector, triangulate};
 pub(crate) use weld::{Welder, mix, position_key};
 pub(crate) use winding::orient;
@@ -104,7 +104,7 @@ impl MeshData {
                     self.smooth_within(degrees);
                 }
             }
-            #[cfg(any(feature = "gltf", feature = "obj"))]
+            #[cfg(any(feature = "gltf", feature = "obj", feature = "collada"))]
             if let Some(mapping) =
                 normal_mapped.filter(|&(set, _)| self.tangents.is_empty() && !self.uvs[set].is_empty())
             {

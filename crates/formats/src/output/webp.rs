@@ -69,7 +69,8 @@ fn bitstream(bytes: &[u8], [width, height]: [u32; 2], color: ColorType, quality:
     const HEADERS: usize = 20;
     let mut settings = EncoderParams::default();
     if let Some(quality) = quality {
-        (settings.use_lossy, settings.lossy_quality) = (true, quality);
+        // Below two thirds of the encoder's own scale, flat colours drift visibly.
+        (settings.use_lossy, settings.lossy_quality) = (true, 100 - (100 - quality).div_ceil(3));
     }
     let mut file = Vec::new();
     let mut encoder = WebPEncoder::new(&mut file);

@@ -81,3 +81,19 @@ fn generated_tangents_agree_with_an_exporters() {
         assert!(Vec4::from(given).distance(generated.into()) < 6.0 / 32767.0, "{given:?} {generated:?}");
     }
 }
+
+#[test]
+#[cfg(all(feature = "collada", feature = "archive"))]
+fn robots_meshes_load_without_a_warning_and_alike_from_an_archive() {
+    let Some(mut paths) = corpus("robots").map(models) else { return };
+    paths.retain(|path| Format::from_path(path) == Some(Format::Collada));
+    assert!(paths.len() > 10);
+    for path in paths {
+        let loaded = load(&path, &LoadOptions::new()).unwrap();
+        assert_eq!(loaded.warnings, []);
+        // Each is one part of a robot, in metres.
+        assert!(loaded.scene.bounds().unwrap().size().iter().all(|side| (0.005..1.5).contains(side)), "{path:?}");
+        let packed = crate::archives::zip(&[("meshes/part.dae", &fs::read(&path).unwrap())]);
+        assert!(triangles(&clean(packed)) == triangles(&loaded.scene), "{path:?}");
+    }
+}

@@ -4,6 +4,8 @@
 
 #[cfg(feature = "archive")]
 mod archives;
+#[cfg(feature = "collada")]
+mod collada;
 mod compressed;
 mod corpus;
 mod exporters;
@@ -16,6 +18,8 @@ mod motion;
 mod mtl;
 mod mutation;
 mod obj;
+#[cfg(feature = "off")]
+mod off;
 mod ply;
 mod pointers;
 mod samples;

@@ -167,3 +167,19 @@ fn archives() {
     }
     survives(&tar(&files), &LoadOptions::new(), gzip);
 }
+
+#[test]
+#[cfg(feature = "collada")]
+fn collada() {
+    let folder = Folder::new("collada-mutation");
+    folder.write("t.png", png(&[[128, 128, 255, 200]; 2]));
+    let options = LoadOptions::new().base_folder(&folder.0).root(&folder.0);
+    survives(include_bytes!("../data/all.dae"), &options, <[u8]>::to_vec);
+}
+
+#[test]
+#[cfg(feature = "off")]
+fn off() {
+    let text = "CNOFF4 2 0\n0 0 0 0 0 1 9 9 9\n2 1 0 0 0 1 9 9 9 5\n4 0 0 0 0 1 9 9 9\n2 4 0 0 0 1 9 9 9\n4 0 1 2 3 255 0 0\n3 0 1 2\n";
+    survives(text.as_bytes(), &LoadOptions::new(), <[u8]>::to_vec);
+}

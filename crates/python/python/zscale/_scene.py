@@ -153,7 +153,7 @@ def draw(contents: Contents, wanted: Request) -> Frame:
 
 
 def load(model: Path | Bytes, *, threads: int | None = None, **options: Unpack[LoadOptions]) -> Scene:
-    """Reads a glTF, GLB, OBJ, STL, PLY, 3MF or scene file, from a path or from its bytes, with the GIL released.
+    """Reads a model, an archive of one or a scene file, from a path or from its bytes, with the GIL released.
 
     `help(zscale.LoadOptions)` lists the keywords. Raises OSError if a file cannot be read, ValueError if its
     content is wrong, and MemoryError if it does not fit. What the load can go on after gives a `LoadWarning`.

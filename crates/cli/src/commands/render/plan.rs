@@ -56,7 +56,8 @@ impl Plan {
         let is_3d = |file: &PathBuf| is_model(file) || zscale_formats::names_unread_format(file);
         self.models.extend(listing.files.into_iter().filter(is_3d).map(model));
         if self.models.len() == before && listing.unlisted.is_empty() {
-            let cause = "the folder holds no file that ends in .gltf, .glb, .obj, .stl, .ply, .3mf or .scene.toml";
+            let cause = "the folder holds no file that ends in .gltf, .glb, .obj, .stl, .ply, .3mf, .dae, .off or \
+                         .scene.toml, and no archive";
             self.refused.push((folder.to_owned(), cause.to_owned()));
         }
         let unlisted = listing.unlisted.into_iter();
