@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use zscale_simd::{F32, Mask, Row, Simd, Table, U32, WIDTH, each, gather, gather_quads, kernel, math, store_quads};
+use zscale_simd::{HALF_ONE, Halves, Offsets, Quads, spread, transpose};
 
 use crate::random::Random;
 use crate::stage::{decode, encode};
@@ -158,7 +159,80 @@ operations! {
     !a.lt(b) => a >= b,
     a.lt(b) & b.gt(1 << 31) => a < b && b > 1 << 31,
     a.lt(b) | b.lt(1 << 31) => a < b || b < 1 << 31,
-    (a & HALVES).lerp_halves(b & HALVES, (a ^ b >> 3) & HALVES) => lerp_halves(a, b, a ^ b >> 3),
+}
+
+fn in_halves(a: u32, b: u32, operation: fn(u16, u16) -> u16) -> u32 {
+    u32::from(operation(a as u16, b as u16)) + 65536 * u32::from(operation((a / 65536) as u16, (b / 65536) as u16))
+}
+
+fn signed_product(a: u32, b: u32) -> i64 {
+    i64::from(a as i16) * i64::from(b as i16)
+}
+
+const EIGHT: [u16; 8] = [3, 0xFFFF, 0x100, 77, 0x8000, 0, 0x1234, 9];
+
+operations! {
+    halves_match_scalar_rust, u32, u32::from, |a, b|
+    (Halves(a) + Halves(b)).0 => in_halves(a, b, u16::wrapping_add),
+    (Halves(a) - Halves(b)).0 => in_halves(a, b, u16::wrapping_sub),
+    Halves(a).min(Halves(b)).0 => in_halves(a, b, u16::min),
+    Halves(a).max(Halves(b)).0 => in_halves(a, b, u16::max),
+    Halves::join(a, b).0 => a % 65536 + b / 65536 * 65536,
+    Halves(a).dot(Halves(b)) => (signed_product(a, b) + signed_product(a >> 16, b >> 16)) as i32,
+    Halves(a & HALVES).times(Halves(b)).0 =>
+        in_halves(a & HALVES, b, |a, b| (f64::from(a) * f64::from(b as i16) / 32768.0 + 0.5).floor() as i16 as u16),
+    Halves(a & HALVES).lerp(Halves(b & HALVES), Halves((a ^ b >> 3) & HALVES)).0 => lerp_halves(a, b, a ^ b >> 3),
+    Halves(a & 0x7_0007).look_up(EIGHT).0 => in_halves(a, b, |a, _| EIGHT[usize::from(a % 8)]),
+}
+
+kernel! {
+    fn check_quads<'a, L>(simd, values: Bits, indices: Bits, data: &'a [u32]) {
+        let (lanes, limit) = (U32::<L>::from_array(values), (data.len() as u32 - 4) / 2);
+        let offsets = Offsets::new(U32::<L>::from_array(indices.map(|index| index % (2 * limit))), limit);
+        let quads = Quads::new(data, &offsets, 2);
+        for (word, found) in transpose(each!(place in 4 => quads.load::<L>(place))).iter().enumerate() {
+            assert_eq!(found.to_array(), indices.map(|index| data[2 * (index % (2 * limit)).min(limit) as usize + word]));
+            assert_eq!(spread(lanes, word).to_array(), from_fn(|lane| values[lane / 4 * 4 + word]));
+        }
+        let pattern = from_fn(|at| if indices[at] % 5 == 0 { 128 } else { (indices[at] % 16) as u8 });
+        let (before, after) = (values.map(u32::to_le_bytes), Halves(lanes).shuffle_bytes(pattern).0.to_array());
+        for (at, &byte) in after.map(u32::to_le_bytes).as_flattened().iter().enumerate() {
+            let index = usize::from(pattern[at % 16]);
+            assert_eq!(byte, if index < 16 { before.as_flattened()[at / 16 * 16 + index] } else { 0 });
+        }
+    }
+}
+
+#[test]
+fn quads_and_bytes_go_where_they_are_sent() {
+    let data: Vec<u32> = (0..100).map(|at| at * at + 7).collect();
+    for [values, indices] in operands() {
+        Simd::all().for_each(|simd| check_quads(simd, values, indices, &data));
+    }
+}
+
+kernel! {
+    fn encode_halves<'a, L>(simd, linear: Bits) -> Bits {
+        math::encode_srgb_halves(Halves(U32::<L>::from_array(linear))).0.to_array()
+    }
+}
+
+#[test]
+fn every_half_is_encoded_within_its_stated_error_and_bytes_come_back() {
+    for simd in Simd::all() {
+        let rows = (0..0x8000).step_by(WIDTH).map(|first| from_fn(|lane| first + lane as u32));
+        let both: Vec<_> = rows.flat_map(|row: Bits| encode_halves(simd, row.map(|half| half * 0x1_0001))).collect();
+        for (half, &bytes) in both.iter().enumerate() {
+            let exact = encode(half as f64 / f64::from(HALF_ONE));
+            assert!(
+                bytes >> 16 == bytes & 0xFFFF && (f64::from(bytes >> 16) - exact).abs() <= 0.7,
+                "{half} on {simd:?}"
+            );
+        }
+        for byte in 0..=255 {
+            assert_eq!(both[(decode(byte) * f64::from(HALF_ONE)).round() as usize] >> 16, u32::from(byte));
+        }
+    }
 }
 
 kernel! {

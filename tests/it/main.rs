@@ -15,6 +15,7 @@ mod exposure;
 mod extensions;
 mod fixtures;
 mod framing;
+mod general_path;
 mod golden_commands;
 mod golden_passes;
 mod goldens;

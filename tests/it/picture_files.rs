@@ -54,7 +54,8 @@ fn quality_trades_bytes_for_error() {
 fn jpeg_lays_what_is_transparent_over_white() {
     let folder = folder();
     let jpeg = rendered(&folder, "a.jpeg", "--background transparent --quality 100").0;
-    assert!(difference(&rendered(&folder, "a.png", "--background #ffffff").0, &jpeg).1 <= 4);
+    // Rounding in JPEG's transforms costs up to four levels, and an edge's alpha is rounded to a byte on the way.
+    assert!(difference(&rendered(&folder, "a.png", "--background #ffffff").0, &jpeg).1 <= 5);
 }
 
 #[test]

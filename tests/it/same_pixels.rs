@@ -221,3 +221,21 @@ fn every_feature_gives_the_same_pixels_on_any_threads_and_level() {
         seen.push(expected);
     }
 }
+
+/// Tiles are wider than they are high at the default size, and larger still beyond it.
+#[test]
+fn pictures_with_larger_tiles_are_the_same_on_any_threads_and_level() {
+    for (size, aa) in [([1024, 1024], "msaa4"), ([1920, 832], "none")] {
+        let mut setup = Setup::new(|it| it.material(|it| it.base_color_map = map(|_| {})));
+        let pane = material(|it| (it.base_color, it.alpha_mode) = ([0.2, 0.5, 0.9, 0.4], AlphaMode::Blend));
+        let upright = Transform::translation([0.6, 0.0, -2.5]) * Transform::rotation([1.0, 0.0, 0.0], 80.0);
+        add(&mut setup.scene, primitives::plane([1.0; 2]), pane, upright);
+        setup.options = setup.options.size(size);
+        setup.set("aa", aa);
+        let expected = setup.draw(&mut Renderer::new().with_threads(1).unwrap());
+        for level in SimdLevel::available() {
+            let mut renderer = Renderer::new().with_threads(3).unwrap().with_simd(level).unwrap();
+            assert!(setup.draw(&mut renderer) == expected, "{size:?} on {level}");
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! Drives tiles with patches that are already in clip space, so that only setup and rasterization are timed.
 
-use zscale_raster::{Bins, Column, Cull, DepthFormat, EMPTY_DEPTH, Fragments, Grid, Item, Layout, Opacity, Patch};
-use zscale_raster::{Purpose, Rect, Shape, Source, Surface, Tile, VertexColumn};
+use zscale_raster::{Attributes, Bins, Cull, Depth, DepthFormat, EMPTY_DEPTH, Fragments, Grid, Item, Layout, Opacity};
+use zscale_raster::{Patch, Plan, Purpose, Readout, Rect, Role, Shaded, ShaderId, Shape, Source, Surface, Tile};
 use zscale_simd::{Simd, WIDTH};
 
 /// The cells along a sheet's side: 64 vertices and 98 triangles, a full cluster.
@@ -11,6 +11,8 @@ pub const SIDE: u32 = 448;
 
 /// A picture's worth of sheets, binned.
 pub struct Sheets {
+    simd: Simd,
+    msaa: bool,
     grid: Grid,
     bins: [Bins; 1],
     tile: Tile,
@@ -30,27 +32,43 @@ impl Sheets {
             let rect = Rect { min, max: min.map(|at| at + pitch as u16) };
             bins.push(
                 &grid,
-                Item { name: [index, 0, 0], handle: [index, 0, 0], nearest: 0, rect, opacity: Opacity::Opaque },
+                Item { name: [index, 0, 0], list: 0, entry: index, nearest: Depth(0), rect, blended: false },
             );
         }
-        Self { grid, bins: [bins], tile: Tile::new(simd), patches: Patches(patches) }
+        Self {
+            simd,
+            msaa,
+            grid,
+            bins: [bins],
+            tile: Tile::new(simd),
+            patches: Patches { all: patches, in_tile: Vec::new() },
+        }
     }
 
     pub fn triangles(&self) -> u64 {
-        self.patches.0.iter().map(|patch| patch.primitive_count as u64).sum()
+        self.patches.all.iter().map(|patch| patch.primitive_count as u64).sum()
     }
 
     /// Draws the depth of every tile. Returns whether any sample was covered.
     pub fn draw(&mut self) -> bool {
-        (0..self.grid.tile_count()).fold(false, |drew, index| drew | self.draw_tile(index).drew)
+        (0..self.grid.tile_count()).fold(false, |drew, index| drew | self.draw_tile(index).picture.drew)
     }
 
     pub fn covers_all(&mut self) -> bool {
-        (0..self.grid.tile_count()).all(|index| self.draw_tile(index).depth().all(|row| !row.contains(&EMPTY_DEPTH)))
+        let (simd, mut readout) = (self.simd, Readout::default());
+        (0..self.grid.tile_count()).all(|index| {
+            readout.depth(simd, &self.draw_tile(index).picture).rows().all(|row| !row.contains(&EMPTY_DEPTH))
+        })
     }
 
     fn draw_tile(&mut self, index: usize) -> &mut Tile {
-        self.tile.draw(&self.grid, index, &self.bins, None, &mut self.patches);
+        self.tile.draw(
+            &self.grid,
+            index,
+            &self.bins,
+            (Some(Plan { msaa: self.msaa, ..Plan::default() }), None),
+            &mut self.patches,
+        );
         &mut self.tile
     }
 }
@@ -75,19 +93,31 @@ fn sheet(corner: [f32; 2], across: [f32; 2], down: [f32; 2]) -> Patch {
     patch
 }
 
-struct Patches(Vec<Patch>);
+struct Patches {
+    all: Vec<Patch>,
+    in_tile: Vec<usize>,
+}
 
 impl Source for Patches {
-    fn patch(&mut self, item: &Item, patch: &mut Patch) -> Option<Surface> {
-        *patch = Patch { ..self.0[item.handle[0] as usize] };
-        Some(Surface { shape: Shape::Triangles(Cull::None), shader: 0, layout: Layout::default() })
+    fn begin_tile(&mut self, items: &[Item]) {
+        self.in_tile.clear();
+        self.in_tile.extend(items.iter().map(|item| item.entry as usize));
     }
 
-    fn varyings(&mut self, _: &Item, _: &mut [VertexColumn]) {
-        unreachable!("depth needs no varyings");
+    fn surface(&self, _: usize, _: Role) -> Option<Surface> {
+        Some(Surface { opacity: Opacity::Opaque, shader: ShaderId(0), layout: Layout::default() })
     }
 
-    fn shade(&mut self, _: u64, _: Purpose, _: &Fragments, _: &mut [Column; 4]) {
+    fn patch(&mut self, item: usize, patch: &mut Patch) -> Shape {
+        *patch = Patch { ..self.all[self.in_tile[item]] };
+        Shape::Triangles(Cull::None)
+    }
+
+    fn attributes(&mut self, _: usize, _: ShaderId, _: Attributes) {
+        unreachable!("depth needs no attributes");
+    }
+
+    fn shade(&mut self, _: ShaderId, _: Purpose, _: &Fragments, _: &mut Shaded) {
         unreachable!("depth needs no shading");
     }
 }

@@ -1,7 +1,7 @@
 //! Runs a pass in two parallel stages: all vertices, then all tiles.
 
 use zscale_raster::ordered::{
-    Attachment, Attachments, DrawState, OrderedPass, OrderedTile, Shaded, Store, encode_color,
+    Attachment, Attachments, DrawState, OrderedPass, OrderedTile, ShaderResults, Store, encode_color,
 };
 use zscale_raster::{DepthFormat, Fragments, Grid, ZSCALE, in_parallel};
 use zscale_simd::Simd;
@@ -50,7 +50,7 @@ impl Executor {
         self.tiles.resize_with(threads, || None);
         self.assemble(simd, grid, &plans, &states)?;
 
-        let shade = |draw: usize, fragments: &Fragments, shaded: &mut Shaded| {
+        let shade = |draw: usize, fragments: &Fragments, shaded: &mut ShaderResults| {
             let ([near, far], front) = (states[draw].depth.range.map(|end| end as f32), states[draw].front);
             let inputs = Inputs { fragments, origin: grid.origin.map(|at| at as f32), depth: [far, near - far], front };
             pass.draws[draw].program.fragments(simd, &inputs, shaded);

@@ -1,6 +1,6 @@
 //! What fragment shaders give. The type says whether one discards or gives depth, and so when it must run.
 
-use zscale_raster::ordered::Shaded;
+use zscale_raster::ordered::ShaderResults;
 use zscale_raster::{Column, ROWS};
 use zscale_simd::{U32, WIDTH};
 
@@ -58,7 +58,7 @@ pub struct Results<'a> {
 
 impl<'a> Results<'a> {
     #[inline(always)]
-    pub(crate) fn new(shaded: &'a mut Shaded, colors: usize, row: usize) -> Self {
+    pub(crate) fn new(shaded: &'a mut ShaderResults, colors: usize, row: usize) -> Self {
         Self { colors: &mut shaded.colors[..colors], depth: &mut shaded.depth, kept: &mut shaded.kept, row: row % ROWS }
     }
 }

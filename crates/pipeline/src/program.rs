@@ -1,6 +1,6 @@
 //! The loops around a user's shader, which hide its types from all that follows.
 
-use zscale_raster::ordered::Shaded;
+use zscale_raster::ordered::ShaderResults;
 use zscale_raster::{Fragments, VertexColumn};
 use zscale_simd::{Kernel, Simd, WIDTH};
 
@@ -41,10 +41,10 @@ pub(crate) trait Program: Send + Sync {
     /// Fills clip-space positions and the shader's own varyings, for at most a patch of valid corners.
     fn vertices(&self, corners: &[Corner], positions: &mut [VertexColumn; 4], varyings: &mut [VertexColumn]);
 
-    fn fragments(&self, simd: Simd, inputs: &Inputs, shaded: &mut Shaded);
+    fn fragments(&self, simd: Simd, inputs: &Inputs, shaded: &mut ShaderResults);
 }
 
-pub(crate) type FragmentLoop<S> = fn(&S, Simd, &Inputs, &mut Shaded);
+pub(crate) type FragmentLoop<S> = fn(&S, Simd, &Inputs, &mut ShaderResults);
 
 pub(crate) struct Bound<'a, S: VertexShader> {
     pub shader: S,
@@ -63,7 +63,7 @@ impl<S: VertexShader> Program for Bound<'_, S> {
         }
     }
 
-    fn fragments(&self, simd: Simd, inputs: &Inputs, shaded: &mut Shaded) {
+    fn fragments(&self, simd: Simd, inputs: &Inputs, shaded: &mut ShaderResults) {
         (self.fragments)(&self.shader, simd, inputs, shaded);
     }
 }
@@ -71,11 +71,11 @@ impl<S: VertexShader> Program for Bound<'_, S> {
 /// Defines a [`FragmentLoop`] that runs `$shade` for each row, in code compiled for the level.
 macro_rules! fragment_loop {
     ($name:ident, $trait:ident, |$shader:ident, $inputs:ident, $columns:ident, $row:ident, $results:ident| $shade:block) => {
-        pub(crate) fn $name<S: $trait>(shader: &S, simd: Simd, inputs: &Inputs, shaded: &mut Shaded) {
+        pub(crate) fn $name<S: $trait>(shader: &S, simd: Simd, inputs: &Inputs, shaded: &mut ShaderResults) {
             // As arguments, these are known not to alias.
             #[inline(always)]
             #[allow(clippy::extra_unused_type_parameters)]
-            fn rows<S: $trait, L: Lanes>($shader: &S, $inputs: &Inputs, shaded: &mut Shaded) {
+            fn rows<S: $trait, L: Lanes>($shader: &S, $inputs: &Inputs, shaded: &mut ShaderResults) {
                 let $columns = &$inputs.fragments.varyings[..BUILT_IN + S::Varyings::FLOATS];
                 for $row in 0..$inputs.fragments.rows {
                     let $results = &mut Results::new(shaded, S::Output::KIND.colors, $row);
@@ -83,7 +83,7 @@ macro_rules! fragment_loop {
                 }
             }
 
-            struct Rows<'a, S>(&'a S, &'a Inputs<'a>, &'a mut Shaded);
+            struct Rows<'a, S>(&'a S, &'a Inputs<'a>, &'a mut ShaderResults);
 
             impl<S: $trait> Kernel for Rows<'_, S> {
                 type Output = ();

@@ -2,38 +2,29 @@
 //!
 //! Each thread fills bins of its own. A tile merges its bins into one total order, so timing decides nothing.
 
-use crate::{Grid, Rect};
-
-/// How a surface combines with what lies behind it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Opacity {
-    /// It hides what lies behind.
-    Opaque,
-    /// It hides what lies behind wherever its shader says that it is present.
-    Masked,
-    /// It is blended over what lies behind, in depth order at each sample.
-    Blended,
-}
+use crate::{Depth, Grid, Rect};
 
 /// One placement of a cluster.
 #[derive(Clone, Copy, Debug)]
 pub struct Item {
     /// The source's name for it, unique in the frame. Of two items equally near, the lesser name is drawn first.
     pub name: [u32; 3],
-    /// Where the source keeps what it knows of it. Unlike the name, this may depend on timing.
-    pub handle: [u32; 3],
+    /// Which of the source's lists holds what it knows of the item, and where. These may depend on timing.
+    pub list: u16,
+    /// See `list`.
+    pub entry: u32,
     /// No part of it has a lesser depth.
-    pub nearest: u32,
+    pub nearest: Depth,
     /// No part of it lies outside. Not empty, and within the grid's scissor.
     pub rect: Rect,
-    /// How it combines with what lies behind.
-    pub opacity: Opacity,
+    /// Whether it is drawn after the solid items.
+    pub blended: bool,
 }
 
 impl Item {
     /// Solid items from front to back, so that they hide most; then blended ones from back to front.
     fn order(&self) -> u64 {
-        if self.opacity == Opacity::Blended { 1 << 32 | u64::from(!self.nearest) } else { self.nearest.into() }
+        if self.blended { 1 << 32 | u64::from(!self.nearest.0) } else { self.nearest.0.into() }
     }
 }
 
@@ -56,6 +47,7 @@ impl Bins {
     /// Adds an item to every tile that its rectangle touches.
     #[inline(always)]
     pub fn push(&mut self, grid: &Grid, item: Item) {
+        debug_assert!(item.rect.intersection(grid.scissor) == item.rect && !item.rect.size().contains(&0));
         let span = |axis: usize| {
             usize::from(item.rect.min[axis] >> grid.shift[axis])
                 ..usize::from((item.rect.max[axis] - 1) >> grid.shift[axis]) + 1
@@ -84,7 +76,7 @@ pub(crate) struct TileItems {
 }
 
 impl TileItems {
-    pub fn collect(&mut self, bins: &[Bins], tile: usize) -> &mut [Item] {
+    pub fn collect(&mut self, bins: &[Bins], tile: usize) -> &[Item] {
         let Self { found, keys, sorted } = self;
         found.clear();
         for bins in bins {
@@ -104,11 +96,14 @@ impl TileItems {
 
 /// Lists the tiles so that the last ones to finish are short: by the doubling of their item count, then in order.
 pub fn busiest_first(grid: &Grid, bins: &[Bins], order: &mut Vec<u32>) {
+    by_load(grid, |tile| bins.iter().map(|bins| bins.tiles[tile].len()).sum(), order);
+}
+
+/// [`busiest_first`], for any measure of a tile's work.
+pub(crate) fn by_load(grid: &Grid, load: impl Fn(usize) -> usize, order: &mut Vec<u32>) {
+    const TILE_BITS: u32 = 24;
     order.clear();
-    order.extend((0..grid.tile_count()).map(|tile| {
-        let items: usize = bins.iter().map(|bins| bins.tiles[tile].len()).sum();
-        items.leading_zeros() << 24 | tile as u32
-    }));
+    order.extend((0..grid.tile_count()).map(|tile| load(tile).leading_zeros() << TILE_BITS | tile as u32));
     order.sort_unstable();
-    order.iter_mut().for_each(|key| *key &= 0xFF_FFFF);
+    order.iter_mut().for_each(|key| *key &= (1 << TILE_BITS) - 1);
 }

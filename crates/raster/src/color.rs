@@ -1,10 +1,11 @@
-//! A tile's colours in linear light: storing, blending, the resolve, and encoding as sRGB.
+//! A tile's colours in linear light: storing, blending and the resolve.
 
-use zscale_simd::math::{decode_srgb, encode_srgb};
-use zscale_simd::{F32, Lanes, Mask, Row, U32, each, kernel};
+use zscale_simd::math::decode_srgb;
+use zscale_simd::{HALF_ONE, Halves, Lanes, Mask, Row, Simd, U32, each, kernel};
 
-use crate::batch::{Run, Shading};
+use crate::batch::Run;
 use crate::grid::Window;
+use crate::{Purpose, ROWS, Shaded};
 
 /// A colour both as it lands in the picture and as it is blended.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,19 +23,42 @@ impl Color {
         Self { srgb, linear: std::array::from_fn(|at| channel(at) as f32) }
     }
 
-    /// The four bytes of a pixel.
-    pub fn bytes(&self, bgra: bool) -> [u8; 4] {
+    /// The four bytes of a pixel, as a word in memory.
+    pub(crate) fn pixel(&self, bgra: bool) -> u32 {
         let [r, g, b, a] = self.srgb;
-        if bgra { [b, g, r, a] } else { self.srgb }
+        u32::from_ne_bytes(if bgra { [b, g, r, a] } else { self.srgb })
     }
+
+    pub(crate) fn is_opaque(&self) -> bool {
+        self.srgb[3] == u8::MAX
+    }
+
+    /// The words that a canvas keeps for it.
+    pub(crate) fn words(&self, precision: Precision) -> [u32; 4] {
+        let [r, g, b, a] = self.linear.map(|channel| (channel * f32::from(HALF_ONE) + 0.5) as u32);
+        match precision {
+            Precision::Halves => [r | g << 16, b | a << 16, 0, 0],
+            Precision::Floats => self.linear.map(f32::to_bits),
+        }
+    }
+}
+
+/// How a canvas keeps colours.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Precision {
+    /// 15 bits from 0 to 1, in which the darkest step of sRGB is ten steps. Half the work of floats.
+    Halves,
+    /// Floats, of any size.
+    #[default]
+    Floats,
 }
 
 /// What a block's colours are kept in. Most blocks need no colour for each sample, and many none at all.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kept {
+pub(crate) enum Kept {
     Background,
-    FirstPlane,
-    AllPlanes,
+    FirstSample,
+    AllSamples,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,113 +67,164 @@ pub(crate) enum Merge {
     Over,
 }
 
-/// Linear RGBA, multiplied by alpha.
+/// Where each run's colours lie among those shaded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Packing {
+    Packed,
+    RowForRun,
+}
+
+/// Linear RGBA, multiplied by alpha, in `N` words: two of halves, or four floats.
 #[derive(Default)]
 pub(crate) struct Colors {
     pub background: Color,
-    kept: Vec<Kept>,
-    /// For each sample, each block's four channels.
-    planes: [Vec<[Row; 4]>; 4],
+    pub precision: Precision,
+    background_words: [u32; 4],
+    pub kept: Vec<Kept>,
+    /// For each sample, each block's `N` rows.
+    samples: [Vec<Row>; 4],
 }
 
 impl Colors {
-    pub fn clear(&mut self, window: &Window, background: Color) {
-        self.background = background;
+    pub fn clear(&mut self, window: &Window, background: Color, precision: Precision) {
+        (self.background, self.precision) = (background, precision);
+        self.background_words = background.words(precision);
         self.kept.clear();
         self.kept.resize(window.blocks, Kept::Background);
-        for plane in self.planes[..window.grid.samples()].iter_mut().filter(|plane| plane.len() < window.blocks) {
-            plane.resize(window.blocks, Default::default());
+        let rows = window.blocks * if precision == Precision::Halves { 2 } else { 4 };
+        for sample in self.samples[..window.grid.samples()].iter_mut().filter(|sample| sample.len() < rows) {
+            sample.resize(rows, Row::ZERO);
         }
     }
 
-    /// The mean of a block's samples.
-    #[inline(always)]
-    pub fn resolve<L: Lanes>(&self, block: usize) -> [F32<L>; 4] {
-        match self.kept[block] {
-            Kept::Background => each!(at in 4 => self.background.linear[at].into()),
-            Kept::FirstPlane => load(&self.planes[0][block]),
-            Kept::AllPlanes => {
-                let [a, b, c, d] = each!(sample in 4 => load::<L>(&self.planes[sample][block]));
-                each!(at in 4 => ((a[at] + b[at]) + (c[at] + d[at])) * 0.25)
-            }
-        }
+    /// What to ask of shaders.
+    pub fn purpose(&self) -> Purpose {
+        if self.precision == Precision::Halves { Purpose::Halves } else { Purpose::Floats }
     }
-}
 
-#[inline(always)]
-fn load<L: Lanes>(rows: &[Row; 4]) -> [F32<L>; 4] {
-    each!(at in 4 => rows[at].f32())
-}
-
-#[inline(always)]
-fn combine<L: Lanes>(how: Merge, pixels: u16, mut above: [F32<L>; 4], below: [F32<L>; 4]) -> [Row; 4] {
-    if how == Merge::Over {
-        above = each!(at in 4 => above[at] + below[at] * (1.0 - above[3]));
-    }
-    each!(at in 4 => Mask::from_bits(pixels).select(above[at], below[at]).into())
-}
-
-kernel! {
     /// Moves the colours just shaded into the samples of their runs.
-    pub(crate) fn merge<'a, L>(
-        simd,
-        window: &'a Window,
-        shading: &'a Shading,
-        runs: &'a [Run],
-        how: Merge,
-        colors: &'a mut Colors,
-    ) {
-        let mut start = 0;
-        for run in runs {
-            let (above, block) = (shading.results::<L>(run, &mut start), usize::from(run.block));
-            let whole = run.pixels == u16::MAX && (!window.grid.msaa || run.samples == [u16::MAX; 4]);
+    pub fn merge(&mut self, simd: Simd, shaded: &Shaded, runs: &[Run], packing: Packing, how: Merge) {
+        let merge = if self.precision == Precision::Halves { merge_halves } else { merge_floats };
+        merge(simd, shaded, runs, packing, how, self);
+    }
+
+    #[inline(always)]
+    fn load<L: Lanes, const N: usize>(&self, sample: usize, block: usize) -> [U32<L>; N] {
+        let (rows, mut words) = (&self.samples[sample].as_chunks::<N>().0[block], [U32::splat(0); N]);
+        for word in 0..N {
+            words[word] = rows[word].u32();
+        }
+        words
+    }
+
+    #[inline(always)]
+    fn store<L: Lanes, const N: usize>(&mut self, sample: usize, block: usize, words: [U32<L>; N]) {
+        let rows = &mut self.samples[sample].as_chunks_mut::<N>().0[block];
+        for word in 0..N {
+            rows[word] = words[word].into();
+        }
+    }
+
+    /// The colours of a block's first sample.
+    #[inline(always)]
+    fn first<L: Lanes, const N: usize>(&self, block: usize) -> [U32<L>; N] {
+        if self.kept[block] != Kept::Background {
+            return self.load(0, block);
+        }
+        let mut words = [U32::splat(0); N];
+        for word in 0..N {
+            words[word] = U32::splat(self.background_words[word]);
+        }
+        words
+    }
+
+    /// The mean of a block's samples. Equal ones give their own value.
+    #[inline(always)]
+    pub fn resolve<L: Lanes, const N: usize>(&self, block: usize) -> [U32<L>; N] {
+        let mut words = self.first(block);
+        if self.kept[block] == Kept::AllSamples {
+            let [b, c, d] = each!(sample in 3 => self.load::<L, N>(sample + 1, block));
+            for at in 0..N {
+                words[at] = mean::<L, N>(mean::<L, N>(words[at], b[at]), mean::<L, N>(c[at], d[at]));
+            }
+        }
+        words
+    }
+
+    #[inline(always)]
+    fn merge_runs<L: Lanes, const N: usize>(&mut self, shaded: &Shaded, runs: &[Run], packing: Packing, how: Merge) {
+        let (columns, mut start) = (shaded.words::<N>(), 0);
+        for (row, run) in runs.iter().enumerate() {
+            let (mut above, block) = ([U32::<L>::splat(0); N], usize::from(run.block));
+            for word in 0..N {
+                above[word] = match packing {
+                    Packing::Packed => run.unpack(&columns[word], start).to_bits(),
+                    Packing::RowForRun => columns[word][row.min(ROWS - 1)].u32(),
+                };
+            }
+            start += run.pixels.count_ones() as usize;
+
+            let whole = run.samples == [u16::MAX; 4];
             if whole && how == Merge::Replace {
-                (colors.planes[0][block], colors.kept[block]) = (each!(at in 4 => above[at].into()), Kept::FirstPlane);
-                continue;
-            }
-            if colors.kept[block] == Kept::AllPlanes {
-                for (plane, pixels) in colors.planes.iter_mut().zip(run.samples) {
-                    plane[block] = combine(how, pixels, above, load(&plane[block]));
-                }
-                continue;
-            }
-            let below = colors.resolve(block);
-            if !window.grid.msaa || run.samples == [run.pixels; 4] {
-                colors.planes[0][block] = combine(how, run.pixels, above, below);
-                colors.kept[block] = Kept::FirstPlane;
+                self.store(0, block, above);
+                self.kept[block] = Kept::FirstSample;
+            } else if self.kept[block] == Kept::AllSamples {
+                each!(sample in 4 => self.store(sample, block, combine(how, run.samples[sample], above, self.load(sample, block))));
+            } else if whole {
+                self.store(0, block, over(above, self.first(block)));
+                self.kept[block] = Kept::FirstSample;
+            } else if run.samples == [run.pixels; 4] {
+                self.store(0, block, combine(how, run.pixels, above, self.first(block)));
+                self.kept[block] = Kept::FirstSample;
             } else {
-                for (plane, pixels) in colors.planes.iter_mut().zip(run.samples) {
-                    plane[block] = combine(how, pixels, above, below);
-                }
-                colors.kept[block] = Kept::AllPlanes;
+                let below = self.first(block);
+                each!(sample in 4 => self.store(sample, block, combine(how, run.samples[sample], above, below)));
+                self.kept[block] = Kept::AllSamples;
             }
         }
     }
 }
 
+#[inline(always)]
+fn mean<L: Lanes, const N: usize>(a: U32<L>, b: U32<L>) -> U32<L> {
+    if N == 2 {
+        Halves(a).lerp(Halves(b), Halves::splat(1 << 14)).0
+    } else {
+        ((a.as_f32() + b.as_f32()) * 0.5).to_bits()
+    }
+}
+
+#[inline(always)]
+fn over<L: Lanes, const N: usize>(mut above: [U32<L>; N], below: [U32<L>; N]) -> [U32<L>; N] {
+    let alpha = above[N - 1];
+    for at in 0..N {
+        above[at] = if N == 2 {
+            let below = Halves(below[at]);
+            (Halves(above[at]) + below - below.times(Halves(alpha).high_as_weight())).0
+        } else {
+            (above[at].as_f32() + below[at].as_f32() * (1.0 - alpha.as_f32())).to_bits()
+        };
+    }
+    above
+}
+
+#[inline(always)]
+fn combine<L: Lanes, const N: usize>(how: Merge, pixels: u16, above: [U32<L>; N], below: [U32<L>; N]) -> [U32<L>; N] {
+    let mut words = if how == Merge::Over { over(above, below) } else { above };
+    for at in 0..N {
+        words[at] = Mask::from_bits(pixels).select(words[at], below[at]);
+    }
+    words
+}
+
 kernel! {
-    /// Resolves the tile to 8-bit sRGB with straight alpha, in rows as wide as a whole tile.
-    pub(crate) fn encode<'a, L>(simd, window: &'a Window, colors: &'a Colors, bgra: bool, rows: &'a mut [[u32; 4]]) {
-        let window = &{ *window };
-        let background = u32::from_ne_bytes(colors.background.bytes(bgra));
-        let opaque = colors.background.srgb[3] == u8::MAX;
-        for block in 0..window.blocks {
-            if colors.kept[block] == Kept::Background {
-                window.unblock(block, [background; 16], rows);
-                continue;
-            }
-            let (mut linear, mut alpha) = (colors.resolve::<L>(block), U32::splat(255));
-            if !opaque {
-                alpha = (linear[3].saturate() * 255.0 + 0.5).to_i32().as_u32();
-                linear = each!(at in 4 => linear[at] * (1.0 / linear[3]));
-            }
-            let [r, g, b] = each!(at in 3 => (encode_srgb(linear[at]) + 0.5).to_i32().as_u32());
-            let (first, third) = if bgra { (b, r) } else { (r, b) };
-            let mut pixels = first | g << 8 | third << 16 | alpha << 24;
-            if !opaque {
-                pixels = alpha.eq(0).select(U32::splat(background.to_le()), pixels);
-            }
-            window.unblock(block, pixels.to_array().map(u32::to_le), rows);
-        }
+    fn merge_halves<'a, L>(simd, shaded: &'a Shaded, runs: &'a [Run], packing: Packing, how: Merge, colors: &'a mut Colors) {
+        colors.merge_runs::<L, 2>(shaded, runs, packing, how);
+    }
+}
+
+kernel! {
+    fn merge_floats<'a, L>(simd, shaded: &'a Shaded, runs: &'a [Run], packing: Packing, how: Merge, colors: &'a mut Colors) {
+        colors.merge_runs::<L, 4>(shaded, runs, packing, how);
     }
 }

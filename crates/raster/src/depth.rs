@@ -13,6 +13,10 @@ pub const ZSCALE: u32 = 4_294_967_040;
 /// The depth of a sample that nothing covers.
 pub const EMPTY_DEPTH: u32 = u32::MAX;
 
+/// A value of the depth buffer. The lesser is the nearer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Depth(pub u32);
+
 /// How the span from the near to the far plane is laid out in a u32.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DepthFormat {
@@ -61,9 +65,9 @@ impl DepthFormat {
 /// A [`DepthFormat`] as the constants that lanes use.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DepthScale {
-    far: u32,
+    pub(crate) far: u32,
     pub(crate) steps: f32,
-    mask: u32,
+    pub(crate) mask: u32,
 }
 
 impl From<DepthFormat> for DepthScale {

@@ -1,13 +1,14 @@
 //! How a picture divides into tiles, blocks and samples.
 
-use zscale_simd::{I32, Lanes};
+use zscale_simd::{I32, Lanes, Mask, each};
 
 use crate::DepthFormat;
 use crate::depth::DepthScale;
 
 /// Vertices snap to 1/256 of a pixel.
 pub(crate) const SUBPIXEL_BITS: u32 = 8;
-pub(crate) const SUBPIXELS: i32 = 1 << SUBPIXEL_BITS;
+/// The number of places that a vertex can take across a pixel.
+pub const SUBPIXELS: i32 = 1 << SUBPIXEL_BITS;
 
 /// The side planes lie this many pixels from the picture's middle. A power of two, so that f32 and f64 agree on
 /// which side a vertex is. Edges then span at most 2^23 subpixels each way, and across a tile change by under 2^31.
@@ -25,6 +26,43 @@ pub(crate) const fn sample_positions<const S: usize>() -> [[i32; 2]; S] {
     }
     positions
 }
+
+/// Which of a pixel's points are looked at.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sampling {
+    /// The centre.
+    #[default]
+    Centre,
+    /// The four samples of multisampling.
+    Four,
+    /// Those five.
+    Both,
+}
+
+impl Sampling {
+    /// Whether boxes hold any such point of any pixel. Their corners are in subpixels from a pixel's corner.
+    #[inline(always)]
+    pub fn meets<L: Lanes>(self, low: [I32<L>; 2], high: [I32<L>; 2]) -> Mask<L> {
+        let mut misses = I32::splat(-1);
+        if self != Self::Four {
+            misses = shortfall(sample_positions::<1>()[0], low, high);
+        }
+        if self != Self::Centre {
+            each!(sample in 4 => misses &= shortfall(sample_positions::<4>()[sample], low, high));
+        }
+        misses.ge(0)
+    }
+}
+
+/// Negative where a box ends before the first pixel's point that it does not start after.
+#[inline(always)]
+fn shortfall<L: Lanes>(point: [i32; 2], low: [I32<L>; 2], high: [I32<L>; 2]) -> I32<L> {
+    let [x, y] = each!(axis in 2 => (high[axis] - low[axis]) - ((point[axis] - low[axis]) & (SUBPIXELS - 1)));
+    x | y
+}
+
+/// The longest side of a tile, in pixels.
+pub(crate) const MAX_TILE: usize = 128;
 
 /// Each lane's column and row within a block.
 #[inline(always)]
@@ -80,12 +118,12 @@ impl Grid {
     pub fn new(size: [u32; 2], msaa: bool, depth: DepthFormat) -> Self {
         let picture = Rect { min: [0; 2], max: size.map(|side| side as u16) };
         // Larger tiles transform fewer clusters twice; smaller ones fit the cache and give small pictures more jobs.
-        let shift = if size[0] * size[1] <= 512 * 512 {
-            [6, 6]
-        } else if msaa {
-            [7, 6]
-        } else {
-            [7, 7]
+        // Sampling has no say, so that data is the same beside any picture.
+        let shift = match size[0] * size[1] {
+            ..=0x4000 => [5, 5],
+            0x4001..=0x4_0000 => [6, 6],
+            0x4_0001..=0x18_0000 => [7, 6],
+            _ => [7, 7],
         };
         let tiles = [0, 1].map(|axis| size[axis].div_ceil(1 << shift[axis]) as usize);
         Self {
@@ -119,6 +157,12 @@ impl Grid {
         let at = [tile % self.tiles[0], tile / self.tiles[0]];
         let corner = |step: usize| [0, 1].map(|axis| ((at[axis] + step) << self.shift[axis]) as u16);
         Rect { min: corner(0), max: corner(1) }.intersection(self.picture)
+    }
+
+    /// The same tiles with or without multisampling.
+    #[must_use]
+    pub fn with_msaa(self, msaa: bool) -> Self {
+        Self { msaa, ..self }
     }
 
     pub(crate) fn samples(&self) -> usize {
@@ -159,10 +203,30 @@ impl Window {
         }
     }
 
+    /// Whether every pixel of every block may be drawn.
+    #[inline(always)]
+    pub fn is_whole(&self) -> bool {
+        let size = [BLOCK << self.stride_shift, (self.blocks >> self.stride_shift) as i32 * BLOCK];
+        self.first == [0, 0] && self.last == [size[0] - 1, size[1] - 1]
+    }
+
+    /// The middle of a whole tile, in pixels from its corner. Attributes' planes count from there.
+    #[inline(always)]
+    pub fn middle(&self) -> [i32; 2] {
+        each!(axis in 2 => 1 << (self.grid.shift[axis] - 1))
+    }
+
+    /// The block that holds each lane's pixel.
+    #[inline(always)]
+    pub fn block_at<L: Lanes>(&self, [x, y]: [I32<L>; 2]) -> I32<L> {
+        (y >> 2 << self.stride_shift) + (x >> 2)
+    }
+
     /// A block's top left pixel, from the tile's corner.
     #[inline(always)]
     pub fn block_corner(&self, block: usize) -> [i32; 2] {
-        [block & ((1 << self.stride_shift) - 1), block >> self.stride_shift].map(|at| at as i32 * BLOCK)
+        debug_assert!(block < self.blocks);
+        [(block & ((1 << self.stride_shift) - 1)) as i32 * BLOCK, (block >> self.stride_shift) as i32 * BLOCK]
     }
 
     /// Copies a block's sixteen values to their places among rows as wide as a whole tile.

@@ -2,18 +2,29 @@
 
 use zscale_simd::{Lanes, Mask, Row, U32, kernel};
 
+use crate::EMPTY_DEPTH;
+use crate::farthest::Farthest;
 use crate::grid::Window;
-use crate::visibility::{NO_ID, Visibility, with_samples};
+use crate::ids::TriangleId;
+use crate::project::Sorting;
+use crate::visibility::{Visibility, with_samples};
 use crate::walk::{Scan, Sink};
 
 /// When a sample has this many layers, all are blended before the next patch. Patches come from back to front, so
 /// the order beyond is still nearly right, and the sort's time stays linear.
 pub(crate) const MAX_LAYERS: usize = 32;
 
-/// A stack of [`Visibility`] buffers, the farthest first. Their depths are one more than true, and 0 where empty.
+/// For each block, one row for each sample. Depths are one more than true, and 0 where the layer is empty.
+#[derive(Default)]
+pub(crate) struct LayerBuffer {
+    depth: Vec<Row>,
+    pub ids: Vec<Row>,
+}
+
+/// A stack of buffers, the farthest first.
 #[derive(Default)]
 pub(crate) struct Layers {
-    pub buffers: Vec<Visibility>,
+    pub buffers: Vec<LayerBuffer>,
     /// For each block, the number of layers in use. The rest hold stale values.
     pub counts: Vec<u8>,
     /// The greatest count.
@@ -30,15 +41,21 @@ impl Layers {
     #[cold]
     fn deepen(&mut self, rows: usize) {
         if self.buffers.len() == self.deepest {
-            self.buffers.push(Visibility::default());
+            self.buffers.push(LayerBuffer::default());
         }
-        let Visibility { depth, ids } = &mut self.buffers[self.deepest];
+        let LayerBuffer { depth, ids } = &mut self.buffers[self.deepest];
         if depth.len() < rows {
             depth.resize(rows, Row::ZERO);
             ids.resize(rows, Row::ZERO);
         }
         self.deepest += 1;
     }
+}
+
+/// Whether blended samples show over solid ones. They win ties, and a solid depth of 0 marks what may not be drawn.
+#[inline(always)]
+pub(crate) fn in_front<L: Lanes>(depth: U32<L>, solid: U32<L>) -> Mask<L> {
+    depth.le(solid.min(EMPTY_DEPTH - 1)) & !solid.eq(0)
 }
 
 struct Insert<'a, const S: usize> {
@@ -49,13 +66,12 @@ struct Insert<'a, const S: usize> {
 
 impl<L: Lanes, const S: usize> Sink<L, S> for Insert<'_, S> {
     #[inline(always)]
-    fn block(&mut self, block: usize, covered: [Mask<L>; S], mut depth: [U32<L>; S], id: u32) {
-        let (mut ids, mut carried) = ([U32::splat(NO_ID); S], U32::<L>::splat(0));
+    fn block(&mut self, block: usize, mut depth: [U32<L>; S], id: TriangleId) {
+        let (mut ids, mut carried) = ([U32::splat(TriangleId::NONE.0); S], U32::<L>::splat(0));
         for sample in 0..S {
-            let solid = self.solid[block][sample].u32();
-            let seen = covered[sample] & depth[sample].le(solid) & solid.gt(0);
+            let seen = in_front(depth[sample], self.solid[block][sample].u32());
             depth[sample] = seen.select(depth[sample] + 1, U32::splat(0));
-            ids[sample] = seen.select(U32::splat(id), ids[sample]);
+            ids[sample] = seen.select(U32::splat(id.0), ids[sample]);
             carried |= depth[sample];
         }
         if !carried.gt(0).any() {
@@ -115,13 +131,15 @@ kernel! {
         window: &'a Window,
         scan: &'a mut Scan,
         solid: &'a Visibility,
+        farthest: &'a Farthest,
         layers: &'a mut Layers,
     ) -> bool {
         let window = &{ *window };
         with_samples!(L, window, S => {
-            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, None);
+            let sorting = Sorting { cull: scan.cull, farthest: Some(farthest), ..Sorting::default() };
+            scan.projected.sort::<L, S>(window, &scan.patch, sorting);
             let sink = Insert::<S> { solid: solid.depth.as_chunks().0, layers, wrote: false };
-            scan.draw_blocks::<L, S, _>(window, sink).wrote
+            scan.draw_blocks::<L, S, _>(window, farthest, sink).wrote
         })
     }
 }

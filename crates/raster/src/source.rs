@@ -3,13 +3,16 @@
 use zscale_geometry::{CLUSTER_PRIMITIVES, CLUSTER_VERTICES, Cluster};
 use zscale_simd::{Lanes, Row, U32, WIDTH};
 
-use crate::{Column, Fragments, Item};
+use crate::{Fragments, Item, Shaded};
 
 /// The most values that are interpolated across a primitive.
 pub const MAX_VARYINGS: usize = 61;
 
 /// One value for each vertex of a patch.
 pub type VertexColumn = [Row; CLUSTER_VERTICES / WIDTH];
+
+/// One value for each triangle of a patch.
+pub type FlatColumn = [Row; CLUSTER_PRIMITIVES / WIDTH];
 
 /// Which triangles are dropped, by their winding in the picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,26 +37,54 @@ pub enum Shape {
     Points(f32),
 }
 
-/// What a shader needs interpolated.
+/// What a shader needs to know of its fragments.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Layout {
     /// The number of varyings, at most [`MAX_VARYINGS`].
     pub varyings: usize,
-    /// A bit for each varying whose derivatives are needed.
+    /// A bit for each varying whose derivatives are needed. They are cheapest for the first three.
     pub derivatives: u64,
-    /// Whether [`Fragments::triangles`] is needed.
-    pub triangles: bool,
+    /// Whether one set of derivatives may serve a whole block, where they hardly change.
+    pub coarse: bool,
+    /// The number of values that are the same all over a triangle.
+    pub flats: usize,
+    /// Whether [`Fragments::edge_distance`] is needed.
+    pub edges: bool,
 }
 
-/// How a patch is drawn.
+/// How a surface combines with what lies behind it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Opacity {
+    /// It hides what lies behind.
+    Opaque,
+    /// It hides what lies behind wherever its shader says that it is present.
+    Masked,
+    /// It is blended over what lies behind, in depth order at each sample.
+    Blended,
+}
+
+/// The source's name for a shader. Names index a table, so they should count up from 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ShaderId(pub u32);
+
+/// How a patch is drawn on one canvas.
 #[derive(Clone, Copy, Debug)]
 pub struct Surface {
-    /// What its primitives are.
-    pub shape: Shape,
-    /// The source's name for its shader. Fragments with the same name are shaded together.
-    pub shader: u64,
+    /// Only an item that is [`blended`](Item::blended) may be [`Opacity::Blended`].
+    pub opacity: Opacity,
+    /// Fragments with the same shader are shaded together.
+    pub shader: ShaderId,
     /// What that shader needs.
     pub layout: Layout,
+}
+
+/// Which of a tile's two canvases is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The one for colour.
+    Picture,
+    /// The one for depth and labels, which has one sample at each pixel's centre.
+    Data,
 }
 
 /// A cluster in clip space.
@@ -85,6 +116,11 @@ impl Patch {
         }
     }
 
+    /// The vertices of a packed triangle.
+    pub(crate) fn corners(&self, packed: u32) -> [[f64; 4]; 3] {
+        [0, 1, 2].map(|corner| self.vertex(packed >> (corner * CLUSTER_VERTICES.ilog2())))
+    }
+
     /// One vertex's x, y, c and w.
     pub(crate) fn vertex(&self, index: u32) -> [f64; 4] {
         let index = index as usize % CLUSTER_VERTICES;
@@ -95,31 +131,47 @@ impl Patch {
 /// Why fragments are shaded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
-    /// For their colour: linear, and multiplied by alpha.
-    Color,
-    /// To learn whether a masked surface is there, which it is where alpha is above 0. Colour is not read.
+    /// For [`Shaded::floats`].
+    Floats,
+    /// For [`Shaded::halves`].
+    Halves,
+    /// To learn whether a masked surface is there, which it is where the last of [`Shaded::floats`] is above 0.
     Coverage,
 }
 
-/// Supplies one thread's tiles with vertices and colours.
+/// What a source fills in for a patch that is in sight.
+pub struct Attributes<'a> {
+    /// The layout's varyings.
+    pub varyings: &'a mut [VertexColumn],
+    /// The triangles in sight, packed as in a [`Patch`] below bits that mean nothing. Spare lanes hold any triangle.
+    pub triangles: &'a [[u32; WIDTH]],
+    /// The layout's flat values, for those triangles.
+    pub flats: &'a mut [FlatColumn],
+}
+
+/// Supplies one thread's tiles with vertices and colours. An item is named by its place in the current tile's list.
 pub trait Source {
-    /// The shader, without varyings, for the samples that no solid surface covers. Without one they show the background.
-    fn sky(&self) -> Option<u64> {
+    /// The shader, without varyings, for the picture's samples that no solid surface covers. Without one they show the
+    /// background.
+    fn sky(&self) -> Option<ShaderId> {
         None
     }
 
-    /// Announces a tile's items. The source may change their handles, which it then gets back.
-    fn begin_tile(&mut self, _items: &mut [Item]) {}
+    /// Announces a tile's items.
+    fn begin_tile(&mut self, items: &[Item]);
 
     /// Says that an item's patch will be asked for in a few patches' time, and again when that is `imminent`.
-    fn prefetch(&mut self, _item: &Item, _imminent: bool) {}
+    fn prefetch(&mut self, _item: usize, _imminent: bool) {}
 
-    /// Transforms an item's vertices. `None` leaves the item out.
-    fn patch(&mut self, item: &Item, patch: &mut Patch) -> Option<Surface>;
+    /// How an item is drawn on a canvas. `None` leaves it out.
+    fn surface(&self, item: usize, role: Role) -> Option<Surface>;
 
-    /// Computes the varyings of the last patch. Called only if some of it may be seen.
-    fn varyings(&mut self, item: &Item, varyings: &mut [VertexColumn]);
+    /// Transforms an item's vertices.
+    fn patch(&mut self, item: usize, patch: &mut Patch) -> Shape;
 
-    /// Computes red, green, blue and alpha for each row of fragments.
-    fn shade(&mut self, shader: u64, purpose: Purpose, fragments: &Fragments, rgba: &mut [Column; 4]);
+    /// Computes what a shader needs of the last patch. Called only if some of it may be seen.
+    fn attributes(&mut self, item: usize, shader: ShaderId, attributes: Attributes);
+
+    /// Shades each row of fragments.
+    fn shade(&mut self, shader: ShaderId, purpose: Purpose, fragments: &Fragments, shaded: &mut Shaded);
 }

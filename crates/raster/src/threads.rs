@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use zscale_simd::prefetch;
 
-use crate::{Grid, Rect};
+use crate::{Grid, Lines};
 
 /// The numbers from 0 up to a count, each handed to the first thread that asks.
 pub struct Jobs {
@@ -57,22 +57,14 @@ impl<'a> Bands<'a> {
         Self { bands: bytes.chunks_mut(stride.saturating_mul(height)).map(Mutex::new).collect(), stride, height }
     }
 
-    /// Sets each pixel of a tile to the floats that `pixel` gives for its column and row within the tile.
-    pub fn fill<const N: usize>(&self, tile: Rect, pixel: impl Fn([usize; 2]) -> [f32; N]) {
+    /// Copies in a tile's rows, which may have several words a pixel.
+    pub fn write(&self, lines: &Lines) {
+        let tile = lines.rect;
         let mut band =
             self.bands[usize::from(tile.min[1]) / self.height].lock().unwrap_or_else(PoisonError::into_inner);
-        for (y, line) in band.chunks_mut(self.stride).enumerate() {
-            let line = &mut line.as_chunks_mut().0.as_chunks_mut::<N>().0[tile.min[0].into()..tile.max[0].into()];
-            line.iter_mut().enumerate().for_each(|(x, out)| *out = pixel([x, y]).map(f32::to_ne_bytes));
-        }
-    }
-
-    /// Copies in a tile's rows, of four bytes a pixel.
-    pub fn write<'r>(&self, tile: Rect, rows: impl Iterator<Item = &'r [u32]>) {
-        let mut band =
-            self.bands[usize::from(tile.min[1]) / self.height].lock().unwrap_or_else(PoisonError::into_inner);
-        let (start, length) = (usize::from(tile.min[0]) * 4, tile.size()[0] * 4);
-        for (number, row) in rows.enumerate() {
+        for (number, row) in lines.rows().enumerate() {
+            let length = size_of_val(row);
+            let start = usize::from(tile.min[0]) * length / tile.size()[0];
             // Each row is in another page, where the processor's own prefetcher does not look.
             let ahead = self.stride.wrapping_mul(number + 4).wrapping_add(start);
             (0..length).step_by(64).for_each(|at| prefetch(&band, ahead.wrapping_add(at)));

@@ -1,24 +1,21 @@
 //! The depth and the id of the nearest solid triangle at each sample of a tile.
-//!
-//! An id holds the triangle's three vertices in bits 0 to 17, its patch's place in the [`Arena`](crate::arena::Arena)
-//! in bits 18 to 29, and its winding. Shading needs nothing else.
 
 use zscale_simd::{Lanes, Mask, Row, U32, each, kernel};
 
-use crate::farthest::Farthest;
-use crate::grid::{BLOCK, Window, lane_offsets};
+use crate::farthest::{Changed, Farthest};
+use crate::grid::{Window, lane_offsets};
+use crate::ids::TriangleId;
+use crate::project::Sorting;
 use crate::tiny::{self, Hits};
 use crate::walk::{Scan, Sink};
 use crate::{EMPTY_DEPTH, Item};
-
-/// The id where there is nothing to shade.
-pub(crate) const NO_ID: u32 = u32::MAX;
 
 /// For each block, one row for each sample.
 #[derive(Default)]
 pub(crate) struct Visibility {
     pub depth: Vec<Row>,
     pub ids: Vec<Row>,
+    pub changed: Changed,
 }
 
 /// Runs a body with `S` set to the window's number of samples, as a function of its own for each.
@@ -55,9 +52,8 @@ kernel! {
         let samples = window.grid.samples();
         target.depth.resize(window.blocks * samples, Row::ZERO);
         target.ids.resize(window.blocks * samples, Row::ZERO);
-        target.ids.fill(U32::<L>::splat(NO_ID).into());
-        let size = [BLOCK << window.stride_shift, (window.blocks >> window.stride_shift) as i32 * BLOCK];
-        if window.first == [0, 0] && window.last == size.map(|side| side - 1) {
+        target.ids.fill(U32::<L>::splat(TriangleId::NONE.0).into());
+        if window.is_whole() {
             target.depth.fill(U32::<L>::splat(EMPTY_DEPTH).into());
             return;
         }
@@ -69,9 +65,9 @@ kernel! {
 
 kernel! {
     /// Gives an id to the samples that nothing covers.
-    pub(crate) fn fill_empty<'a, L>(simd, target: &'a mut Visibility, id: u32) {
+    pub(crate) fn fill_empty<'a, L>(simd, target: &'a mut Visibility, id: TriangleId) {
         for (ids, depth) in target.ids.iter_mut().zip(&target.depth) {
-            *ids = depth.u32::<L>().eq(EMPTY_DEPTH).select(U32::splat(id), ids.u32()).into();
+            *ids = depth.u32::<L>().eq(EMPTY_DEPTH).select(U32::splat(id.0), ids.u32()).into();
         }
     }
 }
@@ -100,46 +96,67 @@ kernel! {
 pub(crate) struct Nearest<'a, L: Lanes, const S: usize> {
     depth: &'a mut [[Row; S]],
     ids: &'a mut [[Row; S]],
-    pub wrote: Mask<L>,
+    changed: &'a mut Changed,
+    /// The lanes in which no sample was written.
+    untouched: Mask<L>,
 }
 
 impl<'a, L: Lanes, const S: usize> Nearest<'a, L, S> {
     #[inline(always)]
     pub fn new(target: &'a mut Visibility) -> Self {
         let depth = target.depth.as_chunks_mut().0;
-        Self { ids: &mut target.ids.as_chunks_mut().0[..depth.len()], depth, wrote: Mask::splat(false) }
+        let ids = &mut target.ids.as_chunks_mut().0[..depth.len()];
+        Self { depth, ids, changed: &mut target.changed, untouched: Mask::splat(true) }
+    }
+
+    #[inline(always)]
+    pub fn wrote(&self) -> bool {
+        !self.untouched.all()
     }
 }
 
 impl<L: Lanes, const S: usize> Sink<L, S> for Nearest<'_, L, S> {
     #[inline(always)]
-    fn block(&mut self, block: usize, covered: [Mask<L>; S], depth: [U32<L>; S], id: u32) {
-        let (depths, ids) = (&mut self.depth[block], &mut self.ids[block]);
+    fn block(&mut self, block: usize, depths: [U32<L>; S], id: TriangleId) {
+        let (held, ids) = (&mut self.depth[block], &mut self.ids[block]);
         for sample in 0..S {
-            let nearer = covered[sample] & depth[sample].lt(depths[sample].u32());
-            depths[sample] = nearer.select(depth[sample], depths[sample].u32()).into();
-            ids[sample] = nearer.select(U32::splat(id), ids[sample].u32()).into();
-            self.wrote |= nearer;
+            let before = held[sample].u32::<L>();
+            let after = before.min(depths[sample]);
+            let stays = after.eq(before);
+            held[sample] = after.into();
+            ids[sample] = stays.select(ids[sample].u32(), U32::splat(id.0)).into();
+            self.untouched &= stays;
         }
+        self.changed.mark(block);
     }
 }
 
 kernel! {
-    /// Draws an opaque patch. Returns whether any of it is in sight so far.
+    /// Divides a new patch's vertices by w.
+    pub(crate) fn project<'a, L>(simd, window: &'a Window, scan: &'a mut Scan) {
+        scan.projected.divide::<L>(window, &scan.patch);
+    }
+}
+
+kernel! {
+    /// Draws an opaque patch that has been projected. Returns whether any of it is in sight so far.
     pub(crate) fn draw_opaque<'a, L>(
         simd,
         window: &'a Window,
         scan: &'a mut Scan,
+        centres_follow: bool,
         hits: &'a mut Hits,
         target: &'a mut Visibility,
+        farthest: &'a mut Farthest,
     ) -> bool {
         let window = &{ *window };
         with_samples!(L, window, S => {
-            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, Some(&scan.farthest));
+            let sorting = Sorting { cull: scan.cull, farthest: Some(farthest), tiny: true, centres_follow };
+            scan.projected.sort::<L, S>(window, &scan.patch, sorting);
             let wrote = tiny::draw::<L, S>(window, scan, hits, target)
-                | scan.draw_blocks(window, Nearest::<L, S>::new(target)).wrote.any();
+                | scan.draw_blocks(window, farthest, Nearest::<L, S>::new(target)).wrote();
             if wrote {
-                scan.farthest.refresh::<L, S>(window, &target.depth, scan.projected.span);
+                farthest.refresh::<L, S>(window, &target.depth, &mut target.changed, scan.projected.span);
             }
             wrote
         })

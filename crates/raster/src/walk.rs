@@ -1,18 +1,35 @@
 //! Takes a patch's triangles across the blocks of a tile.
 
-use zscale_simd::{Lanes, Mask, U32, WIDTH};
+use zscale_simd::{I32, Lanes, Mask, U32, WIDTH};
 
-use crate::blocks::{Queue, unhidden};
 use crate::farthest::Farthest;
 use crate::grid::{BLOCK, Window};
-use crate::project::{LARGE, Projected};
-use crate::setup::Setup;
-use crate::{Cull, Patch, large};
+use crate::ids::{LARGE, Roll, TriangleId};
+use crate::large::Pieces;
+use crate::project::Projected;
+use crate::regions::RegionWalk;
+use crate::small::SmallWalk;
+use crate::{Cull, Patch};
+
+/// The side of a region, in pixels: 4x4 blocks, one in each lane.
+pub(crate) const REGION: i32 = 4 * BLOCK;
 
 /// Takes the samples that triangles cover.
 pub(crate) trait Sink<L: Lanes, const S: usize> {
-    /// One triangle's coverage and depth in one block. It may cover nothing.
-    fn block(&mut self, block: usize, covered: [Mask<L>; S], depth: [U32<L>; S], id: u32);
+    /// One triangle's depths in one block, with [`EMPTY_DEPTH`](crate::EMPTY_DEPTH) where it covers nothing.
+    fn block(&mut self, block: usize, depths: [U32<L>; S], id: TriangleId);
+
+    /// The same, for a block that the triangle is known to cover.
+    #[inline(always)]
+    fn whole_block(&mut self, block: usize, depths: [U32<L>; S], id: TriangleId) {
+        self.block(block, depths, id);
+    }
+}
+
+/// A depth where no edge function is negative, and all bits set elsewhere.
+#[inline(always)]
+pub(crate) fn only_covered<L: Lanes>([a, b, c]: [I32<L>; 3], depth: U32<L>) -> U32<L> {
+    depth | ((a | b | c) >> 31).as_u32()
 }
 
 /// One patch on its way through one tile.
@@ -20,47 +37,49 @@ pub(crate) trait Sink<L: Lanes, const S: usize> {
 pub(crate) struct Scan {
     pub patch: Patch,
     pub cull: Cull,
-    /// The bits that all of the patch's ids share.
-    pub visit: u32,
     pub projected: Projected,
-    pub small: Setup,
-    pub farthest: Farthest,
-    large: Setup,
-    queue: Queue,
+    pub roll: Roll,
+    pub small: SmallWalk,
+    pub pieces: Pieces,
+    pub regions: RegionWalk,
 }
 
 impl Scan {
     /// Draws the triangles that are not tiny, in their order.
     #[inline(always)]
-    pub fn draw_blocks<L: Lanes, const S: usize, K: Sink<L, S>>(&mut self, window: &Window, mut sink: K) -> K {
+    pub fn draw_blocks<L: Lanes, const S: usize, K: Sink<L, S>>(
+        &mut self,
+        window: &Window,
+        farthest: &Farthest,
+        mut sink: K,
+    ) -> K {
         let list = &self.projected.others;
-        for at in (0..list.len).step_by(WIDTH) {
-            let packed = U32::<L>::load(&list.packed[at..]);
-            let mut left = Mask::<L>::first(list.len - at).bits();
+        for (at, row) in list.rows().iter().enumerate() {
+            let packed = U32::<L>::load(row);
+            let mut left = Mask::<L>::first(list.len - at * WIDTH).bits();
             let large = packed.ge(LARGE).bits() & left;
             if large != left {
-                self.small.fill::<L, S>(window, &self.projected.vertices, packed, self.visit, BLOCK);
-                left &= large | unhidden::<L>(window, &self.farthest, &self.small, list.len - at);
+                self.small.begin::<L, S>(window, &self.projected.vertices, packed);
             }
             while left != 0 {
-                // The small triangles up to the next large one, or else that one.
+                // The small triangles up to the next large one, and then that one.
                 let next_large = large & left & (large & left).wrapping_neg();
                 let run = left & next_large.wrapping_sub(1);
-                let (setup, lanes) = if run != 0 {
-                    left &= !run;
-                    (&self.small, run)
-                } else {
-                    left &= !next_large;
-                    let id = list.packed[at + next_large.trailing_zeros() as usize] | self.visit;
-                    let lanes = large::set_up::<S>(window, &self.patch, self.cull, id, &mut self.large);
-                    (&self.large, lanes)
-                };
-                for lane in set_bits(lanes) {
-                    self.queue.add::<L, S>(window, &self.farthest, setup, lane, &mut sink);
+                left &= !(run | next_large);
+                for lane in set_bits(run) {
+                    self.small.add(window, farthest, (lane, row[lane]), &mut self.roll, &mut sink);
+                }
+                self.small.drain(window, &mut sink);
+                if let Some(lane) = set_bits(next_large).next() {
+                    self.pieces.cut::<S>(window, &self.patch, self.cull, row[lane]);
+                    let (id, mut seen) = (self.roll.next(self.pieces.packed), false);
+                    for piece in self.pieces.as_slice() {
+                        seen |= self.regions.draw(window, farthest, (piece, id), &mut sink);
+                    }
+                    self.roll.list_if(seen, self.pieces.packed);
                 }
             }
         }
-        self.queue.drain(window, &mut sink);
         sink
     }
 }

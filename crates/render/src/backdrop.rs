@@ -7,14 +7,13 @@ use zscale_simd::{F32, Lanes, Row, Vec3, each};
 use zscale_texture::{filter_radiance, pack_radiance, unpack_radiance};
 
 use crate::camera::Camera;
-use crate::tonemap::neutral_offset;
-use crate::{Lighting, Settings, Tonemap};
+use crate::shading::Tone;
 
 /// Linear light before exposure, multiplied by coverage. Keeps its memory between frames.
 #[derive(Default)]
 pub(crate) struct Backdrop {
     /// The pass's pixels.
-    pub pixels: Vec<[f32; 4]>,
+    pixels: Vec<[f32; 4]>,
     words: Vec<u32>,
     /// Each level's first texel, width and height. A level has at least two texels each way.
     starts: Row,
@@ -24,13 +23,25 @@ pub(crate) struct Backdrop {
     projection: [[f32; 4]; 4],
     /// The picture's longer side.
     side: f32,
-    /// What shows where nothing is drawn, if that is a colour.
-    background: Option<[f32; 3]>,
+}
+
+/// A backdrop as one pass sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Behind<'a> {
+    pub backdrop: &'a Backdrop,
+    /// The light that stands for the background where nothing is drawn, if that is a colour.
+    pub background: Option<[f32; 3]>,
 }
 
 impl Backdrop {
-    /// Makes the levels from `pixels`, which a camera drew for a frame with these settings.
-    pub fn finish(&mut self, camera: &Camera, settings: &Settings) {
+    /// Room for the pass's pixels.
+    pub fn pixels(&mut self, [width, height]: [u32; 2]) -> &mut [[f32; 4]] {
+        zscale_memory::resize(&mut self.pixels, width as usize * height as usize, [0.0; 4]);
+        &mut self.pixels
+    }
+
+    /// Makes the levels from the pixels that a camera drew.
+    pub fn finish(&mut self, camera: &Camera) {
         let size = camera.grid.picture.size();
         self.last_level = (size[0].max(size[1]).ilog2() as usize).max(1);
         for level in 0..=self.last_level {
@@ -53,18 +64,12 @@ impl Backdrop {
             |row: [f32; 4], axis: usize| std::array::from_fn(|at| row[at] + w[at] * camera.grid.origin[axis] as f32);
         self.projection = [onto(x, 0), onto(y, 1), c, w];
         self.side = size[0].max(size[1]) as f32;
-        let [r, g, b, alpha] = settings.background;
-        let linear = [r, g, b].map(|byte| decode_srgb(f64::from(byte) / 255.0) as f32);
-        let sky = settings.surround.skybox && !matches!(settings.lighting, Lighting::None);
-        self.background = (alpha > 0 && !sky).then_some(linear);
     }
 
-    /// The light that stands for the background colour in a pass. The neutral curve would tint a dark grey.
-    #[inline]
-    pub fn background(&self, pass: &Settings) -> Option<[f32; 3]> {
-        let color = self.background?;
-        let offset = if pass.tonemap == Some(Tonemap::Neutral) { neutral_offset(color) } else { 0.0 };
-        Some(color.map(|channel| (channel + offset) / pass.exposure.max(1e-6)))
+    /// For a pass with this sRGB background, unless a skybox takes its place.
+    pub fn behind(&self, [r, g, b, alpha]: [u8; 4], skybox: bool, tone: Tone) -> Behind<'_> {
+        let linear = [r, g, b].map(|byte| decode_srgb(f64::from(byte) / 255.0) as f32);
+        Behind { backdrop: self, background: (alpha > 0 && !skybox).then(|| tone.light_for(linear)) }
     }
 
     /// The light and the coverage around where a point lies in the picture, blurred for a roughness.

@@ -2,15 +2,16 @@
 
 use glam::{DAffine3, DVec3, DVec4};
 use zscale_geometry::{ClipMatrix, Viewport, affine, from_affine};
-use zscale_raster::{Grid, Rect};
-use zscale_simd::{F32, Lanes, Vec3};
+use zscale_raster::{Column, Fragments, Grid, ROWS, Rect};
+use zscale_simd::{F32, Lanes, Simd, Vec3, each, kernel};
 
-use crate::{Settings, View};
+use crate::View;
+use crate::shading::store;
 
 pub(crate) struct Camera {
     pub grid: Grid,
     /// The number of the grid's pixels across one of the finished picture.
-    pub scale: f32,
+    pub supersampling: u16,
     /// Where the eye is in the world.
     pub eye: DVec3,
     /// From the world's axes, with the eye as the origin.
@@ -22,8 +23,8 @@ pub(crate) struct Camera {
 }
 
 impl Camera {
-    pub fn new(view: &View, size: [u32; 2], msaa: bool) -> Self {
-        let (mut grid, viewport, pose) = (Grid::new(size, msaa, view.depth), &view.viewport, affine(&view.pose));
+    pub fn new(view: &View, size: [u32; 2]) -> Self {
+        let (mut grid, viewport, pose) = (Grid::new(size, false, view.depth), &view.viewport, affine(&view.pose));
         let corner = |x: f64, y: f64| [x, y].map(|at| (at - 0.5).ceil() as u16);
         let (min, max) =
             (corner(viewport.x, viewport.y), corner(viewport.x + viewport.width, viewport.y + viewport.height));
@@ -41,7 +42,7 @@ impl Camera {
         };
         Self {
             grid,
-            scale: 1.0,
+            supersampling: 1,
             eye: pose.translation,
             clip: ClipMatrix::new(&view.projection, viewport, grid.origin).after(&from_affine(turn)),
             focus,
@@ -49,13 +50,17 @@ impl Camera {
         }
     }
 
-    /// The camera for a pass, whose grid is finer than the picture if it is supersampled.
-    pub fn for_pass(view: &View, settings: &Settings) -> Self {
-        let (Viewport { x, y, width, height }, factor) = (view.viewport, settings.supersampling);
+    /// A camera whose grid is finer than the picture by a factor.
+    pub fn supersampled(view: &View, size: [u32; 2], factor: u16) -> Self {
+        let Viewport { x, y, width, height } = view.viewport;
         let [x, y, width, height] = [x, y, width, height].map(|length| length * f64::from(factor));
         let view = View { viewport: Viewport { x, y, width, height }, ..*view };
-        let size = settings.size.map(|side| side * u32::from(factor));
-        Self { scale: factor.into(), ..Self::new(&view, size, settings.msaa) }
+        Self { supersampling: factor, ..Self::new(&view, size.map(|side| side * u32::from(factor))) }
+    }
+
+    /// The unit vectors from fragments towards the viewer.
+    pub fn views(&self, simd: Simd, fragments: &Fragments, views: &mut [Column; 3]) {
+        fill_views(simd, self, fragments, views);
     }
 
     /// A transform to the world, as one to the space whose origin is the eye.
@@ -69,5 +74,13 @@ impl Camera {
     pub fn to_viewer<L: Lanes>(&self, [x, y]: [F32<L>; 2]) -> Vec3<L> {
         let [origin, right, down] = self.to_viewer;
         (Vec3::from(right) * x + Vec3::from(down) * y + origin).normalize()
+    }
+}
+
+kernel! {
+    fn fill_views<'a, L>(simd, camera: &'a Camera, fragments: &'a Fragments, views: &'a mut [Column; 3]) {
+        for row in 0..fragments.rows.min(ROWS) {
+            store(views, row, camera.to_viewer(each!(axis in 2 => fragments.position[axis][row].f32::<L>())));
+        }
     }
 }

@@ -1,29 +1,35 @@
 //! Culls clusters by frustum and facing, sixteen at a time, and bins the rest.
 
 use zscale_geometry::{ClipMatrix, ClusterId, Volumes};
-use zscale_raster::{Bins, Grid, Item, Rect, Shape};
+use zscale_raster::{Bins, Depth, Item, Rect, SUBPIXELS, Shape};
 use zscale_simd::{F32, Lanes, Mask, Row, Vec3, WIDTH, each, kernel};
 
 use crate::placement::Placement;
+use crate::sight::Gaze;
+
+/// In pixels. Snapping moves a vertex by a quarter of this, and rounding by less than the rest.
+const MARGIN: f32 = 2.0 / SUBPIXELS as f32;
+
+/// One group of a placement's clusters.
+pub(crate) struct Culling<'a> {
+    pub gaze: Gaze<'a>,
+    pub placement: &'a Placement,
+    /// Where the placement is kept.
+    pub list: u16,
+    pub entry: u32,
+    pub group: usize,
+}
 
 kernel! {
-    /// Bins those clusters of one group that may be seen.
-    pub(crate) fn cull_group<'a, L>(
-        simd,
-        grid: &'a Grid,
-        placement: &'a Placement,
-        handle: [u32; 2],
-        group: usize,
-        volumes: &'a [Volumes],
-        bins: &'a mut Bins,
-    ) {
-        // Covers snapping and rounding.
-        let margin = 0.0625 + match placement.shape {
+    /// Bins those clusters of one group that may be seen. Returns whether there are any.
+    pub(crate) fn cull_group<'a, L>(simd, culling: &'a Culling<'a>, volumes: &'a [Volumes], bins: &'a mut Bins) -> bool {
+        let Culling { gaze, placement, list, entry, group } = *culling;
+        let (grid, before) = (&gaze.camera.grid, bins.item_count());
+        let margin = MARGIN + match placement.shape {
             Shape::Lines(width) | Shape::Points(width) => width / 2.0,
             Shape::Triangles(_) => 0.0,
         };
         for (row, volumes) in volumes.iter().enumerate() {
-            let handle = [handle[0], handle[1], placement.mesh.index() as u32];
             let mut seen = Mask::<L>::from_bits(volumes.present);
             if let Some(focus) = placement.focus {
                 seen &= !volumes.face_away(focus);
@@ -31,23 +37,30 @@ kernel! {
             if !seen.any() {
                 continue;
             }
+            // The boxes in subpixels of the picture. One that falls between the samples is dropped here, so a crowd of
+            // distant instances takes no more memory than the picture has samples.
             let Extent { low, high, nearest, in_range } = Extent::<L>::of(&corners(&placement.clip, volumes));
-            let [min, max] = each!(side in 2 => each!(axis in 2 => {
-                let edge = [low[axis] - margin, high[axis] + (margin + 1.0)][side] + grid.origin[axis] as f32;
-                edge.clamp(f32::from(grid.scissor.min[axis]), f32::from(grid.scissor.max[axis])).to_i32()
+            let [low, high] = each!(side in 2 => each!(axis in 2 => {
+                let edge = [low[axis] - margin, high[axis] + margin][side] + grid.origin[axis] as f32;
+                let edge = edge.clamp(f32::from(grid.scissor.min[axis]), f32::from(grid.scissor.max[axis]));
+                (edge * SUBPIXELS as f32).to_i32()
             }));
-            let mut left = (seen & in_range & min[0].lt(max[0]) & min[1].lt(max[1])).bits();
-            let [min, max] = each!(side in 2 => each!(axis in 2 => Row::from([min, max][side][axis])));
+            let mut left = (seen & in_range & gaze.sampling.meets(low, high)).bits();
+
+            let [min, max] = each!(side in 2 => each!(axis in 2 => {
+                Row::from([low[axis], high[axis] + (SUBPIXELS - 1)][side] >> SUBPIXELS.ilog2())
+            }));
             let nearest = Row::from(grid.depth.encode(nearest * 1.000_01));
             while left != 0 {
                 let lane = left.trailing_zeros() as usize;
                 left &= left - 1;
                 let [min, max] = each!(side in 2 => each!(axis in 2 => [&min, &max][side][axis].0[lane] as u16));
-                let name = [placement.name[0], placement.name[1], ClusterId::new(group, row * WIDTH + lane).0];
-                let (nearest, opacity) = (nearest.0[lane], placement.opacity);
-                bins.push(grid, Item { name, handle, nearest, rect: Rect { min, max }, opacity });
+                let name = [placement.node.index() as u32, placement.part, ClusterId::new(group, row * WIDTH + lane).0];
+                let (nearest, blended) = (Depth(nearest.0[lane]), placement.blended);
+                bins.push(grid, Item { name, list, entry, nearest, rect: Rect { min, max }, blended });
             }
         }
+        bins.item_count() > before
     }
 }
 

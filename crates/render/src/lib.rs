@@ -1,37 +1,37 @@
 //! Turns a scene into a frame: culling, passes, physically based shading and tone mapping. Knows nothing of files.
 //!
-//! `renderer` runs the stages: `prepare` once, then `placement` and `cull` to fill the bins, and then the rasterizer's
-//! tiles, which call back into `source` for vertices and into `shading` for colours. `passes` splits a frame by its
-//! outputs, for which `data` or `edges` may stand between the tiles and `source`. `shadows` draws its maps
-//! through the same stages first.
+//! `renderer` has the scene `prepared` once, and finds what is in `sight` by `placement` and `cull`. It then runs each
+//! `pass` that the frame needs: for `shadows`, for the `backdrop` of glass, and for the outputs. In a pass, each material
+//! in sight gets a `program`, and `paint` shares out the rasterizer's tiles, which call back into `source` for the
+//! `vertex` stage and for `shading`.
 
 mod backdrop;
 mod camera;
 mod cull;
-mod data;
-mod edges;
 mod environment;
 mod lights;
 mod maps;
-mod passes;
+mod paint;
+mod pass;
 mod pick;
 mod placement;
-mod prepare;
+mod prepared;
 mod program;
 mod renderer;
 mod settings;
 mod shading;
 mod shadows;
+mod sight;
 mod source;
-mod tonemap;
 mod trace;
 mod version;
+mod vertex;
 
 pub use environment::bake_tables;
 pub use pick::Hit;
 pub use placement::DrawError;
 pub use renderer::Renderer;
 pub use settings::{Edges, Lighting, Output, Settings, Stats, Surround, Tonemap, View};
-pub use shadows::{Casters, Shadowing};
+pub use shadows::Shadowing;
 pub use trace::{Trace, trace};
 pub use version::OUTPUT_VERSION;

@@ -1,15 +1,14 @@
 //! A frame's lights, as seen from the eye.
 
-use glam::DVec3;
-use zscale_geometry::affine;
-use zscale_scene::{LightKind, NodeId, Scene};
+use glam::{DAffine3, DVec3};
+use zscale_scene::{Light, LightKind};
 use zscale_simd::{Lanes, Vec3};
 
 use crate::camera::Camera;
 use crate::environment::Environment;
-use crate::shadows::Shadows;
+use crate::prepared::Prepared;
+use crate::shadows::{Ground, Shadows};
 
-#[derive(Default)]
 pub(crate) struct Lights<'a> {
     pub punctual: Vec<Punctual>,
     pub surround: Option<Environment<'a>>,
@@ -17,10 +16,19 @@ pub(crate) struct Lights<'a> {
 }
 
 impl<'a> Lights<'a> {
-    /// From the nodes that hold lights, in their order.
-    pub fn new(scene: &Scene, camera: &Camera, nodes: &[NodeId], surround: Option<Environment<'a>>) -> Self {
-        let punctual = nodes.iter().filter_map(|&node| Punctual::new(scene, camera, node)).collect();
-        Self { punctual, surround, shadows: None }
+    pub fn new(
+        prepared: &Prepared,
+        camera: &Camera,
+        surround: Option<Environment<'a>>,
+        shadows: Option<&'a Shadows>,
+    ) -> Self {
+        let punctual =
+            prepared.lights.iter().map(|&(light, world)| Punctual::new(light, camera.relative(world))).collect();
+        Self { punctual, surround, shadows }
+    }
+
+    pub fn ground(&self) -> Option<&'a Ground> {
+        self.shadows?.ground.as_ref()
     }
 
     pub fn need_position(&self) -> bool {
@@ -42,8 +50,7 @@ pub(crate) struct Punctual {
 }
 
 impl Punctual {
-    fn new(scene: &Scene, camera: &Camera, node: NodeId) -> Option<Self> {
-        let (light, pose) = (scene.node(node)?.light.as_ref()?, camera.relative(affine(&scene.world_transform(node)?)));
+    fn new(light: &Light, pose: DAffine3) -> Self {
         let cone = if let LightKind::Spot { inner, outer } = light.kind {
             let [inner, outer] = [inner, outer].map(|angle| libm::cosf(angle.to_radians()));
             let scale = 1.0 / (inner - outer).max(0.001);
@@ -51,13 +58,13 @@ impl Punctual {
         } else {
             [0.0, 1.0]
         };
-        Some(Self {
+        Self {
             color: light.color.map(|channel| channel * light.intensity),
             axis: pose.matrix3.z_axis.normalize_or(DVec3::Z).as_vec3().into(),
             position: (light.kind != LightKind::Directional).then(|| pose.translation.as_vec3().into()),
             closeness: light.range.map_or(0.0, |range| 1.0 / (range * range)),
             cone,
-        })
+        }
     }
 
     /// The direction to the light from a position, and the irradiance of a surface there that faces it.

@@ -1,76 +1,164 @@
 //! A material's texture maps, each read for a whole batch before any lighting, so that their loads overlap.
 
+use rayon::prelude::*;
 use zscale_raster::{Column, Fragments};
-pub(crate) use zscale_scene::MapKind as Map;
-use zscale_scene::Material;
-use zscale_simd::{F32, Lanes, Row, each, kernel};
-use zscale_texture::{Coordinates, Texture, sample};
+use zscale_scene::{MapKind, Material, TextureMap};
+use zscale_simd::{F32, Halves, Lanes, Row, Simd, each, kernel};
+use zscale_texture::{Coordinates, Derivatives, Encoding, Filter, Filtered, Footprints, Sampler, Texture, address};
 
-use crate::program::Program;
-use crate::source::Frame;
+const IDENTITY: [[f32; 3]; 2] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+
+/// u and v, each with its derivatives.
+type Uvs = [[Column; 3]; 2];
+
+/// A map as one program reads it.
+pub(crate) struct BoundMap<'a> {
+    pub kind: MapKind,
+    map: &'a TextureMap,
+    encoding: Encoding,
+    sampler: Sampler,
+    /// The first of its two varyings, unless the mesh lacks them.
+    uvs: Option<usize>,
+    /// Set by [`take_textures`].
+    texture: Option<&'a Texture>,
+    /// Whether it reads the same texels as the map before it.
+    follows: bool,
+}
+
+impl<'a> BoundMap<'a> {
+    /// `None` if the material has no such map.
+    pub fn new(kind: MapKind, material: &'a Material, uvs: [Option<usize>; 2], anisotropy: u8) -> Option<Self> {
+        let (map, encoding) = kind.of(material)?;
+        let mut sampler = map.sampler;
+        sampler.anisotropy = sampler.anisotropy.max(anisotropy);
+        Some(Self {
+            kind,
+            map,
+            encoding,
+            sampler,
+            uvs: uvs[usize::from(map.second_uvs)],
+            texture: None,
+            follows: false,
+        })
+    }
+
+    /// Whether a small change in the derivatives makes only a small one in what is read.
+    pub fn is_steady(&self) -> bool {
+        let Sampler { magnify, minify, mipmap, .. } = self.sampler;
+        self.is_isotropic() && magnify == minify && mipmap != Some(Filter::Nearest)
+    }
+
+    fn is_isotropic(&self) -> bool {
+        self.sampler.anisotropy <= 1
+    }
+
+    fn is_laid_like(&self, other: &Self) -> bool {
+        (self.uvs, self.sampler, self.map.transform) == (other.uvs, other.sampler, other.map.transform)
+            && self.is_isotropic()
+            && self.texture.zip(other.texture).is_some_and(|(own, other)| own.has_shape_of(other))
+    }
+}
+
+/// Gives each program's maps their textures. Those that images still lack are made in parallel, and kept with them.
+pub(crate) fn take_textures(programs: Vec<&mut [BoundMap]>) {
+    let images = programs.iter().flat_map(|maps| maps.iter()).map(|bound| (&bound.map.image, bound.encoding));
+    let mut lacking: Vec<_> = images.filter(|&(image, encoding)| Texture::of(image, encoding).is_none()).collect();
+    lacking.sort_by_key(|&(image, encoding)| (address(image), encoding as u8));
+    lacking.dedup_by_key(|&mut (image, encoding)| (address(image), encoding));
+    lacking.par_iter().for_each(|&(image, encoding)| _ = Texture::prepare(image, encoding));
+
+    for maps in programs {
+        for at in 0..maps.len() {
+            maps[at].texture = Some(Texture::prepare(&maps[at].map.image, maps[at].encoding));
+            maps[at].follows = at > 0 && maps[at].is_laid_like(&maps[at - 1]);
+        }
+    }
+}
 
 /// The texels of one batch.
 #[derive(Default)]
 pub(crate) struct Texels {
     /// A bit for each map that was read.
     read: u32,
-    /// For each map, up to the last that was ever read.
-    rgba: Vec<[Column; 4]>,
-    /// u and v after a map's transform, each with its derivatives.
-    moved: [[Column; 3]; 2],
+    /// For each kind of map.
+    filtered: Vec<Filtered>,
+    footprints: Footprints,
+    /// The coordinates after a map's transform.
+    moved: Uvs,
+    /// What an anisotropic filter gave.
+    floats: [Column; 4],
 }
 
 impl Texels {
-    /// Reads those of a program's maps whose bits are `wanted`.
-    pub fn read(&mut self, frame: &Frame, program: &Program, material: &Material, fragments: &Fragments, wanted: u32) {
-        const NO_UVS: &[[Column; 3]; 2] = &[[[Row::ZERO; _]; 3]; 2];
-        self.read = program.maps & wanted;
-        let mut left = self.read;
-        self.rgba.resize_with(self.rgba.len().max((u32::BITS - left.leading_zeros()) as usize), Default::default);
-        while left != 0 {
-            let at = left.trailing_zeros() as usize;
-            let (kind, rgba) = (Map::ALL[at], &mut self.rgba[at]);
-            left &= left - 1;
-            let Some((map, encoding)) = kind.of(material) else { continue };
-            let slot = program.uvs[usize::from(map.second_uvs)];
-            let mut uv = slot.and_then(|slot| fragments.varyings[slot..].first_chunk()).unwrap_or(NO_UVS);
-            if map.transform != [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] {
-                transform(frame.simd, &map.transform, uv, fragments.rows, &mut self.moved);
+    /// Reads a program's maps, or the first few of them.
+    pub fn read(&mut self, simd: Simd, maps: &[BoundMap], fragments: &Fragments) {
+        const NO_UVS: &Uvs = &[[[Row::ZERO; _]; 3]; 2];
+        self.read = maps.iter().fold(0, |read, bound| read | bound.kind.bit());
+        self.filtered.resize(MapKind::ALL.len(), Filtered::default());
+        for alike in maps.chunk_by(|_, next| next.follows) {
+            let first = &alike[0];
+            let Some(texture) = first.texture else { continue };
+            let mut uv = first.uvs.and_then(|slot| fragments.varyings[slot..].first_chunk()).unwrap_or(NO_UVS);
+            if first.map.transform != IDENTITY {
+                transform(simd, &first.map.transform, uv, fragments, &mut self.moved);
                 uv = &self.moved;
             }
             let [uv, ddx, ddy] = each!(part in 3 => each!(axis in 2 => &uv[axis][part][..fragments.rows]));
-            let [red, green, blue, alpha] = rgba;
-            let texture = Texture::prepare(&map.image, encoding);
-            let mut sampler = map.sampler;
-            sampler.anisotropy = sampler.anisotropy.max(frame.settings.anisotropy);
-            sample(frame.simd, texture, &sampler, &Coordinates { uv, ddx, ddy }, [red, green, blue, alpha]);
+            let at = &Coordinates { uv, ddx, ddy };
+            if !first.is_isotropic() {
+                zscale_texture::sample(
+                    simd,
+                    texture,
+                    &first.sampler,
+                    at,
+                    self.floats.each_mut().map(|rows| &mut rows[..]),
+                );
+                narrow(simd, &self.floats, &mut self.filtered[first.kind as usize][..fragments.rows]);
+                continue;
+            }
+
+            let derivatives = if fragments.coarse { Derivatives::ForRows } else { Derivatives::ForLanes };
+            zscale_texture::locate(simd, texture, &first.sampler, at, derivatives, &mut self.footprints);
+            let textures = || alike.iter().filter_map(|bound| Some((bound.kind, bound.texture?)));
+            textures().for_each(|(_, texture)| self.footprints.prefetch(texture));
+            for (kind, texture) in textures() {
+                zscale_texture::filter(simd, texture, &self.footprints, &mut self.filtered[kind as usize]);
+            }
         }
+    }
+
+    /// All rows of a map, if it was read.
+    #[inline(always)]
+    pub fn rows(&self, map: MapKind) -> Option<&Filtered> {
+        if self.read & map.bit() == 0 { None } else { self.filtered.get(map as usize) }
     }
 
     /// One row of a map, if it was read.
     #[inline(always)]
-    pub fn get<L: Lanes>(&self, map: Map, row: usize) -> Option<[F32<L>; 4]> {
-        if self.read & map.bit() == 0 {
-            return None;
-        }
-        Some(each!(at in 4 => self.rgba[map as usize][at][row].f32()))
+    pub fn get<L: Lanes>(&self, map: MapKind, row: usize) -> Option<[F32<L>; 4]> {
+        let pairs = &self.rows(map)?[row];
+        let [[r, g], [b, a]] = each!(pair in 2 => pairs[pair].halves::<L>().to_unit());
+        Some([r, g, b, a])
     }
 }
 
 kernel! {
-    fn transform<'a, L>(
-        simd,
-        matrix: &'a [[f32; 3]; 2],
-        uv: &'a [[Column; 3]; 2],
-        rows: usize,
-        moved: &'a mut [[Column; 3]; 2],
-    ) {
+    fn transform<'a, L>(simd, matrix: &'a [[f32; 3]; 2], uv: &'a Uvs, fragments: &'a Fragments, moved: &'a mut Uvs) {
         for (moved, &[across, down, offset]) in moved.iter_mut().zip(matrix) {
             for (part, offset) in [offset, 0.0, 0.0].into_iter().enumerate() {
+                let rows = if part > 0 && fragments.coarse { 1 } else { fragments.rows };
                 for (row, moved) in moved[part][..rows].iter_mut().enumerate() {
                     *moved = (uv[0][part][row].f32::<L>() * across + uv[1][part][row].f32() * down + offset).into();
                 }
             }
+        }
+    }
+}
+
+kernel! {
+    fn narrow<'a, L>(simd, floats: &'a [Column; 4], filtered: &'a mut [[Row; 2]]) {
+        for (row, pairs) in filtered.iter_mut().enumerate() {
+            *pairs = each!(pair in 2 => Halves::<L>::from_unit(floats[2 * pair][row].f32(), floats[2 * pair + 1][row].f32()).into());
         }
     }
 }

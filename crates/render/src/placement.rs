@@ -1,13 +1,14 @@
 //! Finds the meshes that are in view, and works out their matrices.
 
 use glam::{DAffine3, DMat3, DVec3, Vec3, Vec4};
-use zscale_geometry::{Bounds, Clusters, Mesh, Topology, affine, from_affine};
-use zscale_raster::{Cull, Opacity, Shape};
-use zscale_scene::{AlphaMode, MeshId, NodeId, Scene};
+use zscale_geometry::{Bounds, Mesh, Topology, from_affine};
+use zscale_raster::{Cull, Shape};
+use zscale_scene::{AlphaMode, MeshId, NodeId};
 
 use crate::camera::Camera;
+use crate::prepared::Prepared;
 use crate::program::ProgramKey;
-use crate::{Casters, Settings};
+use crate::sight::Gaze;
 
 /// The width of lines and the size of points, in pixels.
 const LINE_WIDTH: f32 = 1.5;
@@ -22,15 +23,27 @@ pub struct DrawError {
     index: usize,
 }
 
+/// Which faces are drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Faces {
+    /// Front faces, and the backs of double-sided materials. A lamp then shines out of a bulb modelled around it.
+    Visible,
+    /// Front and back faces.
+    All,
+    /// All, and all blended.
+    Wireframe,
+}
+
 /// One part of one node, in one frame.
 #[derive(Clone, Copy)]
 pub(crate) struct Placement {
-    /// The node and the part.
-    pub name: [u32; 2],
+    pub node: NodeId,
+    /// Its place among the node's parts.
+    pub part: u32,
     pub mesh: MeshId,
-    pub program: ProgramKey,
+    pub key: ProgramKey,
     pub shape: Shape,
-    pub opacity: Opacity,
+    pub blended: bool,
     pub mirrored: bool,
     /// The rows from object space to clip space.
     pub clip: [[f32; 4]; 4],
@@ -46,24 +59,20 @@ pub(crate) struct Placement {
 /// Calls `found` for each part of a node that may be in view.
 #[inline]
 pub(crate) fn place<'a>(
-    scene: &'a Scene,
-    camera: &Camera,
-    settings: &Settings,
+    prepared: &Prepared<'a>,
+    Gaze { camera, faces, .. }: Gaze,
     id: NodeId,
-    mut found: impl FnMut(Placement, Clusters<'a>),
+    mut found: impl FnMut(Placement, &'a Mesh),
 ) -> Result<(), DrawError> {
+    let scene = prepared.scene;
     let Some(node) = scene.node(id).filter(|node| !node.parts.is_empty()) else { return Ok(()) };
-    let world = camera.relative(affine(&scene.world_transform(id).unwrap_or_default()));
+    let world = camera.relative(prepared.worlds[id.index()]);
     let clip = camera.clip.after(&from_affine(world)).rows();
     for (index, part) in node.parts.iter().enumerate() {
         let missing = |kind, index| DrawError { node: id, kind, index };
         let mesh = scene.mesh(part.mesh).ok_or_else(|| missing("mesh", part.mesh.index()))?;
         let material = scene.material(part.material).ok_or_else(|| missing("material", part.material.index()))?;
-        let Some(clusters) = Clusters::of(mesh) else { continue };
-        if settings.backdrop && material.transmission > 0.0
-            || settings.shadowing.casters.is_some() && mesh.topology() != Topology::Triangles
-            || !mesh.bounds().is_some_and(|bounds| in_view(camera, &clip, &bounds))
-        {
+        if !mesh.bounds().is_some_and(|bounds| in_view(camera, &clip, &bounds)) {
             continue;
         }
         let [x, y, z] = [world.matrix3.x_axis, world.matrix3.y_axis, world.matrix3.z_axis];
@@ -72,22 +81,16 @@ pub(crate) fn place<'a>(
         let determinant = x.dot(cofactors.x_axis);
         let largest = cofactors.abs().to_cols_array().into_iter().fold(0.0, f64::max);
         let mirrored = determinant < 0.0;
-        let all_faces = settings.is_wireframe() || settings.shadowing.casters == Some(Casters::All);
-        let shape = shape(mesh, material.double_sided || all_faces, mirrored, camera.scale);
+        let shape =
+            shape(mesh, material.double_sided || faces != Faces::Visible, mirrored, camera.supersampling.into());
         let culls = matches!(shape, Shape::Triangles(Cull::Clockwise | Cull::CounterClockwise));
         let placement = Placement {
-            name: [id.index() as u32, index as u32],
+            node: id,
+            part: index as u32,
             mesh: part.mesh,
-            program: ProgramKey::new(part.material, mesh, mirrored),
+            key: ProgramKey::new(part.material, mesh, mirrored),
             shape,
-            opacity: settings.opacity(
-                material,
-                match material.alpha_mode {
-                    AlphaMode::Mask(_) => Opacity::Masked,
-                    AlphaMode::Blend => Opacity::Blended,
-                    _ => Opacity::Opaque,
-                },
-            ),
+            blended: material.alpha_mode == AlphaMode::Blend || faces == Faces::Wireframe,
             mirrored,
             clip,
             linear: rows(world.matrix3),
@@ -95,7 +98,7 @@ pub(crate) fn place<'a>(
             normal: rows(cofactors * (if mirrored { -1.0 } else { 1.0 } / largest)),
             focus: culls.then(|| focus(camera, &world, cofactors.transpose() * (1.0 / determinant))).flatten(),
         };
-        found(placement, clusters);
+        found(placement, mesh);
     }
     Ok(())
 }
@@ -126,7 +129,8 @@ fn in_view(camera: &Camera, clip: &[[f32; 4]; 4], bounds: &Bounds) -> bool {
     let [low, high] = [bounds.min, bounds.max].map(|corner| DVec3::from(corner).as_vec3());
     let center = (low * 0.5 + high * 0.5).extend(1.0);
     let reach: Vec3 = high * 0.5 - low * 0.5 + center.truncate().abs() * 1e-6;
-    let [width, height] = camera.grid.picture.size().map(|side| side as f32 / 2.0 + 1.0 + POINT_SIZE * camera.scale);
+    let [width, height] =
+        camera.grid.picture.size().map(|side| side as f32 / 2.0 + 1.0 + POINT_SIZE * f32::from(camera.supersampling));
     let planes = [w - c * 0.9999, c + w * 1e-6, w * width + x, w * width - x, w * height + y, w * height - y];
     // A box that overflows f32 gives no finite answer, and stays.
     let outside = |distance: f32| distance < 0.0 && distance.is_finite();

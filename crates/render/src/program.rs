@@ -1,24 +1,29 @@
-//! Which varyings and maps a pair of mesh and material needs, so that it pays for no others.
+//! Which attributes and maps a pair of mesh and material needs in a pass, so that it pays for no others.
+
+use std::time::{Duration, Instant};
 
 use zscale_geometry::{Mesh, Topology};
-use zscale_raster::Layout;
+use zscale_raster::{Layout, Opacity, Role, ShaderId, Surface};
 use zscale_scene::material::is_layered;
-use zscale_scene::{Material, MaterialId};
+use zscale_scene::{MapKind, Material, MaterialId};
 
-use crate::lights::Lights;
-use crate::maps::Map;
+use crate::Stats;
+use crate::maps::{self, BoundMap};
+use crate::pass::{ColorPass, DataKind, Pass};
 
-const NORMALS: u64 = 1;
-const TANGENTS: u64 = 1 << 1;
-const COLORS: u64 = 1 << 2;
-const UVS: [u64; 2] = [1 << 3, 1 << 4];
-const TRIANGLES: u64 = 1 << 5;
-const MIRRORED: u64 = 1 << 6;
-const MATERIAL_SHIFT: u32 = 8;
+const NORMALS: u8 = 1;
+const TANGENTS: u8 = 1 << 1;
+const COLORS: u8 = 1 << 2;
+const UVS: [u8; 2] = [1 << 3, 1 << 4];
+const TRIANGLES: u8 = 1 << 5;
+const MIRRORED: u8 = 1 << 6;
 
 /// A material, and all that shading needs to know of a mesh and its placement.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct ProgramKey(pub u64);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ProgramKey {
+    material: MaterialId,
+    flags: u8,
+}
 
 impl ProgramKey {
     #[inline]
@@ -32,104 +37,234 @@ impl ProgramKey {
             (TRIANGLES, mesh.topology() == Topology::Triangles),
             (MIRRORED, mirrored),
         ];
-        let bits: u64 = flags.into_iter().map(|(bit, set)| bit * u64::from(set)).sum();
-        Self((material.index() as u64) << MATERIAL_SHIFT | bits)
+        Self { material, flags: flags.into_iter().map(|(bit, set)| bit * u8::from(set)).sum() }
     }
 
+    #[inline]
     pub fn material(self) -> usize {
-        (self.0 >> MATERIAL_SHIFT) as usize
+        self.material.index()
     }
 
-    fn has(self, flag: u64) -> bool {
-        self.0 & flag != 0
+    fn has(self, flags: u8) -> bool {
+        self.flags & flags != 0
     }
 }
 
-/// Each `Option` is the index of a group's first varying.
+/// Where each group of varyings starts, if it is needed.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Program {
-    pub layout: Layout,
-    pub lit: bool,
-    /// Whether the material uses any extension that bears on light.
-    pub layered: bool,
-    /// The cosine and sine of the anisotropy's rotation.
-    pub brushing: [f32; 2],
-    /// The set of texture coordinates that missing tangents are derived from.
-    pub tangent_uvs: usize,
-    /// The rows of the linear part of the transform that they go through first.
-    pub tangent_transform: [[f32; 2]; 2],
-    pub mirrored: bool,
-    /// Whether the normal turns over on back faces.
-    pub two_sided: bool,
-    /// A bit for each [`Map`] that is read.
-    pub maps: u32,
+pub(crate) struct Varyings {
+    pub uvs: [Option<usize>; 2],
     pub normal: Option<usize>,
     /// With the bitangent's sign as a fourth value.
     pub tangent: Option<usize>,
-    /// The position within the cluster, whose derivatives stand in for missing normals and tangents.
-    pub local: Option<usize>,
-    /// The position as seen from the eye.
+    /// As seen from the eye.
     pub position: Option<usize>,
     /// That position along the vertex's own normal, from which shadows learn how the surface bulges.
     pub height: Option<usize>,
-    /// The size in the world of one of the mesh's units.
-    pub scale: Option<usize>,
-    pub uvs: [Option<usize>; 2],
     pub color: Option<usize>,
 }
 
-impl Program {
-    pub fn new(key: ProgramKey, material: &Material, lights: &Lights) -> Self {
-        // Lines and points without normals show their base colour, as glTF recommends.
-        let lit = !material.unlit && key.has(NORMALS | TRIANGLES);
-        let used = |map: &Map| match map {
-            Map::BaseColor => true,
-            Map::Occlusion => lit && lights.surround.is_some(),
-            Map::Normal | Map::ClearcoatNormal => lit && key.has(TRIANGLES),
-            _ => lit,
-        };
-        let (mut maps, mut sets) = (0, [false; 2]);
-        for kind in Map::ALL.into_iter().filter(used) {
-            if let Some((map, _)) = kind.of(material) {
-                maps |= kind.bit();
-                sets[usize::from(map.second_uvs)] = true;
-            }
-        }
-        let bumpy = maps & (Map::Normal.bit() | Map::ClearcoatNormal.bit()) != 0 || lit && material.anisotropy > 0.0;
-        let oriented = [&material.normal_map, &material.clearcoat_normal_map, &material.anisotropy_map];
-        let oriented = oriented.into_iter().flatten().next();
-        let tangent_uvs = usize::from(oriented.is_some_and(|map| map.second_uvs));
-        sets[tangent_uvs] |= bumpy;
-        let transmits = lit && material.transmission > 0.0;
-        let (sine, cosine) = libm::sincosf(material.anisotropy_rotation.to_radians());
-        let tangents = bumpy && key.has(NORMALS) && key.has(TANGENTS);
+/// Where each group of a triangle's flat values starts, if it is needed.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Flats {
+    /// The unit normal of its front.
+    pub face: Option<usize>,
+    /// The size in the world of one of the mesh's units.
+    pub scale: Option<usize>,
+    /// The directions in which u and v grow, which stand in for missing tangents.
+    pub gradients: Option<usize>,
+    /// Its node's object id.
+    pub id: Option<usize>,
+    /// One more than its item's place in the tile, and its packed corners.
+    pub origin: Option<usize>,
+}
 
-        let mut layout = Layout::default();
-        let mut take = |needed: bool, count: usize, derived: bool| {
-            needed.then(|| {
-                layout.derivatives |= (u64::from(derived) * ((1 << count) - 1)) << layout.varyings;
-                layout.varyings += count;
-                layout.varyings - count
-            })
-        };
+/// How tangents are oriented.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Grain {
+    /// The set of texture coordinates that missing tangents are derived from.
+    pub uvs: usize,
+    /// The rows of the linear part of the transform that those go through first.
+    pub transform: [[f32; 2]; 2],
+    /// The cosine and sine of the anisotropy's rotation.
+    pub rotation: [f32; 2],
+}
+
+/// A shader.
+pub(crate) struct Program<'a> {
+    pub material: &'a Material,
+    pub role: Role,
+    pub opacity: Opacity,
+    pub layout: Layout,
+    pub varyings: Varyings,
+    pub flats: Flats,
+    pub maps: Vec<BoundMap<'a>>,
+    pub lit: bool,
+    /// Whether the material uses any extension that bears on light.
+    pub layered: bool,
+    pub grain: Grain,
+    pub mirrored: bool,
+    /// Whether the normal turns over on back faces.
+    pub two_sided: bool,
+}
+
+/// Hands out consecutive places.
+fn take(used: &mut usize, needed: bool, count: usize) -> Option<usize> {
+    let first = *used;
+    *used += count * usize::from(needed);
+    needed.then_some(first)
+}
+
+impl<'a> Program<'a> {
+    /// One that needs nothing yet.
+    fn bare(key: ProgramKey, material: &'a Material, role: Role, opacity: Opacity) -> Self {
+        let (layout, varyings, flats, maps, grain) = Default::default();
+        let (mirrored, two_sided) = (key.has(MIRRORED), material.double_sided && key.has(TRIANGLES));
         Self {
-            normal: take(lit && key.has(NORMALS), 3, false),
-            uvs: [0, 1].map(|set| take(sets[set] && key.has(UVS[set]), 2, true)),
-            tangent: take(tangents, 4, false),
-            local: take(lit && (!key.has(NORMALS) || bumpy && !tangents), 3, true),
-            position: take(lit && lights.need_position() || transmits, 3, lights.shadows.is_some()),
-            height: take(lit && key.has(NORMALS) && lights.shadows.is_some(), 1, false),
-            scale: take(transmits, 1, false),
-            color: take(key.has(COLORS), 4, false),
+            material,
+            role,
+            opacity,
             layout,
-            lit,
-            layered: is_layered(material),
-            brushing: [cosine, sine],
-            tangent_uvs,
-            tangent_transform: oriented.map_or([[1.0, 0.0], [0.0, 1.0]], |map| map.transform.map(|[u, v, _]| [u, v])),
-            mirrored: key.has(MIRRORED),
-            two_sided: material.double_sided && key.has(TRIANGLES),
+            varyings,
+            flats,
             maps,
+            lit: false,
+            layered: false,
+            grain,
+            mirrored,
+            two_sided,
         }
+    }
+
+    /// Adds the maps that are `used`, with their texture coordinates. Those go first, where derivatives are cheapest.
+    fn add_maps(&mut self, key: ProgramKey, anisotropy: u8, used: impl Fn(MapKind) -> bool) {
+        let maps = || zscale_scene::material::maps(self.material).filter(|&(kind, _)| used(kind));
+        for set in 0..2 {
+            let needed = key.has(UVS[set]) && maps().any(|(_, map)| usize::from(map.second_uvs) == set);
+            self.varyings.uvs[set] = take(&mut self.layout.varyings, needed, 2);
+        }
+        self.layout.derivatives = (1 << self.layout.varyings) - 1;
+        self.maps =
+            maps().filter_map(|(kind, _)| BoundMap::new(kind, self.material, self.varyings.uvs, anisotropy)).collect();
+        self.layout.coarse = self.maps.iter().all(BoundMap::is_steady);
+    }
+
+    fn for_color(key: ProgramKey, material: &'a Material, pass: &ColorPass) -> Option<Self> {
+        let mut program = Self::bare(key, material, Role::Picture, pass.opacity(material)?);
+        program.layout.edges = pass.edges.is_some() && key.has(TRIANGLES);
+        if pass.is_wireframe() {
+            return Some(program);
+        }
+        // Lines and points without normals show their base colour and what they emit, as glTF recommends.
+        let (lit, lights) = (!material.unlit && key.has(NORMALS | TRIANGLES), pass.lights);
+        program.add_maps(key, pass.anisotropy, |kind| match kind {
+            MapKind::BaseColor => true,
+            MapKind::Emissive => !material.unlit,
+            MapKind::Occlusion => lit && lights.surround.is_some(),
+            MapKind::Normal | MapKind::ClearcoatNormal => lit && key.has(TRIANGLES | TANGENTS),
+            _ => lit,
+        });
+        let bumpy = program.maps.iter().any(|map| matches!(map.kind, MapKind::Normal | MapKind::ClearcoatNormal));
+        let oriented = bumpy || lit && material.anisotropy > 0.0;
+        let tangents = oriented && key.has(NORMALS) && key.has(TANGENTS);
+        let (transmits, shadowed) = (lit && material.transmission > 0.0, lit && lights.shadows.is_some());
+        (program.lit, program.layered, program.grain) = (lit, is_layered(material), Grain::of(material));
+
+        let (used, varyings) = (&mut program.layout.varyings, &mut program.varyings);
+        varyings.normal = take(used, lit && key.has(NORMALS), 3);
+        varyings.tangent = take(used, tangents, 4);
+        varyings.position = take(used, lit && lights.need_position() || transmits, 3);
+        varyings.height = take(used, shadowed && key.has(NORMALS), 1);
+        varyings.color = take(used, key.has(COLORS), 4);
+        let (used, flats) = (&mut program.layout.flats, &mut program.flats);
+        flats.face = take(used, key.has(TRIANGLES) && (lit && !key.has(NORMALS) || shadowed), 3);
+        flats.scale = take(used, transmits, 1);
+        flats.gradients = take(used, oriented && !tangents && key.has(TRIANGLES) && key.has(UVS[program.grain.uvs]), 6);
+        Some(program)
+    }
+
+    fn for_data(key: ProgramKey, material: &'a Material, kind: DataKind) -> Option<Self> {
+        let mut program = Self::bare(key, material, Role::Data, kind.opacity(material, key.has(TRIANGLES))?);
+        if program.opacity == Opacity::Masked {
+            // The option for anisotropy is left out, so that it changes no data.
+            let passes_light = kind == DataKind::Casters && material.transmission > 0.0;
+            program.add_maps(key, 1, |kind| match kind {
+                MapKind::BaseColor => true,
+                MapKind::Transmission | MapKind::MetallicRoughness => passes_light,
+                _ => false,
+            });
+            program.varyings.color = take(&mut program.layout.varyings, key.has(COLORS), 4);
+        }
+        let labels = kind == DataKind::Labels;
+        program.varyings.normal = take(&mut program.layout.varyings, labels && key.has(NORMALS), 3);
+        let (used, flats) = (&mut program.layout.flats, &mut program.flats);
+        flats.face = take(used, labels && key.has(TRIANGLES) && !key.has(NORMALS), 3);
+        flats.id = take(used, labels, 1);
+        flats.origin = take(used, kind == DataKind::Pick, 2);
+        Some(program)
+    }
+}
+
+impl Grain {
+    fn of(material: &Material) -> Self {
+        let oriented = [&material.normal_map, &material.clearcoat_normal_map, &material.anisotropy_map];
+        let map = oriented.into_iter().flatten().next();
+        let (sine, cosine) = libm::sincosf(material.anisotropy_rotation.to_radians());
+        Self {
+            uvs: usize::from(map.is_some_and(|map| map.second_uvs)),
+            transform: map.map_or([[1.0, 0.0], [0.0, 1.0]], |map| map.transform.map(|[u, v, _]| [u, v])),
+            rotation: [cosine, sine],
+        }
+    }
+}
+
+/// The shaders of one pass: for each key in sight, one for the picture and one for data.
+pub(crate) struct Programs<'a> {
+    keys: &'a [ProgramKey],
+    all: Vec<Option<Program<'a>>>,
+    /// The time that went into textures, which are made once and kept.
+    pub preparation: Duration,
+}
+
+impl<'a> Programs<'a> {
+    pub fn new(pass: &Pass<'a>, stats: &mut Stats) -> Self {
+        let both = |&key: &ProgramKey| {
+            let material = &pass.prepared.scene.materials()[key.material()];
+            let picture = pass.color.as_ref().and_then(|color| Program::for_color(key, material, color));
+            [picture, pass.data.and_then(|kind| Program::for_data(key, material, kind))]
+        };
+        let mut all: Vec<_> = pass.sight.keys.iter().flat_map(both).collect();
+        let start = Instant::now();
+        maps::take_textures(all.iter_mut().flatten().map(|program| program.maps.as_mut_slice()).collect());
+        stats.prepare += start.elapsed();
+        Self { keys: &pass.sight.keys, all, preparation: start.elapsed() }
+    }
+
+    /// The first of a key's two shaders.
+    #[inline]
+    pub fn find(&self, key: ProgramKey) -> ShaderId {
+        ShaderId(2 * self.keys.partition_point(|&other| other < key) as u32)
+    }
+
+    /// How a canvas draws what has these two shaders, if at all.
+    #[inline]
+    pub fn surface(&self, first: ShaderId, role: Role) -> Option<Surface> {
+        let shader = ShaderId(first.0 + u32::from(role == Role::Data));
+        self.get(shader).map(|program| Surface { opacity: program.opacity, shader, layout: program.layout })
+    }
+
+    /// `None` for the [`sky`](Self::sky).
+    #[inline]
+    pub fn get(&self, shader: ShaderId) -> Option<&Program<'a>> {
+        self.all.get(shader.0 as usize)?.as_ref()
+    }
+
+    /// The shader of the skybox and the ground.
+    pub fn sky(&self) -> ShaderId {
+        ShaderId(self.all.len() as u32)
+    }
+
+    pub fn any_in_picture(&self, opacity: Opacity) -> bool {
+        self.all.iter().flatten().any(|program| program.role == Role::Picture && program.opacity == opacity)
     }
 }

@@ -69,8 +69,6 @@ pub struct Settings {
     pub anisotropy: u8,
     /// The edges, if they are shown.
     pub edges: Option<Edges>,
-    /// Whether surfaces give normals and ids in place of colours. The renderer sets it for the pass that needs it.
-    pub data: bool,
     /// sRGB with straight alpha.
     pub background: [u8; 4],
     /// The surrounding light.
@@ -79,14 +77,14 @@ pub struct Settings {
     pub surround: Surround,
     /// Shadows, the ground and ambient occlusion.
     pub shadowing: Shadowing,
-    /// Whether transmissive surfaces are left out. The renderer sets it for the pass that draws what they show.
-    pub backdrop: bool,
-    /// The tone curve; `None` leaves light unbounded.
-    pub tonemap: Option<Tonemap>,
+    /// The tone curve.
+    pub tonemap: Tonemap,
     /// Multiplies linear light before the tone curve.
     pub exposure: f32,
     /// Once it is true, no pass draws another tile, and the outputs are of no use.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// Whether every fragment takes the general path, in floats. The tests hold the faster paths to it.
+    pub general: bool,
 }
 
 impl Settings {

@@ -38,7 +38,7 @@ pub fn trace(view: &View, model: &Transform, vertex: [f64; 3], picture_height: u
     let (pixel, [near, far]) = (view.viewport.pixel([ndc.x, ndc.y]), view.depth.range);
     let window = [pixel[0], f64::from(picture_height) - pixel[1], (far - near) / 2.0 * ndc.z + (near + far) / 2.0];
 
-    let camera = Camera::new(view, [1, 1], false);
+    let camera = Camera::new(view, [1, 1]);
     let rows = camera.clip.after(&from_affine(camera.relative(affine(model)))).rows();
     let raw_depth = depth(Simd::best(), &camera, rows, DVec3::from(vertex).as_vec3().into());
     Trace { object: vertex, world, eye: eye.into(), clip: clip.into(), ndc: ndc.into(), window, pixel, raw_depth }

@@ -4,4 +4,4 @@
 ///
 /// Releases that share it give the same colours and depths for the same input. It goes up when a release changes any
 /// on purpose, and a failing golden of another version says so.
-pub const OUTPUT_VERSION: u32 = 1;
+pub const OUTPUT_VERSION: u32 = 2;

@@ -134,11 +134,4 @@ impl<L: Lanes> U32<L> {
     pub fn permute(self, indices: Self) -> Self {
         Self(L::permute(self.0, indices.0))
     }
-
-    /// Interpolates both 16-bit halves of each lane, rounding to nearest. All halves are below 2^15, which as a
-    /// weight would mean 1.
-    #[inline(always)]
-    pub fn lerp_halves(self, other: Self, weights: Self) -> Self {
-        Self(L::lerp_halves(self.0, other.0, weights.0))
-    }
 }

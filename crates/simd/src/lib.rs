@@ -10,6 +10,7 @@
 mod backend;
 mod dispatch;
 mod float;
+mod halves;
 mod integer;
 mod level;
 mod mask;
@@ -17,15 +18,19 @@ pub mod math;
 mod memory;
 #[allow(unsafe_code)]
 mod pages;
+#[allow(unsafe_code)]
+mod quads;
 mod vector;
 
 pub use dispatch::{Kernel, Lanes, Simd};
 pub use float::F32;
+pub use halves::{HALF_ONE, Halves};
 pub use integer::{I32, U32};
 pub use level::SimdLevel;
 pub use mask::Mask;
 pub use memory::{Lookup, Row, Table, gather, gather_quads, prefetch, store_quads};
 pub use pages::prefer_huge_pages;
+pub use quads::{Offsets, Quads, spread, transpose};
 pub use vector::Vec3;
 
 /// The number of lanes, on every level.

@@ -2,7 +2,7 @@
 //!
 //! The coefficients are least-squares fits at Chebyshev nodes. The tests sweep each against its stated error.
 
-use crate::{F32, Lanes};
+use crate::{F32, Halves, Lanes};
 
 /// Horner's rule, from the coefficient of the highest power down.
 #[inline(always)]
@@ -62,6 +62,33 @@ pub fn encode_srgb<L: Lanes>(linear: F32<L>) -> F32<L> {
     let curve =
         octave * polynomial(mantissa, [-0.010654743, 0.08798861, -0.31596994, 0.82662976, 0.41201812]) - 255.0 * 0.055;
     linear.le(0.003_130_8).select(linear * (12.92 * 255.0), curve)
+}
+
+/// Linear light on a scale of 0 to [`HALF_ONE`](crate::HALF_ONE) to sRGB bytes, within 0.7 of the exact value. It takes a third of
+/// the instructions of [`encode_srgb`].
+#[inline(always)]
+pub fn encode_srgb_halves<L: Lanes>(linear: Halves<L>) -> Halves<L> {
+    // 64 × 255 × 1.055 × x^(1 / 2.4) at the top of the octaves from 2^7 to 2^15, by the low three bits of their exponent.
+    const OCTAVES: [u16; 8] = [4069, 5432, 7251, 9679, 12920, 17246, 2284, 3049];
+    // ((1 + m) / 2)^(1 / 2.4) for the mantissa m, times 2^15.
+    const WITHIN: [i16; 4] = [591, -2519, 10148, 24547];
+    // 64 × (255 × 0.055 - 0.5), which also rounds; and the slope near black, 2^15 × 255 × 12.92 / ONE.
+    const OFFSET: u16 = 865;
+    const SLOPE: u16 = 3308;
+
+    // As floats, the values show their octave and their place in it. Keep 4 bits of exponent and 12 of mantissa.
+    let curved = linear.max(Halves::splat(1 << 7));
+    let low = curved.low().as_i32().to_f32().to_bits();
+    let high = curved.high().as_i32().to_f32().to_bits();
+    let floats = Halves::join(low >> 11, high << 5).0;
+    let mantissa = Halves(floats << 3 & 0x7FF8_7FF8);
+    let mut within = Halves::splat(WITHIN[0] as u16);
+    for &coefficient in &WITHIN[1..] {
+        within = within.times(mantissa) + Halves::splat(coefficient as u16);
+    }
+    let curve = within.times(Halves(floats >> 12 & 0x0007_0007).look_up(OCTAVES)) - Halves::splat(OFFSET);
+    // The straight part is the lower one near black, and the higher one elsewhere.
+    Halves(curve.0 >> 6 & 0x00FF_00FF).min(linear.times(Halves::splat(SLOPE)))
 }
 
 /// sRGB on a scale of 0 to 1 to linear light.

@@ -2,23 +2,33 @@
 //!
 //! Their number, places and level of detail follow the example in Vulkan's "Texel Anisotropic Filtering".
 
+use std::cell::RefCell;
+
 use zscale_simd::{F32, Row, Simd, each, kernel};
 
+use crate::filtering::Scratch;
 use crate::{Coordinates, Sampler, Texture, filtering};
 
 const MAX_TAPS: usize = 16;
 
 /// An isotropic filter, from coordinates to RGBA.
-type Isotropic<'a> = &'a dyn Fn(&Coordinates, [&mut [Row]; 4]);
+type Isotropic<'a> = &'a mut dyn FnMut(&Coordinates, [&mut [Row]; 4]);
 
 /// Filters a texture for each row of coordinates, giving linear RGBA.
 #[inline]
 pub fn sample(simd: Simd, texture: &Texture, sampler: &Sampler, at: &Coordinates, rgba: [&mut [Row]; 4]) {
-    if sampler.anisotropy <= 1 {
-        return filtering::sample(simd, texture, sampler, at, rgba);
+    thread_local! {
+        /// Making it afresh would cost a call of one row more than the filtering does.
+        static SCRATCH: RefCell<Box<Scratch>> = RefCell::default();
     }
-    stretch(simd, texture.size(), sampler, at, rgba, &|at, [r, g, b, a]| {
-        filtering::sample(simd, texture, sampler, at, [r, g, b, a]);
+    SCRATCH.with_borrow_mut(|scratch| {
+        let mut isotropic =
+            |at: &Coordinates, rgba: [&mut [Row]; 4]| filtering::sample(simd, texture, sampler, at, scratch, rgba);
+        if sampler.anisotropy <= 1 {
+            isotropic(at, rgba);
+        } else {
+            stretch(simd, texture.size(), sampler, at, rgba, &mut isotropic);
+        }
     });
 }
 
@@ -32,7 +42,7 @@ pub(crate) fn stretch(
     filter: Isotropic,
 ) {
     let limit = f32::from(sampler.anisotropy).clamp(1.0, MAX_TAPS as f32);
-    let (mut taps, mut texels) = (Taps::default(), [[Row::ZERO; MAX_TAPS]; 4]);
+    let (mut taps, mut texels) = (Probes::default(), [[Row::ZERO; MAX_TAPS]; 4]);
     for row in 0..at.uv[0].len() {
         let most = place(simd, size, limit, at, row, &mut taps);
         let [uv, slope] = [&taps.uv, &taps.slope].map(|pair| pair.each_ref().map(|axis| &axis[..most]));
@@ -45,7 +55,7 @@ pub(crate) fn stretch(
 
 /// The samples for one row of coordinates, one row for each.
 #[derive(Default)]
-struct Taps {
+struct Probes {
     /// Each lane's own number of samples. The rows beyond it are not read.
     counts: Row,
     uv: [[Row; MAX_TAPS]; 2],
@@ -55,7 +65,7 @@ struct Taps {
 
 kernel! {
     /// Returns the greatest number of samples that a lane needs.
-    fn place<'a, L>(simd, size: [u32; 2], limit: f32, at: &'a Coordinates<'a>, row: usize, taps: &'a mut Taps) -> usize {
+    fn place<'a, L>(simd, size: [u32; 2], limit: f32, at: &'a Coordinates<'a>, row: usize, taps: &'a mut Probes) -> usize {
         let slopes = each!(direction in 2 => each!(axis in 2 => [at.ddx, at.ddy][direction][axis][row].f32::<L>()));
         let [across, down] = each!(direction in 2 => {
             let [u, v] = each!(axis in 2 => slopes[direction][axis] * size[axis] as f32);

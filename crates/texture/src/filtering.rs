@@ -1,13 +1,16 @@
 //! Reads a texture: level of detail, wrapping and filtering, by the rules of Vulkan's "Texel Filtering".
 //!
-//! Filtering is in 15-bit fixed point, two channels to a lane, which takes half the instructions of floats.
+//! [`locate`] finds the texels of many rows before [`filter`] reads any, so that they are on their way from memory at
+//! once. Textures of one shape share what it found.
 
-use arrayvec::ArrayVec;
 use zscale_simd::math::log2;
-use zscale_simd::{F32, I32, Lanes, Mask, Row, U32, each, gather_quads, kernel, prefetch};
+use zscale_simd::{F32, Halves, I32, Lanes, Mask, Row, Simd, U32, WIDTH, each, kernel};
 
-use crate::mipmaps::ONE;
+use crate::taps::{TEXEL_BITS, Tap};
 use crate::{Encoding, Filter, Sampler, Texture, Wrap};
+
+/// A texel's side in a position, and the step from one level to the next in a level of detail.
+const WHOLE: i32 = 1 << TEXEL_BITS;
 
 /// Texture coordinates, and how they change from one pixel to the next. Each slice is for u or for v.
 #[derive(Clone, Copy)]
@@ -20,81 +23,170 @@ pub struct Coordinates<'a> {
     pub ddy: [&'a [Row]; 2],
 }
 
+/// Whom derivatives are given for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Derivatives {
+    /// Each lane of each row.
+    #[default]
+    ForLanes,
+    /// Each row as a whole: lane n of the first row of derivatives is for row n.
+    ForRows,
+}
+
+/// The texels that up to [`WIDTH`] rows of coordinates read.
+#[derive(Default)]
+pub struct Footprints {
+    rows: usize,
+    /// For each row: the finer level, the coarser level, and the coarser one's weight in both halves.
+    fine: [Tap; WIDTH],
+    coarse: [Tap; WIDTH],
+    weights: [Row; WIDTH],
+    /// Whether each row reads the coarser level.
+    blends: [bool; WIDTH],
+}
+
+/// For each row: red with green, and blue with alpha, on the scale of [`HALF_ONE`](zscale_simd::HALF_ONE).
+pub type Filtered = [[Row; 2]; WIDTH];
+
+impl Texture {
+    /// Whether [`Footprints`] in one serve the other too.
+    #[inline]
+    pub fn has_shape_of(&self, other: &Self) -> bool {
+        self.size == other.size && self.starts == other.starts
+    }
+}
+
 kernel! {
-    /// Filters a texture for each row of coordinates, giving linear RGBA.
-    pub fn sample<'a, L>(
+    /// Finds the texels for up to [`WIDTH`] rows of coordinates.
+    pub fn locate<'a, L>(
         simd,
         texture: &'a Texture,
         sampler: &'a Sampler,
         at: &'a Coordinates<'a>,
-        rgba: [&'a mut [Row]; 4],
+        derivatives: Derivatives,
+        out: &'a mut Footprints,
     ) {
-        // All addresses come first, so that the texels of many rows are on their way from memory at once.
-        let [red, green, blue, alpha] = rgba;
-        let (texture, sampler) = (&Levels::of(texture), &{ *sampler });
-        for first in (0..at.uv[0].len()).step_by(AHEAD) {
-            let count = (at.uv[0].len() - first).min(AHEAD);
-            let [uv, ddx, ddy] = each!(part in 3 => each!(axis in 2 => &[at.uv, at.ddx, at.ddy][part][axis][first..][..count]));
-            let (mut taps, mut blends) = (ArrayVec::new(), [false; AHEAD]);
-            let [red, green, blue, alpha] = [&mut *red, green, blue, alpha].map(|channel| &mut channel[first..][..count]);
-            for row in 0..count {
-                let at = each!(part in 3 => each!(axis in 2 => [uv, ddx, ddy][part][axis][row].f32::<L>()));
-                // The second level's weight waits in the output.
-                if let Some(weight) = locate(texture, sampler, at, &mut taps) {
-                    (blends[row], alpha[row]) = (true, weight.into());
+        let (sampler, rows) = (&{ *sampler }, at.uv[0].len().min(WIDTH));
+        let uv = each!(axis in 2 => &at.uv[axis][..rows]);
+        out.rows = rows;
+        if derivatives == Derivatives::ForRows {
+            let (detail, nearest) = level_of_detail::<L>(texture, sampler, at, 0);
+            let (detail, nearest) = (Row::from(detail), nearest.map_or(0, Mask::bits));
+            for row in 0..rows {
+                let uv = each!(axis in 2 => wrap(uv[axis][row].f32::<L>(), sampler.wrap[axis]));
+                let nearest = if nearest >> row & 1 != 0 { Some(Mask::splat(true)) } else { None };
+                let (level, weight) = (detail.0[row] >> TEXEL_BITS, detail.0[row] & (WHOLE as u32 - 1));
+                in_level(texture, sampler, level, uv, nearest, &mut out.fine[row]);
+                out.blends[row] = weight != 0;
+                if weight != 0 {
+                    in_level(texture, sampler, level + 1, uv, nearest, &mut out.coarse[row]);
+                    out.weights[row] = Halves::<L>::splat(weight as u16).into();
                 }
             }
-            for tap in &taps {
-                tap.prefetch(texture);
-            }
-            let mut next = 0;
-            for row in 0..count {
-                let mut texels = taps[next].filter::<L>(texture);
-                if blends[row] {
-                    let coarse = taps[next + 1].filter(texture);
-                    texels = each!(pair in 2 => texels[pair].lerp_halves(coarse[pair], alpha[row].u32()));
+            return;
+        }
+        for row in 0..rows {
+            let (detail, nearest) = level_of_detail::<L>(texture, sampler, at, row);
+            let uv = each!(axis in 2 => wrap(uv[axis][row].f32::<L>(), sampler.wrap[axis]));
+            let (level, weight) = (detail >> TEXEL_BITS, detail & (WHOLE as u32 - 1));
+            out.blends[row] = !weight.eq(0).all();
+            out.weights[row] = (weight | weight << 16).into();
+            let first = Row::from(level).0[0];
+            if level.eq(first).all() {
+                in_level(texture, sampler, first, uv, nearest, &mut out.fine[row]);
+                if out.blends[row] {
+                    in_level(texture, sampler, first + 1, uv, nearest, &mut out.coarse[row]);
                 }
-                next += 1 + usize::from(blends[row]);
-                let [a, b, c, d] = [texels[0] & 0xFFFF, texels[0] >> 16, texels[1] & 0xFFFF, texels[1] >> 16];
-                let channels = if texture.encoding == Encoding::Srgb { [a, b, c, d] } else { [a, c, b, d] };
-                [red[row], green[row], blue[row], alpha[row]] =
-                    each!(at in 4 => (channels[at].as_i32().to_f32() * (1.0 / f32::from(ONE))).into());
+            } else {
+                across_levels(texture, sampler, level, uv, nearest, &mut out.fine[row]);
+                let coarser = (level + 1).min(texture.last_level);
+                across_levels(texture, sampler, coarser, uv, nearest, &mut out.coarse[row]);
             }
         }
     }
 }
 
-/// The number of rows that are located before any is fetched.
-const AHEAD: usize = 16;
-
-/// What filtering reads of a texture, by value so that it stays in registers.
-struct Levels<'a> {
-    words: &'a [u32],
-    starts: &'a Row,
-    size: [f32; 2],
-    last_level: u32,
-    encoding: Encoding,
-}
-
-impl<'a> Levels<'a> {
-    #[inline(always)]
-    fn of(texture: &'a Texture) -> Self {
-        let Texture { encoding, ref words, ref starts, size, last_level } = *texture;
-        Self { words, starts, size: [size[0] as f32, size[1] as f32], last_level, encoding }
+impl Footprints {
+    /// Asks for the texels of a texture ahead of their use.
+    pub fn prefetch(&self, texture: &Texture) {
+        for row in 0..self.rows.min(WIDTH) {
+            self.fine[row].prefetch(&texture.words, texture.encoding);
+            if self.blends[row] {
+                self.coarse[row].prefetch(&texture.words, texture.encoding);
+            }
+        }
     }
 }
 
-/// Adds one row's taps. If it needs a second level, returns that level's weight in both halves.
+kernel! {
+    /// Filters the texels that were located in this texture, or in one of its shape.
+    pub fn filter<'a, L>(simd, texture: &'a Texture, footprints: &'a Footprints, out: &'a mut Filtered) {
+        if texture.encoding == Encoding::Linear {
+            filter_rows::<L>(&texture.words, Encoding::Linear, footprints, out);
+        } else {
+            filter_rows::<L>(&texture.words, Encoding::Srgb, footprints, out);
+        }
+    }
+}
+
 #[inline(always)]
-fn locate<L: Lanes>(
-    texture: &Levels,
+fn filter_rows<L: Lanes>(words: &[u32], encoding: Encoding, footprints: &Footprints, out: &mut Filtered) {
+    for row in 0..footprints.rows.min(WIDTH) {
+        let mut texels = footprints.fine[row].filter::<L>(words, encoding);
+        if footprints.blends[row] {
+            let coarse = footprints.coarse[row].filter::<L>(words, encoding);
+            texels = each!(pair in 2 => texels[pair].lerp(coarse[pair], footprints.weights[row].halves()));
+        }
+        out[row] = each!(pair in 2 => texels[pair].into());
+    }
+}
+
+/// Working memory for reading a texture into floats.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    footprints: Footprints,
+    filtered: Filtered,
+}
+
+/// Filters a texture for each row of coordinates, giving linear RGBA.
+pub(crate) fn sample(
+    simd: Simd,
+    texture: &Texture,
     sampler: &Sampler,
-    [uv, ddx, ddy]: [[F32<L>; 2]; 3],
-    taps: &mut ArrayVec<Tap, { 2 * AHEAD }>,
-) -> Option<U32<L>> {
-    let uv = each!(axis in 2 => wrap(uv[axis], sampler.wrap[axis]));
+    at: &Coordinates,
+    scratch: &mut Scratch,
+    [red, green, blue, alpha]: [&mut [Row]; 4],
+) {
+    for first in (0..at.uv[0].len()).step_by(WIDTH) {
+        let [uv, ddx, ddy] = [at.uv, at.ddx, at.ddy].map(|pair| pair.map(|rows| &rows[first..]));
+        locate(simd, texture, sampler, &Coordinates { uv, ddx, ddy }, Derivatives::ForLanes, &mut scratch.footprints);
+        scratch.footprints.prefetch(texture);
+        filter(simd, texture, &scratch.footprints, &mut scratch.filtered);
+        let channels = [&mut red[first..], &mut green[first..], &mut blue[first..], &mut alpha[first..]];
+        widen(simd, &scratch.filtered[..scratch.footprints.rows], channels);
+    }
+}
+
+kernel! {
+    fn widen<'a, L>(simd, filtered: &'a [[Row; 2]], rgba: [&'a mut [Row]; 4]) {
+        let [red, green, blue, alpha] = rgba;
+        for (row, pairs) in filtered.iter().enumerate() {
+            let [[r, g], [b, a]] = each!(pair in 2 => pairs[pair].halves::<L>().to_unit());
+            [red[row], green[row], blue[row], alpha[row]] = [r.into(), g.into(), b.into(), a.into()];
+        }
+    }
+}
+
+/// For one row of derivatives: the level in steps of [`WHOLE`], and the lanes that take the nearest texel, if any can.
+#[inline(always)]
+fn level_of_detail<L: Lanes>(
+    texture: &Texture,
+    sampler: &Sampler,
+    at: &Coordinates,
+    row: usize,
+) -> (U32<L>, Option<Mask<L>>) {
     let [across, down] = each!(direction in 2 => {
-        let [u, v] = each!(axis in 2 => [ddx, ddy][direction][axis] * texture.size[axis]);
+        let [u, v] = each!(axis in 2 => [at.ddx, at.ddy][direction][axis][row].f32::<L>() * texture.size[axis] as f32);
         u * u + v * v
     });
     let footprint = across.max(down);
@@ -105,20 +197,15 @@ fn locate<L: Lanes>(
         nearest = Some(magnify & !minified | minify & minified);
     }
     if sampler.mipmap.is_none() || !minified.any() {
-        taps.push(Tap::new(texture, sampler, &Level::first(texture), uv, nearest));
-        return None;
+        return (U32::splat(0), nearest);
     }
-    let mut detail = (log2(footprint) * 16384.0).clamp(0.0, (texture.last_level << 15) as f32).to_i32().as_u32();
+    // The footprint is a square, so its logarithm is halved.
+    let coarsest = (texture.last_level << TEXEL_BITS) as f32;
+    let mut detail = (log2(footprint) * (WHOLE / 2) as f32).clamp(0.0, coarsest).to_i32();
     if sampler.mipmap == Some(Filter::Nearest) {
-        detail = (detail + 0x3FFF) & !0x7FFF;
+        detail = (detail + (WHOLE / 2 - 1)) & -WHOLE;
     }
-    let (level, weight) = (detail >> 15, detail & 0x7FFF);
-    taps.push(Tap::new(texture, sampler, &Level::at(texture, level), uv, nearest));
-    if weight.eq(0).all() {
-        return None;
-    }
-    taps.push(Tap::new(texture, sampler, &Level::at(texture, (level + 1).min(texture.last_level)), uv, nearest));
-    Some(weight | weight << 16)
+    (detail.as_u32(), nearest)
 }
 
 /// Brings a coordinate into the range from 0 to 1.
@@ -131,86 +218,52 @@ fn wrap<L: Lanes>(coordinate: F32<L>, mode: Wrap) -> F32<L> {
     }
 }
 
-/// The mipmap level that each lane reads.
-struct Level<L: Lanes> {
-    size: [I32<L>; 2],
-    start: I32<L>,
-}
-
-impl<L: Lanes> Level<L> {
-    #[inline(always)]
-    fn first(texture: &Levels) -> Self {
-        Self { size: each!(axis in 2 => I32::splat(texture.size[axis] as i32)), start: I32::splat(0) }
+/// Positions from the first texel's centre, in a level whose sides are `span` in their units.
+#[inline(always)]
+fn position<L: Lanes>(sampler: &Sampler, uv: [F32<L>; 2], span: [F32<L>; 2], nearest: Option<Mask<L>>) -> [I32<L>; 2] {
+    let mut position = each!(axis in 2 => (uv[axis] * span[axis]).to_i32() - WHOLE / 2);
+    if nearest.is_none() && sampler.wrap == [Wrap::Repeat; 2] {
+        return position;
     }
-
-    #[inline(always)]
-    fn at(texture: &Levels, level: U32<L>) -> Self {
-        // Lowering a float's exponent halves it, and every level can do that by a different amount in each lane.
-        let size = each!(axis in 2 => (texture.size[axis].to_bits() - (level << 23)).as_f32().to_i32().max(1));
-        Self { size, start: texture.starts.u32().permute(level).as_i32() }
-    }
-}
-
-/// The 2x2 texels that each lane reads in one level.
-#[derive(Clone, Copy)]
-struct Tap {
-    /// The offsets of the upper and of the lower pair.
-    pairs: [Row; 2],
-    /// The weights of the right and of the lower texels, in the low and the high half.
-    weights: Row,
-}
-
-impl Tap {
-    #[inline(always)]
-    fn new<L: Lanes>(
-        texture: &Levels,
-        sampler: &Sampler,
-        level: &Level<L>,
-        uv: [F32<L>; 2],
-        nearest: Option<Mask<L>>,
-    ) -> Self {
-        // Positions from the first texel's centre, with 15 fractional bits.
-        let [x, y] = each!(axis in 2 => {
-            let span = level.size[axis] << 15;
-            let mut position = (uv[axis] * span.to_f32()).to_i32() - 0x4000;
-            if let Some(nearest) = nearest {
-                position = nearest.select((position + 0x4000) & !0x7FFF, position);
-            }
-            if sampler.wrap[axis] == Wrap::Repeat {
-                position + (position >> 31 & span)
-            } else {
-                position.max(0).min(span - 0x8000)
-            }
-        });
-        let pitch = level.size[0] + 1;
-        let top = level.start + (y >> 15) * pitch + (x >> 15);
-        let words_shift = u32::from(texture.encoding == Encoding::Srgb);
-        let pairs = each!(row in 2 => ([top, top + pitch][row] << words_shift).into());
-        Self { pairs, weights: ((x & 0x7FFF) | (y & 0x7FFF) << 16).into() }
-    }
-
-    /// A block's diagonal touches nearly all the cache lines that the block does.
-    #[inline(always)]
-    fn prefetch(&self, texture: &Levels) {
-        for lane in [0, 5, 10, 15] {
-            each!(row in 2 => prefetch(texture.words, self.pairs[row].0[lane] as usize));
+    for axis in 0..2 {
+        let last = span[axis].to_i32() - WHOLE;
+        if let Some(nearest) = nearest {
+            position[axis] = nearest.select(((position[axis] + WHOLE / 2) & -WHOLE).min(last), position[axis]);
+        }
+        if sampler.wrap[axis] != Wrap::Repeat {
+            position[axis] = position[axis].max(0).min(last);
         }
     }
+    position
+}
 
-    /// The channels come as RG and BA for colour, and as RB and GA for data.
-    #[inline(always)]
-    fn filter<L: Lanes>(&self, texture: &Levels) -> [U32<L>; 2] {
-        let [top, bottom] = each!(row in 2 => {
-            let words = gather_quads(texture.words, self.pairs[row].u32());
-            if texture.encoding == Encoding::Srgb {
-                words
-            } else {
-                each!(at in 4 => if at & 1 == 0 { words[at / 2] << 7 } else { words[at / 2] >> 1 } & 0x7F80_7F80)
-            }
-        });
-        let weights = self.weights.u32::<L>();
-        let (across, down) = (weights & 0xFFFF | weights << 16, weights >> 16 | weights & 0xFFFF_0000);
-        let columns = each!(at in 4 => top[at].lerp_halves(bottom[at], down));
-        each!(pair in 2 => columns[pair].lerp_halves(columns[pair + 2], across))
-    }
+#[inline(always)]
+fn in_level<L: Lanes>(
+    texture: &Texture,
+    sampler: &Sampler,
+    level: u32,
+    uv: [F32<L>; 2],
+    nearest: Option<Mask<L>>,
+    tap: &mut Tap,
+) {
+    debug_assert!(level <= texture.last_level);
+    let size = each!(axis in 2 => (texture.size[axis] >> level).max(1));
+    let span = each!(axis in 2 => I32::<L>::splat((size[axis] << TEXEL_BITS) as i32).to_f32());
+    tap.in_level(texture.starts.0[level as usize % WIDTH], size, position(sampler, uv, span, nearest));
+}
+
+#[inline(always)]
+fn across_levels<L: Lanes>(
+    texture: &Texture,
+    sampler: &Sampler,
+    level: U32<L>,
+    uv: [F32<L>; 2],
+    nearest: Option<Mask<L>>,
+    tap: &mut Tap,
+) {
+    // Lowering a float's exponent halves it, and every SIMD level can do that by a different amount in each lane.
+    let size = each!(axis in 2 => ((texture.size[axis] as f32).to_bits() - (level << 23)).as_f32().to_i32().max(1));
+    let span = each!(axis in 2 => (size[axis] << TEXEL_BITS).to_f32());
+    let (start, end) = (texture.starts.u32().permute(level), texture.starts.0[texture.last_level as usize + 1]);
+    tap.across_levels(start, Halves::pack(size[0], size[1]), position(sampler, uv, span, nearest), end);
 }

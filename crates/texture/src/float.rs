@@ -40,11 +40,12 @@ impl FloatTexture {
 
     /// Filters the texture for each row of coordinates.
     pub fn sample(&self, simd: Simd, sampler: &Sampler, at: &Coordinates, rgba: [&mut [Row]; 4]) {
-        let isotropic = |at: &Coordinates, [r, g, b, a]: [&mut [Row]; 4]| filter(simd, self, sampler, at, [r, g, b, a]);
+        let mut isotropic =
+            |at: &Coordinates, [r, g, b, a]: [&mut [Row]; 4]| filter(simd, self, sampler, at, [r, g, b, a]);
         if sampler.anisotropy <= 1 {
             isotropic(at, rgba)
         } else {
-            stretch(simd, self.size(), sampler, at, rgba, &isotropic)
+            stretch(simd, self.size(), sampler, at, rgba, &mut isotropic)
         }
     }
 }

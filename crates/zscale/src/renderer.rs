@@ -152,8 +152,7 @@ impl Renderer {
             if pixel[0] >= size[0] || pixel[1] >= size[1] {
                 return Err(Error::PixelOutside { pixel, size });
             }
-            let hit =
-                renderer.pick(scene, &camera.view, &settings(options, size, Lighting::None), pixel.map(|at| at as u16));
+            let hit = renderer.pick(scene, &camera.view, size, pixel.map(|at| at as u16));
             Ok(hit.map_err(invalid_scene)?.and_then(|hit| Pick::new(&camera, pixel, hit)))
         })
     }
@@ -269,15 +268,14 @@ pub(crate) fn settings(options: &Options, size: [u32; 2], lighting: Lighting) ->
         },
         anisotropy: options.anisotropy.unwrap_or(1),
         edges: (style != Style::Solid).then(|| edges(style == Style::Wireframe, options.edge_color, background)),
-        data: false,
         background,
         lighting,
         surround,
         shadowing,
-        backdrop: false,
-        tonemap: Some(options.tonemap.unwrap_or_default()),
+        tonemap: options.tonemap.unwrap_or_default(),
         exposure: options.fixed_exposure().unwrap_or(1.0),
         interrupt: None,
+        general: false,
     }
 }
 

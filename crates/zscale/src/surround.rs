@@ -46,7 +46,6 @@ pub(crate) fn shadowing(options: &Options) -> Shadowing {
         ground: ground.then(|| nearest_axis(options.up).into()),
         occlusion: options.ambient_occlusion.unwrap_or(false),
         occlusion_radius: options.occlusion_radius,
-        casters: None,
     }
 }
 

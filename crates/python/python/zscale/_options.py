@@ -55,7 +55,7 @@ class PictureOptions(TypedDict, total=False):
     ground: bool | None
     ambient_occlusion: bool | None
     occlusion_radius: float | None
-    tonemap: Literal["neutral", "aces", "none"] | None
+    tonemap: Literal["auto", "neutral", "aces", "none"] | None
     exposure: float | Literal["auto"] | None
     light_intensity: float | None
     quality: int | None

@@ -9,7 +9,7 @@ use crate::{Column, ROWS};
 
 /// What a fragment shader gives for a batch.
 #[derive(Default)]
-pub struct Shaded {
+pub struct ShaderResults {
     /// Red, green, blue and alpha for each attachment. The shader lengthens it as needed.
     pub colors: Vec<[Column; 4]>,
     /// Window depth, if the shader gives it.
@@ -43,7 +43,7 @@ impl<L: Lanes> Places<L> {
 
 kernel! {
     /// Applies what the shader said of coverage and depth to the runs that it shaded.
-    pub(super) fn cover<'a, L>(simd, samples: usize, state: &'a DrawState, shaded: &'a Shaded, queue: &'a mut Queue) {
+    pub(super) fn cover<'a, L>(simd, samples: usize, state: &'a DrawState, shaded: &'a ShaderResults, queue: &'a mut Queue) {
         let mut start = 0;
         for (run, depths) in queue.runs.iter_mut().zip(queue.depth.chunks_exact_mut(samples)) {
             let places = Places::<L>::next(run, &mut start);

@@ -5,9 +5,9 @@
 use zscale_simd::{Mask, Row, U32, kernel};
 
 use super::{DrawState, compare};
-use crate::batch::{Batch, Run};
+use crate::batch::{PackedBatch, Run};
 use crate::grid::Window;
-use crate::project::CLOCKWISE;
+use crate::ids::CLOCKWISE;
 use crate::visibility::Visibility;
 
 /// Triangles' shares of blocks. Tests clear bits of a run's samples, and leave its pixels as they were.
@@ -76,7 +76,7 @@ kernel! {
         window: &'a Window,
         queue: &'a Queue,
         first: usize,
-        batch: &'a mut Batch,
+        batch: &'a mut PackedBatch,
         untested: Option<&'a mut Queue>,
     ) -> usize {
         let (samples, mut untested) = (window.grid.samples(), untested);

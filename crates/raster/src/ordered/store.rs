@@ -3,18 +3,15 @@
 //! A user's shader has no known bounds and may be costly, so its vertices are computed once and kept. Index order
 //! need not be coherent, so a patch goes by the rectangles of its triangles and not by one around them all.
 
-use zscale_geometry::CLUSTER_VERTICES;
 use zscale_simd::{I32, Mask, Row, Simd, U32, WIDTH, each, kernel, prefetch};
 
 use super::DrawState;
 use crate::grid::Window;
+use crate::ids::CORNERS;
 use crate::project::{OUTSIDE, Projected, Triangles};
 use crate::visibility::with_samples;
 use crate::widen::Widened;
 use crate::{Cull, Grid, Patch, Shape, VertexColumn};
-
-/// The bits of a packed triangle that name its vertices.
-const CORNERS: u32 = (1 << (3 * CLUSTER_VERTICES.ilog2())) - 1;
 
 /// Where a patch is kept.
 #[derive(Clone, Copy)]
@@ -122,7 +119,7 @@ kernel! {
         tiles: &'a mut [Vec<usize>],
     ) {
         with_samples!(L, window, S => {
-            projected.fill::<L, S>(window, patch, cull, None);
+            projected.fill::<L, S>(window, patch, cull);
             let (list, mut last) = (&projected.others, None);
             for at in (0..list.len).step_by(WIDTH) {
                 let triangles = Triangles::<L>::fetch::<S>(window, &projected.vertices, U32::load(&list.packed[at..]));

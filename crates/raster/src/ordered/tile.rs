@@ -1,18 +1,21 @@
 //! One tile of a pass from start to finish.
 
-use zscale_simd::{Lanes, Mask, Row, Simd, U32, kernel};
+use zscale_simd::{Lanes, Row, Simd, U32, kernel};
 
+use super::arena::{self, POSITION_VALUES};
 use super::format::resolve;
 use super::stages::Stages;
 use super::state::Schedule;
 use super::store::Record;
-use super::{Attachment, Attachments, Compare, DrawState, Format, Shaded, Store};
-use crate::arena::{self, MAX_VISITS, POSITION_VALUES, VISIT_SHIFT};
+use super::{Attachment, Attachments, Compare, DrawState, Format, ShaderResults, Store};
 use crate::batch::Run;
+use crate::binning::by_load;
+use crate::farthest::Farthest;
 use crate::grid::Window;
-use crate::visibility::{NO_ID, Nearest, in_scissor, with_samples};
+use crate::ids::{MAX_GROUPS, TriangleId};
+use crate::visibility::{Nearest, in_scissor, with_samples};
 use crate::walk::{Scan, Sink};
-use crate::{Fragments, Grid, VertexColumn, ZSCALE};
+use crate::{EMPTY_DEPTH, Fragments, Grid, VertexColumn, ZSCALE};
 
 /// The runs that are queued before they move on: with their depths, few enough for the first-level cache.
 const QUEUE_LENGTH: usize = 64;
@@ -32,16 +35,16 @@ pub struct OrderedPass<'a> {
     /// Whether any draw has a stencil test.
     pub uses_stencil: bool,
     /// Runs the fragment shader of the draw with this number.
-    pub shade: &'a (dyn Fn(usize, &Fragments, &mut Shaded) + Sync),
+    pub shade: &'a (dyn Fn(usize, &Fragments, &mut ShaderResults) + Sync),
 }
 
 impl OrderedPass<'_> {
     /// Lists the tiles so that the last ones to finish are short: by the doubling of their patch count, then in order.
     pub fn tile_order(&self) -> Vec<usize> {
         let patches = |tile: usize| self.stores.iter().map(|store| store.tiles[tile].len()).sum::<usize>();
-        let mut order: Vec<_> = (0..self.grid.tile_count()).collect();
-        order.sort_by_cached_key(|&tile| patches(tile).leading_zeros());
-        order
+        let mut order = Vec::new();
+        by_load(&self.grid, patches, &mut order);
+        order.into_iter().map(|tile| tile as usize).collect()
     }
 }
 
@@ -87,7 +90,7 @@ impl OrderedTile {
                 }
                 (stages.draw, stages.window) = (record.draw, Window::new(&state.grid(&pass.grid), tile));
             }
-            if stages.arena.batches.len() == MAX_VISITS {
+            if stages.arena.batches.len() == MAX_GROUPS {
                 stages.finish(pass);
             }
             self.draw_patch(pass, store, record);
@@ -114,7 +117,7 @@ impl OrderedTile {
             load(&attachments.stencil, 0, stencil);
         }
         // Shading takes each id out again, so those of the last tile are gone.
-        solid.ids.resize(solid.ids.len().max(rows), Row([NO_ID; _]));
+        solid.ids.resize(solid.ids.len().max(rows), Row([TriangleId::NONE.0; _]));
     }
 
     fn store(&mut self, pass: &OrderedPass, attachments: &Attachments, window: &Window) {
@@ -136,7 +139,8 @@ impl OrderedTile {
     fn draw_patch(&mut self, pass: &OrderedPass, store: &Store, record: &Record) {
         let (state, scan, stages) = (&pass.draws[record.draw], &mut self.scan, &mut self.stages);
         store.read_patch(record, &mut scan.patch);
-        (scan.cull, scan.visit) = (state.cull, (stages.arena.batches.len() as u32) << VISIT_SHIFT);
+        scan.cull = state.cull;
+        scan.roll.by_corners(stages.arena.batches.len());
 
         // The commonest state needs no queue: it is that of a scene's opaque surfaces.
         let (schedule, window) = (state.schedule(), stages.window);
@@ -152,7 +156,7 @@ impl OrderedTile {
             let columns = (POSITION_VALUES + state.layout.varyings).next_multiple_of(4);
             self.values.resize(self.values.len().max(columns), VertexColumn::default());
             store.read_varyings(record, &mut self.values[POSITION_VALUES..][..state.layout.varyings]);
-            let batch = if schedule == Schedule::Deferred { stages.deferred_batch(pass) } else { 0 };
+            let batch = if schedule == Schedule::Deferred { stages.deferred_batch() } else { 0 };
             arena::keep(pass.simd, &mut stages.arena, &scan.patch, &mut self.values[..columns], batch as u32);
         }
         if state.offsets_depth() {
@@ -172,8 +176,8 @@ kernel! {
     /// Returns whether any of the patch is in sight so far.
     fn draw_nearest<'a, L>(simd, window: &'a Window, scan: &'a mut Scan, stages: &'a mut Stages) -> bool {
         with_samples!(L, window, S => {
-            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, None);
-            scan.draw_blocks(window, Nearest::<L, S>::new(&mut stages.solid)).wrote.any()
+            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull);
+            scan.draw_blocks(window, &Farthest::OPEN, Nearest::<L, S>::new(&mut stages.solid)).wrote()
         })
     }
 }
@@ -186,16 +190,16 @@ struct Enqueue<'a> {
 
 impl<L: Lanes, const S: usize> Sink<L, S> for Enqueue<'_> {
     #[inline(always)]
-    fn block(&mut self, block: usize, covered: [Mask<L>; S], depth: [U32<L>; S], id: u32) {
+    fn block(&mut self, block: usize, depth: [U32<L>; S], id: TriangleId) {
         let (mut run, allowed) = (Run { block: block as u16, ..Run::default() }, in_scissor::<L>(self.window, block));
         for sample in 0..S {
-            run.samples[sample] = (covered[sample] & allowed).bits();
+            run.samples[sample] = (!depth[sample].eq(EMPTY_DEPTH) & allowed).bits();
             run.pixels |= run.samples[sample];
         }
         if run.pixels != 0 {
             let queue = &mut self.stages.queue;
             queue.runs.push(run);
-            queue.ids.push(id);
+            queue.ids.push(id.0);
             for sample in 0..S {
                 queue.depth.push(depth[sample].into());
             }
@@ -209,8 +213,8 @@ impl<L: Lanes, const S: usize> Sink<L, S> for Enqueue<'_> {
 kernel! {
     fn draw_queued<'a, L>(simd, window: &'a Window, pass: &'a OrderedPass<'a>, scan: &'a mut Scan, stages: &'a mut Stages) {
         with_samples!(L, window, S => {
-            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull, None);
-            scan.draw_blocks::<L, S, _>(window, Enqueue { window, pass, stages });
+            scan.projected.fill::<L, S>(window, &scan.patch, scan.cull);
+            scan.draw_blocks::<L, S, _>(window, &Farthest::OPEN, Enqueue { window, pass, stages });
         });
     }
 }

@@ -1,15 +1,20 @@
 //! How much of a uniform light each kind of lobe reflects, by the view's angle and the roughness.
 
 use std::f64::consts::TAU;
+use std::sync::LazyLock;
 
 use glam::DVec3;
-use zscale_simd::{F32, I32, Lanes, Vec3};
-use zscale_texture::{filter_radiance, pack_radiance};
+use zscale_simd::{F32, HALF_ONE, Halves, I32, Lanes, Vec3, each, gather_quads};
+use zscale_texture::{TEXEL_BITS, filter_radiance, pack_radiance, unpack_radiance};
 
 use super::baked;
 use crate::shading::LEAST_SHEEN_ALPHA;
 
 const CELLS: u32 = 32;
+
+fn table() -> &'static [u32] {
+    baked!("albedo.bin")
+}
 
 /// The integrals of the lobes over the hemisphere.
 #[derive(Clone, Copy)]
@@ -27,8 +32,36 @@ impl<L: Lanes> Albedo<L> {
     pub fn new(nv: F32<L>, roughness: F32<L>) -> Self {
         let at = [nv.abs() * CELLS as f32, roughness * CELLS as f32];
         let cells = I32::splat(CELLS as i32);
-        let [head_on, grazing, sheen, _] = filter_radiance(baked!("albedo.bin"), I32::splat(0), [cells; 2], at);
+        let [head_on, grazing, sheen, _] = filter_radiance(table(), I32::splat(0), [cells; 2], at);
         Self { head_on, grazing, lost: 1.0 / (head_on + grazing) - 1.0, sheen }
+    }
+
+    /// For each cell, its four corners with the two specular shares as halves: all that one load fetches.
+    pub fn specular_table() -> &'static [u32] {
+        static CORNERS: LazyLock<Vec<u32>> = LazyLock::new(|| {
+            let corner = |index: u32| {
+                let (cell, corner) = (index / 4, index % 4);
+                let texel = (cell / CELLS + corner / 2) * (CELLS + 1) + cell % CELLS + corner % 2;
+                let shares = unpack_radiance(table().as_chunks().0[texel as usize]);
+                let [head_on, grazing, ..] = shares.map(|share| (share * f32::from(HALF_ONE) + 0.5) as u32);
+                head_on | grazing << 16
+            };
+            (0..4 * CELLS * CELLS).map(corner).collect()
+        });
+        &CORNERS
+    }
+
+    /// From the [`specular_table`](Self::specular_table), in a quarter of the instructions.
+    #[inline(always)]
+    pub fn without_sheen(table: &[u32], nv: F32<L>, roughness: F32<L>) -> Self {
+        const SPAN: f32 = (CELLS << TEXEL_BITS) as f32;
+        let [x, y] = each!(axis in 2 => ([nv.abs(), roughness][axis] * SPAN).clamp(0.0, SPAN - 1.0).to_i32());
+        let cell = (y >> TEXEL_BITS << CELLS.ilog2()) + (x >> TEXEL_BITS);
+        let [a, b, c, d] = gather_quads(table, cell.as_u32() << 2);
+        let [across, down] = each!(axis in 2 => Halves(Halves::pack([x, y][axis], [x, y][axis]).0 & 0x7FFF_7FFF));
+        let [head_on, grazing] =
+            Halves(a).lerp(Halves(b), across).lerp(Halves(c).lerp(Halves(d), across), down).to_unit();
+        Self { head_on, grazing, lost: 1.0 / (head_on + grazing) - 1.0, sheen: F32::splat(0.0) }
     }
 
     /// The specular albedo with the lost light put back: Turquin, "Practical Multiple Scattering Compensation for

@@ -4,14 +4,20 @@
 //! included, so filtering needs no border and shows no seam.
 
 mod albedo;
+mod fixed;
 mod narrow;
 mod prefilter;
 mod studio;
 
+use std::sync::LazyLock;
+
+use zscale_raster::{Column, ROWS};
 use zscale_simd::{F32, I32, Lanes, Row, Simd, U32, Vec3, each};
-use zscale_texture::{Panorama, filter_radiance, filtered_slot};
+use zscale_texture::{Panorama, Tap, filter_radiance, filtered_slot};
 
 pub(crate) use self::albedo::Albedo;
+use self::fixed::FixedMaps;
+use crate::shading::{load, store};
 use crate::{Lighting, Surround};
 
 /// The index of the roughest map. Its lobe is the cosine, so it also holds irradiance over π.
@@ -86,8 +92,12 @@ fn octahedral<L: Lanes>(direction: Vec3<L>) -> [F32<L>; 2] {
     })
 }
 
+fn studio_maps() -> &'static [u32] {
+    baked!("studio.bin")
+}
+
 /// Filters a panorama, unless that has been done.
-pub(crate) fn prepare(simd: Simd, panorama: &Panorama) -> &[u32] {
+fn prepare(simd: Simd, panorama: &Panorama) -> &[u32] {
     // Nothing is computed inside `get_or_init`: a rayon thread may re-enter here while it waits.
     filtered_slot(panorama).get().unwrap_or_else(|| {
         let words = prefilter::prefilter(simd, panorama, &Levels::of(panorama));
@@ -100,22 +110,61 @@ pub(crate) struct Environment<'a> {
     words: &'a [u32],
     levels: Levels,
     surround: Surround,
+    /// Whether the panorama's axes are not the world's.
+    turned: bool,
+    fixed: Option<&'static FixedMaps>,
 }
 
+/// Working memory for reading an environment a batch at a time.
+pub(crate) type Taps = [[Tap; 2]; ROWS];
+
 impl<'a> Environment<'a> {
-    pub fn new(simd: Simd, lighting: &'a Lighting, surround: Surround) -> Option<Self> {
+    /// With `general`, even the studio is read in floats.
+    pub fn new(simd: Simd, lighting: &'a Lighting, surround: Surround, general: bool) -> Option<Self> {
+        static STUDIO: LazyLock<FixedMaps> = LazyLock::new(|| FixedMaps::new(studio_maps()));
         let (words, levels) = match lighting {
             Lighting::None => return None,
-            Lighting::Studio => (baked!("studio.bin"), Levels::by_roughness(studio::CELLS)),
+            Lighting::Studio => (studio_maps(), Levels::by_roughness(studio::CELLS)),
             Lighting::Panorama(panorama) => (prepare(simd, panorama), Levels::of(panorama)),
         };
-        Some(Self { words, levels, surround })
+        let turned = surround.turn != [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        let fixed = (matches!(lighting, Lighting::Studio) && !general).then(|| &*STUDIO);
+        Some(Self { words, levels, surround, turned, fixed })
+    }
+
+    /// Where a direction of the world lies in the maps.
+    #[inline(always)]
+    fn place<L: Lanes>(&self, direction: Vec3<L>) -> [F32<L>; 2] {
+        octahedral(if self.turned { direction.transform(&self.surround.turn) } else { direction })
+    }
+
+    /// Replaces each row of directions by its [`radiance`](Self::radiance).
+    #[inline(always)]
+    pub fn radiances<L: Lanes>(&self, directions: &mut [Column; 3], roughness: &[Row], taps: &mut Taps) {
+        if let Some(fixed) = self.fixed {
+            return fixed.radiances::<L>(self, directions, roughness, taps);
+        }
+        for (row, roughness) in roughness.iter().enumerate() {
+            let radiance = self.radiance(load::<L>(directions, row), roughness.f32());
+            store(directions, row, radiance);
+        }
+    }
+
+    /// [`diffuse`](Self::diffuse) for so many rows of normals.
+    #[inline(always)]
+    pub fn diffuses<L: Lanes>(&self, normals: &[Column; 3], rows: usize, taps: &mut Taps, out: &mut [Column; 3]) {
+        if let Some(fixed) = self.fixed {
+            return fixed.diffuses::<L>(self, (normals, rows), taps, out);
+        }
+        for row in 0..rows {
+            store(out, row, self.diffuse(load::<L>(normals, row)));
+        }
     }
 
     /// The mean radiance over the lobe of a surface of this roughness, around a direction of any length.
     #[inline(always)]
     pub fn radiance<L: Lanes>(&self, direction: Vec3<L>, roughness: F32<L>) -> Vec3<L> {
-        let (uv, level) = (octahedral(direction.transform(&self.surround.turn)), level_for(roughness));
+        let (uv, level) = (self.place(direction), level_for(roughness));
         let sharper = level.to_i32().min(ROUGHEST as i32 - 1);
         let [sharp, rough] = each!(step in 2 => self.levels.read(self.words, (sharper + step as i32).as_u32(), uv));
         sharp.lerp(rough, level - sharper.to_f32()) * self.surround.intensity
@@ -135,7 +184,7 @@ impl<'a> Environment<'a> {
 
     #[inline(always)]
     fn whole_level<L: Lanes>(&self, level: usize, direction: Vec3<L>) -> Vec3<L> {
-        let (uv, cells) = (octahedral(direction.transform(&self.surround.turn)), self.levels.cells.signed(level));
+        let (uv, cells) = (self.place(direction), self.levels.cells.signed(level));
         let (start, at) = (I32::splat(self.levels.starts.signed(level)), each!(axis in 2 => uv[axis] * cells as f32));
         let [r, g, b, _] = filter_radiance(self.words, start, [cells.into(); 2], at);
         Vec3::new(r, g, b) * self.surround.intensity

@@ -12,51 +12,29 @@ pub(crate) const DIELECTRIC: f32 = 0.04;
 /// A perfect mirror's highlight would be infinitely small and bright.
 pub(super) const LEAST_ALPHA: f32 = 0.002;
 
-/// A point of a surface, as one viewer sees it.
-pub(crate) struct Point<L: Lanes> {
-    normal: Vec3<L>,
-    view: Vec3<L>,
-    /// The base colour of the part that is not metal.
-    diffuse: Vec3<L>,
-    /// The reflectance head-on.
-    f0: Vec3<L>,
-    nv: F32<L>,
-    /// The square of α, which is the square of the roughness.
-    alpha2: F32<L>,
-    /// The viewer's half of the Smith term.
-    masking: F32<L>,
+/// All that the BRDF needs to know of three unit directions.
+pub(super) struct Cosines<L: Lanes> {
+    pub nl: F32<L>,
+    pub nv: F32<L>,
+    pub vl: F32<L>,
 }
 
-impl<L: Lanes> Point<L> {
+impl<L: Lanes> Cosines<L> {
+    /// The radiance towards the viewer for an irradiance of 1: the part that takes the base colour, and the white part.
     #[inline(always)]
-    pub fn new(normal: Vec3<L>, view: Vec3<L>, base_color: Vec3<L>, metallic: F32<L>, roughness: F32<L>) -> Self {
-        let (alpha, nv) = ((roughness * roughness).max(LEAST_ALPHA), normal.dot(view));
-        let alpha2 = alpha * alpha;
-        Self {
-            normal,
-            view,
-            diffuse: base_color * (1.0 - metallic),
-            f0: base_color * metallic + (1.0 - metallic) * DIELECTRIC,
-            nv,
-            alpha2,
-            masking: (nv * nv * (1.0 - alpha2) + alpha2).sqrt(),
-        }
-    }
-
-    /// The radiance towards the viewer, for an irradiance of 1 from the unit direction `light`.
-    #[inline(always)]
-    pub fn reflect(&self, light: Vec3<L>) -> Vec3<L> {
+    pub fn reflect(&self, metallic: F32<L>, roughness: F32<L>) -> (F32<L>, F32<L>) {
+        let (nl, nv, alpha) = (self.nl.max(0.0), self.nv, (roughness * roughness).max(LEAST_ALPHA));
+        let (alpha2, length2) = (alpha * alpha, (self.vl * 2.0 + 2.0).max(1e-8));
         // With |v + l|² = 2 + 2·vl, h is never formed, and one division serves the whole specular term.
-        let (nl, length2) = (self.normal.dot(light).max(0.0), (self.view.dot(light) * 2.0 + 2.0).max(1e-8));
-        let along = (nl + self.nv).max(0.0);
-        let spread = (along * along * (self.alpha2 - 1.0) + length2).max(self.alpha2 * length2);
-        let shadowing = (nl * nl * (1.0 - self.alpha2) + self.alpha2).sqrt();
-        let smith = (nl * self.masking + self.nv.abs() * shadowing).max(1e-6);
-        let specular = self.alpha2 * length2 * length2 * 0.5 / (spread * spread * smith);
+        let (along, smooth, least) = ((nl + nv).max(0.0), 1.0 - alpha2, alpha2 * length2);
+        let spread = (length2 - along * along * smooth).max(least);
+        let smith = nl * (nv * nv * smooth + alpha2).sqrt() + nv.abs() * (nl * nl * smooth + alpha2).sqrt();
+        let specular = least * length2 * 0.5 / (spread * spread * smith.max(1e-6));
 
-        let grazing = schlick(length2.sqrt() * 0.5);
-        let diffuse = self.diffuse * ((1.0 - DIELECTRIC) * (1.0 - grazing));
-        (diffuse + self.f0.lerp(1.0, grazing) * specular) * (nl * FRAC_1_PI)
+        let (grazing, dielectric, cosine) = (schlick(length2.sqrt() * 0.5), 1.0 - metallic, nl * FRAC_1_PI);
+        let tinted = (dielectric * (1.0 - DIELECTRIC) + metallic * specular) * (1.0 - grazing);
+        let white = (dielectric * DIELECTRIC * (1.0 - grazing) + grazing) * specular;
+        (tinted * cosine, white * cosine)
     }
 }
 

@@ -4,35 +4,40 @@
 use std::f32::consts::FRAC_1_PI;
 
 use zscale_raster::Column;
+use zscale_scene::MapKind;
 use zscale_simd::math::{exp2, log2};
 use zscale_simd::{F32, Lanes, Vec3, each, kernel};
 
 use super::brdf::{DIELECTRIC, round_lobe, schlick};
 use super::lobes::{Ggx, any_tangent, sheen};
-use super::{Directions, Inputs, iridescence, store, unpack};
+use super::{Incoming, Points, Surface, iridescence, store};
 use crate::environment::{Albedo, Environment};
-use crate::maps::Map;
 
 /// The number of lookups along a stretched lobe.
 const GROOVE_TAPS: usize = 12;
 
 kernel! {
     /// The radiance towards the viewer.
-    pub(super) fn light<'a, L>(simd, inputs: &'a Inputs<'a>, directions: &'a Directions, rgba: &'a mut [Column; 4]) {
-        let lights = inputs.frame.lights;
-        for row in 0..inputs.rows() {
-            let [normal, view] = unpack::<L>(directions, row);
+    pub(super) fn reflect<'a, L>(
+        simd,
+        points: &'a Points<'a>,
+        surface: &'a Surface,
+        incoming: &'a Incoming<'a>,
+        out: &'a mut [Column; 4],
+    ) {
+        let lights = incoming.lights;
+        for row in 0..points.rows() {
             // As one function, these parts need 1.7 MB of stack in an unoptimised build; rayon's threads have 2.
-            let layers = L::outline(#[inline(always)] || Layers::read(inputs, row, normal, view));
-            let position = inputs.position(row);
-            let mut color = inputs.emissive(row) * layers.coat_lets_through();
+            let layers = L::outline(#[inline(always)] || Layers::<L>::read(points, surface, row));
+            let position = points.position(row);
+            let mut color = points.emissive(row) * layers.coat_lets_through();
             for (index, light) in lights.punctual.iter().enumerate() {
                 let (direction, irradiance) = light.at(position);
                 let reflected = L::outline(#[inline(always)] || layers.reflect(direction));
-                color = color + reflected * inputs.shadowed(index, row, irradiance);
+                color = color + reflected * incoming.light(index, row, irradiance);
             }
-            color = color + L::outline(#[inline(always)] || layers.surrounded(inputs, row, lights.surround.as_ref()));
-            store(rgba, row, color);
+            color = color + L::outline(#[inline(always)] || layers.surrounded(points, incoming, row));
+            store(out, row, color);
         }
     }
 }
@@ -107,68 +112,76 @@ fn radiance<L: Lanes>(environment: &Environment, direction: Vec3<L>, roughness: 
 
 impl<L: Lanes> Layers<L> {
     #[inline(always)]
-    fn read(inputs: &Inputs, row: usize, normal: Vec3<L>, view: Vec3<L>) -> Self {
-        let (material, (metallic, roughness)) = (inputs.material, inputs.metallic_roughness(row));
-        let (base_color, nv) = (inputs.base_color(row).0, normal.dot(view));
+    fn read(points: &Points, surface: &Surface, row: usize) -> Self {
+        let (material, (metallic, roughness)) = (points.material, surface.metallic_roughness(row));
+        let (normal, view) = (surface.normal(row), surface.view(row));
+        let (base_color, nv) = (surface.base_color(row), normal.dot(view));
         let amplitude = (material.ior - 1.0) / (material.ior + 1.0);
-        let f90 = inputs.scalar::<L>(row, material.specular, Map::Specular, 3).saturate();
-        let tinted = inputs.color::<L>(row, material.specular_color, Map::SpecularColor) * (amplitude * amplitude);
+        let f90 = points.scalar::<L>(row, material.specular, MapKind::Specular, 3).saturate();
+        let tinted = points.color::<L>(row, material.specular_color, MapKind::SpecularColor) * (amplitude * amplitude);
         let f0 = Vec3::from(each!(at in 3 => tinted.to_array()[at].saturate())) * f90;
         let (brushed, film, sheen, clearcoat, passage) = (None, None, None, None, None);
         let mut layers =
             Self { normal, view, base_color, metallic, roughness, f0, f90, brushed, film, sheen, clearcoat, passage };
 
         if material.anisotropy > 0.0 {
-            layers.brushed = Some(Self::brushing(inputs, row, normal, view));
+            layers.brushed = Some(Self::brushing(points, surface, row));
         }
         if material.iridescence > 0.0 {
             let [least, most] = material.iridescence_thickness;
-            let thickness = F32::splat(least).lerp(most, inputs.scalar::<L>(row, 1.0, Map::IridescenceThickness, 1));
-            let strength = inputs.scalar::<L>(row, material.iridescence, Map::Iridescence, 0).saturate();
+            let thickness =
+                F32::splat(least).lerp(most, points.scalar::<L>(row, 1.0, MapKind::IridescenceThickness, 1));
+            let strength = points.scalar::<L>(row, material.iridescence, MapKind::Iridescence, 0).saturate();
             let fresnel = iridescence::fresnel(nv, material.iridescence_ior, thickness, f0.lerp(base_color, metallic));
             layers.film = Some((thickness.gt(0.0).select(strength, F32::splat(0.0)), fresnel));
         }
         if material.sheen_color != [0.0; 3] {
-            let roughness = inputs.scalar::<L>(row, material.sheen_roughness, Map::SheenRoughness, 3).saturate();
-            let strength = inputs.color(row, material.sheen_color, Map::SheenColor);
+            let roughness = points.scalar::<L>(row, material.sheen_roughness, MapKind::SheenRoughness, 3).saturate();
+            let strength = points.color(row, material.sheen_color, MapKind::SheenColor);
             layers.sheen = Some(Coat { strength, roughness, normal, albedo: albedo(nv, roughness) });
         }
         if material.clearcoat > 0.0 {
-            let normal = inputs.normal(row, view, Map::ClearcoatNormal, material.clearcoat_normal_scale);
+            let normal = points.bumped(
+                row,
+                points.facet(row, &surface.view),
+                MapKind::ClearcoatNormal,
+                material.clearcoat_normal_scale,
+            );
             let roughness =
-                inputs.scalar::<L>(row, material.clearcoat_roughness, Map::ClearcoatRoughness, 1).saturate();
-            let strength = inputs.scalar::<L>(row, material.clearcoat, Map::Clearcoat, 0).saturate();
+                points.scalar::<L>(row, material.clearcoat_roughness, MapKind::ClearcoatRoughness, 1).saturate();
+            let strength = points.scalar::<L>(row, material.clearcoat, MapKind::Clearcoat, 0).saturate();
             layers.clearcoat = Some(Coat { strength, roughness, normal, albedo: albedo(normal.dot(view), roughness) });
         }
         if material.transmission > 0.0 {
-            layers.passage = Some(layers.refraction(inputs, row));
+            layers.passage = Some(layers.refraction(points, row));
         }
         layers
     }
 
     #[inline(always)]
-    fn brushing(inputs: &Inputs, row: usize, normal: Vec3<L>, view: Vec3<L>) -> (Vec3<L>, F32<L>) {
-        let (mut x, mut y, mut strength) = (F32::splat(1.0), F32::splat(0.0), F32::splat(inputs.material.anisotropy));
-        if let Some([red, green, blue, _]) = inputs.texels.get::<L>(Map::Anisotropy, row) {
+    fn brushing(points: &Points, surface: &Surface, row: usize) -> (Vec3<L>, F32<L>) {
+        let normal = surface.normal(row);
+        let (mut x, mut y, mut strength) = (F32::splat(1.0), F32::splat(0.0), F32::splat(points.material.anisotropy));
+        if let Some([red, green, blue, _]) = points.texels.get::<L>(MapKind::Anisotropy, row) {
             (x, y, strength) = (red * 2.0 - 1.0, green * 2.0 - 1.0, strength * blue);
         }
-        let [cosine, sine] = inputs.program.brushing;
-        let [tangent, bitangent] = inputs.tangents(row, inputs.facet(row, view));
+        let [cosine, sine] = points.program.grain.rotation;
+        let [tangent, bitangent] = points.tangents(row, points.facet(row, &surface.view));
         let along = tangent * (x * cosine - y * sine) + bitangent * (x * sine + y * cosine);
         let along = along - normal * normal.dot(along);
         (along.dot(along).gt(1e-12).select(along.normalize(), any_tangent(normal)), strength.saturate())
     }
 
     #[inline(always)]
-    fn refraction(&self, inputs: &Inputs, row: usize) -> Passage<L> {
-        let material = inputs.material;
+    fn refraction(&self, points: &Points, row: usize) -> Passage<L> {
+        let material = points.material;
         let bend = if material.ior < 1.0 { 0.0 } else { 1.0 / material.ior };
-        let length = inputs.scalar::<L>(row, material.thickness, Map::Thickness, 1).max(0.0) * inputs.scale(row);
+        let length = points.scalar::<L>(row, material.thickness, MapKind::Thickness, 1).max(0.0) * points.scale(row);
         let nv = self.normal.dot(self.view).saturate();
         let bent = self.normal * (nv * bend - (1.0 - (1.0 - nv * nv) * (bend * bend)).sqrt()) - self.view * bend;
         let paths = length / material.attenuation_distance;
         Passage {
-            share: inputs.scalar::<L>(row, material.transmission, Map::Transmission, 0).saturate(),
+            share: points.scalar::<L>(row, material.transmission, MapKind::Transmission, 0).saturate(),
             // Microfacets scatter nothing where both sides have the same index.
             roughness: self.roughness * if bend == 0.0 { 1.0 } else { (2.0 * material.ior - 2.0).min(1.0) },
             direction: length.gt(0.0).select(bent, -self.view),
@@ -230,10 +243,11 @@ impl<L: Lanes> Layers<L> {
 
     /// The radiance towards the viewer from the surrounding light, and from what lies behind.
     #[inline(always)]
-    fn surrounded(&self, inputs: &Inputs, row: usize, environment: Option<&Environment>) -> Vec3<L> {
+    fn surrounded(&self, points: &Points, incoming: &Incoming, row: usize) -> Vec3<L> {
         let Self { normal, view, roughness, .. } = *self;
-        let (one, open) = (F32::splat(1.0), inputs.occlusion::<L>(row));
-        let unblocked = inputs.shadowed_specular(row, Vec3::from(open));
+        let environment = incoming.lights.surround.as_ref();
+        let (one, open) = (F32::splat(1.0), points.occlusion::<L>(row));
+        let unblocked = incoming.specular(row, Vec3::from(open));
         let base = albedo(normal.dot(view), roughness);
         let (specular, body) =
             self.split(base.specular(self.f0, self.f90), base.specular(self.base_color, one), Some(&base));
@@ -241,10 +255,10 @@ impl<L: Lanes> Layers<L> {
         let (mut color, mut inside) = (Vec3::from(0.0), Vec3::from(0.0));
         if let Some(environment) = environment {
             color = specular * self.mirrored(environment) * unblocked;
-            inside = inputs.shadowed_diffuse(row, environment.diffuse(normal) * open);
+            inside = incoming.diffuse(row, environment.diffuse(normal) * open);
         }
         if let Some(passage) = &self.passage {
-            inside = inside.lerp(behind(inputs, row, passage, environment) * passage.tint, passage.share);
+            inside = inside.lerp(behind(incoming, points.position(row), passage) * passage.tint, passage.share);
         }
         color = color + body * inside;
 
@@ -253,7 +267,7 @@ impl<L: Lanes> Layers<L> {
             if let Some(environment) = environment {
                 // The lobe is wide, and the smoother the fibres, the more of it lies on the viewer's side.
                 let light = radiance(environment, view.lerp(normal, coat.roughness.max(0.3)), one);
-                color = color + coat.strength * inputs.shadowed_diffuse(row, light) * (coat.albedo.sheen * open);
+                color = color + coat.strength * incoming.diffuse(row, light) * (coat.albedo.sheen * open);
             }
         }
         if let Some(coat) = &self.clearcoat {
@@ -297,11 +311,10 @@ impl<L: Lanes> Layers<L> {
 
 /// The light that arrives through a surface: the scene where the ray leaves it, and elsewhere the surroundings.
 #[inline(always)]
-fn behind<L: Lanes>(inputs: &Inputs, row: usize, passage: &Passage<L>, environment: Option<&Environment>) -> Vec3<L> {
-    let Some(backdrop) = inputs.frame.backdrop else { return Vec3::from(0.0) };
-    let [r, g, b, covered] =
-        backdrop.read(inputs.position(row) + passage.direction * passage.length, passage.roughness);
-    let beyond = match (backdrop.background(inputs.frame.settings), environment) {
+fn behind<L: Lanes>(incoming: &Incoming, position: Vec3<L>, passage: &Passage<L>) -> Vec3<L> {
+    let Some(behind) = incoming.behind else { return Vec3::from(0.0) };
+    let [r, g, b, covered] = behind.backdrop.read(position + passage.direction * passage.length, passage.roughness);
+    let beyond = match (behind.background, &incoming.lights.surround) {
         (Some(color), _) => Vec3::from(color),
         (None, Some(environment)) => radiance(environment, passage.direction, passage.roughness),
         (None, None) => Vec3::from(0.0),

@@ -1,88 +1,156 @@
-//! The fragment stage: from varyings and texels to colours.
+//! The fragment stage, in three steps:
 //!
-//! A batch goes through several loops, each short enough for the processor to overlap several rows' square roots and
-//! loads. `surface` finds the normal, and `shade` how much of each light arrives; `plain` lights the core material, and
-//! `layered` one with extensions.
+//! 1. `surface` reads a material at some [`Points`], as seen from some direction.
+//! 2. `plain`, or for a material with extensions `layered`, gives the radiance that it sends back from the
+//!    [`Incoming`] light. `arrival` says how much of each light gets past the shadows.
+//! 3. `tone` takes that to the display's range.
+//!
+//! The first two know nothing of pixels or cameras: they would serve the points that rays hit as well. Each step is a
+//! few loops over a batch, short enough for the processor to overlap several rows' square roots and loads.
 
+mod arrival;
 mod brdf;
+mod coverage;
+mod edges;
 mod iridescence;
+mod labels;
 mod layered;
 mod lobes;
 mod plain;
-mod shade;
 mod surface;
+mod tone;
 
-use zscale_raster::{Column, Fragments, ROWS};
-use zscale_scene::AlphaMode;
-use zscale_simd::{F32, Lanes, Row, Simd, Vec3, each, kernel};
+use zscale_raster::{Column, Fragments, Purpose, Role, Shaded};
+use zscale_scene::MapKind;
+use zscale_simd::{Lanes, Simd, Vec3, each};
 
+pub(crate) use self::arrival::Arrival;
+use self::arrival::Incoming;
 pub(crate) use self::lobes::LEAST_SHEEN_ALPHA;
-pub(crate) use self::shade::{Shade, blocking};
-pub(crate) use self::surface::{Inputs, coverage};
-use crate::source::Frame;
-use crate::tonemap::tonemap;
+use self::surface::{Points, Surface};
+pub(crate) use self::tone::Tone;
+use crate::maps::Texels;
+use crate::pass::{ColorPass, DataKind, Pass};
+use crate::program::Program;
 
-/// For each row, the normal and the direction to the viewer.
-pub(crate) type Directions = [[[Row; 3]; 2]; ROWS];
+/// One thread's working memory for shading.
+#[derive(Default)]
+pub(crate) struct Palette {
+    texels: Texels,
+    surface: Surface,
+    gathered: plain::Gathered,
+    /// Made by the first batch that shadows fall on.
+    arrival: Option<Box<Arrival>>,
+}
 
-/// Tone-mapped linear colour, multiplied by alpha.
-pub(crate) fn color(
-    simd: Simd,
-    inputs: &Inputs,
-    directions: &mut Directions,
-    shade: &mut Option<Box<Shade>>,
-    rgba: &mut [Column; 4],
-) {
-    if inputs.program.lit {
-        surface::directions(simd, inputs, directions);
-        if let Some(shadows) = inputs.frame.lights.shadows {
-            shade.get_or_insert_default().fill(simd, shadows, inputs, directions);
+/// One batch of fragments on its way to colours.
+pub(crate) struct Shader<'a> {
+    pub simd: Simd,
+    pub pass: &'a Pass<'a>,
+    pub fragments: &'a Fragments,
+    pub purpose: Purpose,
+    pub palette: &'a mut Palette,
+    pub shaded: &'a mut Shaded,
+}
+
+impl Shader<'_> {
+    /// Shades fragments of a surface.
+    pub fn surface(&mut self, program: &Program) {
+        let Self { simd, pass, fragments, .. } = *self;
+        if self.purpose == Purpose::Coverage {
+            return self.coverage(program);
         }
-        let inputs = &Inputs { shade: shade.as_deref(), ..*inputs };
-        let light = if inputs.program.layered { layered::light } else { plain::light };
-        light(simd, inputs, directions, rgba);
+        match &pass.color {
+            Some(color) if program.role == Role::Picture => self.color(program, color),
+            _ => {
+                let points = &Points { program, material: program.material, fragments, texels: &self.palette.texels };
+                labels::labels(simd, pass.camera, points, &mut self.shaded.floats);
+            }
+        }
     }
-    finish(simd, inputs, rgba);
+
+    fn coverage(&mut self, program: &Program) {
+        let Self { simd, pass, fragments, .. } = *self;
+        // Of the picture's maps, only the base colour's has a say, and it comes first.
+        let unused = |map: &crate::maps::BoundMap| program.role == Role::Picture && map.kind != MapKind::BaseColor;
+        let maps = &program.maps[..program.maps.iter().position(unused).unwrap_or(program.maps.len())];
+        self.palette.texels.read(simd, maps, fragments);
+        let points = &Points { program, material: program.material, fragments, texels: &self.palette.texels };
+        let casting = program.role == Role::Data && pass.data == Some(DataKind::Casters);
+        let decide = if casting { coverage::blocking } else { coverage::present };
+        decide(simd, points, &mut self.shaded.floats[3]);
+    }
+
+    fn color(&mut self, program: &Program, pass: &ColorPass) {
+        let Self { simd, fragments, purpose, .. } = *self;
+        let (Palette { texels, surface, gathered, arrival }, camera) = (&mut *self.palette, self.pass.camera);
+        texels.read(simd, &program.maps, fragments);
+        let (points, radiance) =
+            (&Points { program, material: program.material, fragments, texels }, &mut self.shaded.floats);
+
+        if program.lit {
+            camera.views(simd, fragments, &mut surface.view);
+            surface::read(simd, points, surface);
+            if let Some(shadows) = pass.lights.shadows {
+                arrival.get_or_insert_default().fill(simd, shadows, camera, points, surface);
+            }
+            let arrival = arrival.as_deref().filter(|_| pass.lights.shadows.is_some());
+            let incoming = &Incoming { lights: pass.lights, arrival, behind: pass.behind };
+            if program.layered {
+                layered::reflect(simd, points, surface, incoming, radiance);
+            } else {
+                plain::reflect(simd, points, surface, incoming, gathered, radiance);
+            }
+        }
+
+        match pass.edges {
+            None => tone::finish(simd, pass, points, purpose, self.shaded),
+            Some(edges) => {
+                if !edges.alone {
+                    tone::finish(simd, pass, points, Purpose::Floats, self.shaded);
+                }
+                edges::draw(
+                    simd,
+                    edges,
+                    program.layout.edges,
+                    camera.supersampling,
+                    fragments,
+                    &mut self.shaded.floats,
+                );
+                self.narrow_if_asked();
+            }
+        }
+    }
+
+    /// Shades the samples that no solid surface covers.
+    pub fn sky(&mut self) {
+        let Self { simd, pass, fragments, .. } = *self;
+        let Some(color) = &pass.color else { return };
+        let Palette { surface, arrival, .. } = self.palette;
+        if color.skybox {
+            pass.camera.views(simd, fragments, &mut surface.view);
+            tone::skybox(simd, color, &surface.view, fragments.rows, &mut self.shaded.floats);
+        }
+        if let Some(ground) = color.lights.ground() {
+            ground.shade(simd, pass.camera, color, fragments, arrival.get_or_insert_default(), &mut self.shaded.floats);
+        }
+        self.narrow_if_asked();
+    }
+
+    fn narrow_if_asked(&mut self) {
+        if self.purpose == Purpose::Halves {
+            self.shaded.narrow(self.simd, self.fragments.rows);
+        }
+    }
+}
+
+/// One row of the first three columns.
+#[inline(always)]
+pub(crate) fn load<L: Lanes>(columns: &[Column], row: usize) -> Vec3<L> {
+    Vec3::from(each!(at in 3 => columns[at][row].f32::<L>()))
 }
 
 #[inline(always)]
-fn load<L: Lanes>(rgba: &[Column; 4], row: usize) -> Vec3<L> {
-    Vec3::from(each!(at in 3 => rgba[at][row].f32::<L>()))
-}
-
-#[inline(always)]
-fn store<L: Lanes>(rgba: &mut [Column; 4], row: usize, color: Vec3<L>) {
-    each!(at in 3 => rgba[at][row] = color.to_array()[at].into());
-}
-
-/// A row's normal and direction to the viewer.
-#[inline(always)]
-fn unpack<L: Lanes>(directions: &Directions, row: usize) -> [Vec3<L>; 2] {
-    each!(at in 2 => Vec3::from(each!(axis in 3 => directions[row][at][axis].f32::<L>())))
-}
-
-kernel! {
-    fn finish<'a, L>(simd, inputs: &'a Inputs<'a>, rgba: &'a mut [Column; 4]) {
-        let (curve, exposure) = (inputs.frame.settings.tonemap, inputs.frame.settings.exposure);
-        let (lit, blended) = (inputs.program.lit, inputs.material.alpha_mode == AlphaMode::Blend);
-        for row in 0..inputs.rows() {
-            let (base_color, alpha) = inputs.base_color::<L>(row);
-            let color = tonemap(curve, if lit { load(rgba, row) } else { base_color } * exposure);
-            let alpha = if blended { alpha.saturate() } else { F32::splat(1.0) };
-            store(rgba, row, color * alpha);
-            rgba[3][row] = alpha.into();
-        }
-    }
-}
-
-kernel! {
-    /// The surrounding light itself, where nothing hides it.
-    pub(crate) fn skybox<'a, L>(simd, frame: &'a Frame<'a>, fragments: &'a Fragments, rgba: &'a mut [Column; 4]) {
-        let Some(environment) = &frame.lights.surround else { return };
-        for row in 0..fragments.rows.min(ROWS) {
-            let view = frame.camera.to_viewer(each!(axis in 2 => fragments.position[axis][row].f32::<L>()));
-            store(rgba, row, tonemap(frame.settings.tonemap, environment.sky(-view) * frame.settings.exposure));
-            rgba[3][row] = F32::<L>::splat(1.0).into();
-        }
-    }
+pub(crate) fn store<L: Lanes>(columns: &mut [Column], row: usize, vector: Vec3<L>) {
+    each!(at in 3 => columns[at][row] = vector.to_array()[at].into());
 }

@@ -9,10 +9,12 @@ use glam::DVec3;
 use rayon::prelude::*;
 use zscale_simd::{F32, I32, Lanes, Simd, U32, Vec3, WIDTH, each, gather_quads, kernel};
 
+use super::DrawDepth;
 use super::fit::{Stage, Window};
 use super::lens::Lens;
-use super::{Casters, DrawDepth, depth_only};
-use crate::{DrawError, Settings};
+use crate::DrawError;
+use crate::pass::{DataKind, DepthPass};
+use crate::placement::Faces;
 
 const SIDE: usize = 256;
 const DIRECTIONS: usize = 16;
@@ -30,13 +32,7 @@ pub(super) struct Contact {
 
 impl Contact {
     /// For a ground at `level` along `up`.
-    pub fn draw(
-        simd: Simd,
-        stage: &Stage,
-        (up, level): (DVec3, f64),
-        frame: &Settings,
-        draw: &mut DrawDepth,
-    ) -> Result<Self, DrawError> {
+    pub fn draw(simd: Simd, stage: &Stage, (up, level): (DVec3, f64), draw: &mut DrawDepth) -> Result<Self, DrawError> {
         let mut above = Window::around(stage, up);
         let reach = (DVec3::from(stage.bounds.size()).dot(up.abs()) * 1.5).clamp(above.drawn / 16.0, above.drawn * 1.5);
         above.drawn += reach;
@@ -44,12 +40,11 @@ impl Contact {
         (below.pose.matrix3.x_axis, below.pose.matrix3.z_axis) = (-above.pose.matrix3.x_axis, -up);
 
         let (cell, middle) = (2.0 * above.drawn / SIDE as f64, above.pose.translation.dot(up) - level);
-        let settings = depth_only(frame, [SIDE as u32; 2], Some(Casters::All));
         // In cells, with a border of `SIDE` all round, so that a step needs no check.
         let mut heights = [NOTHING, 0.0].map(|empty| vec![empty.to_bits(); 9 * SIDE * SIDE]);
         for (heights, (window, sign)) in heights.iter_mut().zip([(below, 1.0), (above, -1.0)]) {
             let (view, mut depths) = (window.view(SIDE as u32), vec![0; SIDE * SIDE]);
-            draw(&view, &settings, &mut depths)?;
+            draw(&DepthPass { kind: DataKind::Casters, view, size: [SIDE as u32; 2], faces: Faces::All }, &mut depths)?;
             let lens = Lens::new(&view);
             for (index, distance) in (0..).zip(depths).filter_map(|(at, depth)| Some((at, lens.distance(depth)?))) {
                 let x = if sign > 0.0 { SIDE - 1 - index % SIDE } else { index % SIDE };

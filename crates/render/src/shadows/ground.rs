@@ -5,20 +5,21 @@
 use std::f32::consts::FRAC_1_PI;
 
 use glam::DVec3;
-use zscale_geometry::affine;
+use zscale_geometry::{affine, from_affine};
 use zscale_raster::{Column, Fragments, ROWS};
-use zscale_scene::Scene;
 use zscale_simd::math::decode_srgb;
-use zscale_simd::{F32, Lanes, Simd, Vec3, each, kernel};
+use zscale_simd::{F32, Simd, Vec3, each, kernel};
 
 use super::contact::Contact;
 use super::fit::Stage;
 use super::lens::{Lens, pixel};
 use super::lobes::LUMINANCE;
 use super::{DrawDepth, Shadows};
-use crate::shading::Shade;
-use crate::source::Frame;
-use crate::{DrawError, Settings, View};
+use crate::camera::Camera;
+use crate::pass::ColorPass;
+use crate::prepared::Prepared;
+use crate::shading::{Arrival, load};
+use crate::{DrawError, View};
 
 pub(crate) struct Ground {
     up: [f32; 3],
@@ -30,19 +31,16 @@ pub(crate) struct Ground {
     parallel: bool,
     /// The viewport's left and top, and its right and bottom.
     edges: [[f32; 2]; 2],
-    /// The background in linear light.
-    background: [f32; 3],
     contact: Contact,
 }
 
 impl Ground {
     pub(super) fn draw(
         simd: Simd,
-        scene: &Scene,
+        scene: &Prepared,
         stage: &Stage,
         up: DVec3,
         view: &View,
-        frame: &Settings,
         draw: &mut DrawDepth,
     ) -> Result<Self, DrawError> {
         let (level, lens, port) = (lowest(scene, up), Lens::new(view), view.viewport);
@@ -58,26 +56,34 @@ impl Ground {
             rays: rays.map(|parts| parts.map(|part| (affine(&view.pose).matrix3 * part).as_vec3().into())),
             parallel,
             edges: [[port.x, port.y], [port.x + port.width, port.y + port.height]].map(|it| it.map(|at| at as f32)),
-            background: [0, 1, 2].map(|at| decode_srgb(f64::from(frame.background[at]) / 255.0) as f32),
-            contact: Contact::draw(simd, stage, (up, level), frame, draw)?,
+            contact: Contact::draw(simd, stage, (up, level), draw)?,
         })
     }
 
     /// Darkens the skybox in `rgba`, or without one puts the darkened background there.
-    pub fn shade(&self, frame: &Frame, fragments: &Fragments, shade: &mut Shade, rgba: &mut [Column; 4]) {
-        let Some(shadows) = frame.lights.shadows else { return };
-        meet(frame.simd, self, frame, fragments, shade);
-        shade.cast(frame.simd, shadows, fragments);
-        darken(frame.simd, self, frame, shadows, fragments.rows.min(ROWS), shade, rgba);
+    pub fn shade(
+        &self,
+        simd: Simd,
+        camera: &Camera,
+        pass: &ColorPass,
+        fragments: &Fragments,
+        arrival: &mut Arrival,
+        rgba: &mut [Column; 4],
+    ) {
+        let Some(shadows) = pass.lights.shadows else { return };
+        meet(simd, self, camera, fragments, arrival);
+        arrival.cast(simd, shadows, fragments);
+        darken(simd, self, pass, shadows, fragments.rows.min(ROWS), arrival, rgba);
     }
 }
 
 /// The height of the lowest vertex. A turned mesh's box reaches lower, and only says which meshes need not be read.
-fn lowest(scene: &Scene, up: DVec3) -> f64 {
-    let mut meshes: Vec<_> = zscale_scene::placements(scene)
+fn lowest(scene: &Prepared, up: DVec3) -> f64 {
+    let mut meshes: Vec<_> = scene
+        .meshes()
         .filter_map(|(mesh, world)| {
-            let bounds = mesh.bounds()?.transformed(&world);
-            Some((up.dot(bounds.min.into()).min(up.dot(bounds.max.into())), mesh, affine(&world)))
+            let bounds = mesh.bounds()?.transformed(&from_affine(world));
+            Some((up.dot(bounds.min.into()).min(up.dot(bounds.max.into())), mesh, world))
         })
         .collect();
     meshes.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -90,11 +96,11 @@ fn lowest(scene: &Scene, up: DVec3) -> f64 {
 
 kernel! {
     /// Makes receivers of where rays meet the ground from above. Those of other rays have no normal.
-    fn meet<'a, L>(simd, ground: &'a Ground, frame: &'a Frame<'a>, fragments: &'a Fragments, shade: &'a mut Shade) {
-        let receivers = &mut shade.receivers;
+    fn meet<'a, L>(simd, ground: &'a Ground, camera: &'a Camera, fragments: &'a Fragments, arrival: &'a mut Arrival) {
+        let receivers = &mut arrival.receivers;
         receivers.translucent = false;
         for row in 0..fragments.rows.min(ROWS) {
-            let ([x, y], [low, high]) = (pixel::<L>(frame.camera, fragments, row), ground.edges);
+            let ([x, y], [low, high]) = (pixel::<L>(camera, fragments, row), ground.edges);
             let [start, direction] = each!(part in 2 => {
                 let [corner, right, down] = ground.rays[part];
                 Vec3::from(right) * x + Vec3::from(down) * y + corner
@@ -110,36 +116,32 @@ kernel! {
     }
 }
 
-#[inline(always)]
-fn load<L: Lanes>(columns: &[Column; 3], row: usize) -> Vec3<L> {
-    Vec3::from(each!(axis in 3 => columns[axis][row].f32::<L>()))
-}
-
 kernel! {
     fn darken<'a, L>(
         simd,
         ground: &'a Ground,
-        frame: &'a Frame<'a>,
+        pass: &'a ColorPass<'a>,
         shadows: &'a Shadows,
         rows: usize,
-        shade: &'a Shade,
+        arrival: &'a Arrival,
         rgba: &'a mut [Column; 4],
     ) {
         let (up, zero) = (Vec3::<L>::from(ground.up), F32::splat(0.0));
-        let sky = if let Some(surround) = &frame.lights.surround { surround.diffuse(up) } else { Vec3::from(0.0) };
-        let (skybox, alpha) = (frame.shows_skybox(), f32::from(frame.settings.background[3]) / 255.0);
+        let sky = if let Some(surround) = &pass.lights.surround { surround.diffuse(up) } else { Vec3::from(0.0) };
+        let (skybox, alpha) = (pass.skybox, f32::from(pass.background[3]) / 255.0);
+        let background = each!(at in 3 => decode_srgb(f64::from(pass.background[at]) / 255.0) as f32);
         for row in 0..rows {
-            let position = load::<L>(&shade.receivers.position, row);
-            let kept = shade.diffuse(&shadows.lobes, row, up, ground.contact.openness(position));
+            let position = load::<L>(&arrival.receivers.position, row);
+            let kept = arrival.diffuse(&shadows.lobes, row, up, ground.contact.openness(position));
             let (mut lost, mut total) = ((sky - sky * kept).dot(LUMINANCE), sky.dot(LUMINANCE));
-            for (index, light) in frame.lights.punctual.iter().enumerate() {
+            for (index, light) in pass.lights.punctual.iter().enumerate() {
                 let (direction, irradiance) = light.at(position);
                 let received = irradiance.dot(LUMINANCE) * direction.dot(up).max(0.0) * FRAC_1_PI;
-                (lost, total) = (lost + received * (1.0 - shade.light::<L>(index, row)), total + received);
+                (lost, total) = (lost + received * (1.0 - arrival.light::<L>(index, row)), total + received);
             }
-            let dark = load::<L>(&shade.receivers.normal, row).dot(up).gt(0.0).select((lost / total).saturate(), zero);
+            let dark = load::<L>(&arrival.receivers.normal, row).dot(up).gt(0.0).select((lost / total).saturate(), zero);
             for channel in 0..3 {
-                let plain = F32::splat(ground.background[channel] * alpha);
+                let plain = F32::splat(background[channel] * alpha);
                 let behind = if skybox { rgba[channel][row].f32() } else { plain };
                 rgba[channel][row] = (behind * (1.0 - dark)).into();
             }

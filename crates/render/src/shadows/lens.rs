@@ -42,5 +42,5 @@ impl Lens {
 /// Where a row of fragments lies, in pixels of the finished picture from its top left corner.
 #[inline(always)]
 pub(super) fn pixel<L: Lanes>(camera: &Camera, fragments: &Fragments, row: usize) -> [F32<L>; 2] {
-    each!(axis in 2 => (fragments.position[axis][row].f32::<L>() + camera.grid.origin[axis] as f32) / camera.scale)
+    each!(axis in 2 => (fragments.position[axis][row].f32::<L>() + camera.grid.origin[axis] as f32) / f32::from(camera.supersampling))
 }

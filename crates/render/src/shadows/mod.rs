@@ -3,7 +3,7 @@
 //! `lobes` finds the directions from which the surrounding light mostly comes. For those and for the scene's lights,
 //! `fit` lays out maps, helped by a small picture of what the camera sees, and `filter` reads them. `occlusion` works
 //! on the picture's depth, and `contact` on the scene as seen from above and below. While tiles are drawn,
-//! `shading::shade` asks them about surfaces, and `ground` about the pixels that no surface covers.
+//! `shading::arrival` asks them about surfaces, and `ground` about the pixels that no surface covers.
 
 mod contact;
 mod filter;
@@ -13,10 +13,10 @@ mod lens;
 mod lobes;
 mod occlusion;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use zscale_geometry::{Bounds, Viewport, affine};
 use zscale_raster::DepthFormat;
-use zscale_scene::{LightKind, NodeId, Scene};
+use zscale_scene::{Light, LightKind};
 use zscale_simd::Simd;
 
 use self::filter::{Caster, Spiral};
@@ -27,7 +27,10 @@ use self::lens::Lens;
 pub(crate) use self::lobes::Lobes;
 pub(crate) use self::occlusion::{Occlusion, openness};
 use crate::environment::Environment;
-use crate::{DrawError, Lighting, Settings, View};
+use crate::pass::{DataKind, DepthPass};
+use crate::placement::Faces;
+use crate::prepared::Prepared;
+use crate::{DrawError, Settings, View};
 
 /// Lights after these, in the order of their nodes, shine through everything.
 const MOST_LIGHTS: usize = 32;
@@ -51,27 +54,14 @@ pub struct Shadowing {
     pub occlusion: bool,
     /// How far it reaches, unless that follows the view.
     pub occlusion_radius: Option<f64>,
-    /// Which faces block light. The renderer sets it for the passes that draw maps.
-    pub casters: Option<Casters>,
-}
-
-/// Which faces a map holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Casters {
-    /// Front and back faces.
-    All,
-    /// Those that a camera in the light's place would see, so that a lamp shines out of a bulb modelled around it.
-    Visible,
 }
 
 /// Draws the scene's depth alone.
-pub(crate) type DrawDepth<'a> = dyn FnMut(&View, &Settings, &mut [u32]) -> Result<(), DrawError> + 'a;
+pub(crate) type DrawDepth<'a> = dyn FnMut(&DepthPass, &mut [u32]) -> Result<(), DrawError> + 'a;
 
 /// What a frame's shading reads. Keeps its memory between frames.
 #[derive(Default)]
 pub(crate) struct Shadows {
-    /// Whether the frame has any of the rest.
-    pub active: bool,
     /// The depths of all maps, one after another.
     texels: Vec<u32>,
     spiral: Spiral,
@@ -87,34 +77,36 @@ pub(crate) struct Shadows {
 }
 
 impl Shadows {
-    /// Draws whatever the settings ask for.
+    /// Draws whatever the settings ask for. Returns whether the frame has any shadows.
     pub fn draw(
         &mut self,
         simd: Simd,
-        scene: &Scene,
+        scene: &Prepared,
         view: &View,
         frame: &Settings,
+        environment: Option<&Environment>,
         draw: &mut DrawDepth,
-    ) -> Result<(), DrawError> {
+    ) -> Result<bool, DrawError> {
         *self = Self { texels: std::mem::take(&mut self.texels), ..Self::default() };
-        let Shadowing { cast, ground, occlusion, occlusion_radius, softness, .. } = frame.shadowing;
+        let Shadowing { cast, ground, occlusion, occlusion_radius, softness } = frame.shadowing;
         if !(cast || occlusion || ground.is_some()) {
-            return Ok(());
+            return Ok(false);
         }
         let diagonal = |bounds: &Bounds| DVec3::from(bounds.size()).length();
-        let Some(bounds) = scene.bounds().filter(|bounds| (diagonal(bounds) as f32).is_normal()) else { return Ok(()) };
-        let (eye, environment) =
-            (affine(&view.pose).translation, Environment::new(simd, &frame.lighting, frame.surround));
+        let Some(bounds) = scene.bounds().filter(|bounds| (diagonal(bounds) as f32).is_normal()) else {
+            return Ok(false);
+        };
+        let eye = affine(&view.pose).translation;
         let mut stage = Stage { bounds, size: diagonal(&bounds), eye, up: ground.map(DVec3::from), seen: Vec::new() };
         if cast || occlusion {
-            stage.seen = survey(view, frame, draw)?;
+            stage.seen = survey(view, draw)?;
         }
-        if let (true, Some(_), Some(middle)) = (occlusion, &environment, stage.seen.get(stage.seen.len() / 2)) {
+        if let (true, Some(_), Some(middle)) = (occlusion, environment, stage.seen.get(stage.seen.len() / 2)) {
             let radius = occlusion_radius.unwrap_or(middle.1 * f64::from(frame.size[0].min(frame.size[1])) / 8.0);
-            self.occlusion = Some(Occlusion::draw(simd, view, frame, radius, draw)?);
+            self.occlusion = Some(Occlusion::draw(simd, view, frame.size, radius, draw)?);
         }
         if cast {
-            self.lobes = environment.map(|environment| Lobes::find(simd, &environment)).unwrap_or_default();
+            self.lobes = environment.map(|environment| Lobes::find(simd, environment)).unwrap_or_default();
             let mut emitters = emitters(scene, libm::tan(softness.to_radians()));
             let own = emitters.len();
             emitters.extend(
@@ -127,10 +119,10 @@ impl Shadows {
             self.lobe_casters = self.lights.split_off(own);
         }
         if let Some(up) = stage.up {
-            self.ground = Some(Ground::draw(simd, scene, &stage, up, view, frame, draw)?);
+            self.ground = Some(Ground::draw(simd, scene, &stage, up, view, draw)?);
         }
-        (self.active, self.size, self.spiral) = (true, stage.size as f32, Spiral::new());
-        Ok(())
+        (self.size, self.spiral) = (stage.size as f32, Spiral::new());
+        Ok(true)
     }
 
     fn draw_maps(
@@ -148,13 +140,18 @@ impl Shadows {
         let (mut casters, mut start) = (Vec::new(), 0);
         for emitter in emitters {
             let mut caster = Caster::new(emitter, stage, emitter.side(side));
-            let faces = if emitter.position.is_some() { Casters::Visible } else { Casters::All };
-            let settings = depth_only(frame, [caster.side; 2], Some(faces));
+            let faces = if emitter.position.is_some() { Faces::Visible } else { Faces::All };
             for window in fit::windows(emitter, stage, caster.side) {
                 let end = start + (caster.side * caster.side) as usize;
                 // The last texels of a map are read four at a time too.
                 self.texels.resize(self.texels.len().max(end + 4), 0);
-                draw(&window.view(caster.side), &settings, &mut self.texels[start..end])?;
+                let pass = DepthPass {
+                    kind: DataKind::Casters,
+                    view: window.view(caster.side),
+                    size: [caster.side; 2],
+                    faces,
+                };
+                draw(&pass, &mut self.texels[start..end])?;
                 caster.add(&window, stage, start as u32);
                 start = end;
             }
@@ -165,34 +162,26 @@ impl Shadows {
 }
 
 /// The scene's lights, in the order in which shading takes them.
-fn emitters(scene: &Scene, spread: f64) -> Vec<Emitter> {
-    let emitter = |index: usize| {
-        let light = scene.nodes()[index].light.as_ref()?;
-        let pose = affine(&scene.world_transform(NodeId::from_index(index))?);
+fn emitters(scene: &Prepared, spread: f64) -> Vec<Emitter> {
+    let emitter = |&(light, pose): &(&Light, DAffine3)| {
         let sun = Emitter::sun(pose.matrix3.z_axis.normalize_or(DVec3::Z).as_vec3(), spread);
-        Some(match light.kind {
+        match light.kind {
             LightKind::Directional => sun,
             LightKind::Spot { outer, .. } => Emitter { position: Some(pose.translation), cone: outer.into(), ..sun },
             _ => Emitter { position: Some(pose.translation), ..sun },
-        })
+        }
     };
-    (0..scene.nodes().len()).filter_map(emitter).take(MOST_LIGHTS).collect()
-}
-
-/// The settings of a pass that draws depth alone.
-fn depth_only(frame: &Settings, size: [u32; 2], casters: Option<Casters>) -> Settings {
-    let shadowing = Shadowing { casters, ..Shadowing::default() };
-    Settings { size, msaa: false, supersampling: 1, edges: None, lighting: Lighting::None, shadowing, ..frame.clone() }
+    scene.lights.iter().map(emitter).take(MOST_LIGHTS).collect()
 }
 
 /// Points that the camera sees, nearest first, each with the size there of one of the picture's pixels.
-fn survey(view: &View, frame: &Settings, draw: &mut DrawDepth) -> Result<Vec<(DVec3, f64)>, DrawError> {
+fn survey(view: &View, draw: &mut DrawDepth) -> Result<Vec<(DVec3, f64)>, DrawError> {
     let longer = view.viewport.width.max(view.viewport.height);
     let size = [view.viewport.width, view.viewport.height].map(|side| (side / longer * f64::from(SURVEY_SIDE)).ceil());
     let size = size.map(|side| side as u32);
     let small = View { viewport: Viewport::full(size[0], size[1]), depth: DepthFormat::default(), ..*view };
     let mut depths = vec![0; (size[0] * size[1]) as usize];
-    draw(&small, &depth_only(frame, size, None), &mut depths)?;
+    draw(&DepthPass { kind: DataKind::Survey, view: small, size, faces: Faces::Visible }, &mut depths)?;
 
     let (lens, pixel, pose) = (Lens::new(&small), Lens::new(view).step[1].abs(), affine(&view.pose));
     let point = |(index, &depth): (u32, &u32)| {

@@ -12,9 +12,11 @@ use zscale_simd::math::cos;
 use zscale_simd::{F32, I32, Lanes, Row, Simd, U32, Vec3, WIDTH, each, gather, gather_quads, kernel};
 
 use super::lens::{Lens, pixel};
-use super::{DrawDepth, Receivers, depth_only};
+use super::{DrawDepth, Receivers};
 use crate::camera::Camera;
-use crate::{DrawError, Settings, View};
+use crate::pass::{DataKind, DepthPass};
+use crate::placement::Faces;
+use crate::{DrawError, View};
 
 const DIRECTIONS: usize = 4;
 const STEPS: usize = 6;
@@ -48,26 +50,22 @@ impl Occlusion {
     pub(super) fn draw(
         simd: Simd,
         view: &View,
-        frame: &Settings,
+        size: [u32; 2],
         radius: f64,
         draw: &mut DrawDepth,
     ) -> Result<Self, DrawError> {
-        let (view, [width, height]) =
-            (View { depth: DepthFormat::default(), ..*view }, frame.size.map(|it| it as usize));
+        let (view, [width, height]) = (View { depth: DepthFormat::default(), ..*view }, size.map(|it| it as usize));
         // The last pixels are read four at a time too.
         let mut distances = zscale_memory::zeros(width * height + 3);
-        draw(
-            &view,
-            &Settings { backdrop: true, ..depth_only(frame, frame.size, None) },
-            &mut distances[..width * height],
-        )?;
+        let pass = DepthPass { kind: DataKind::Occluders, view, size, faces: Faces::Visible };
+        draw(&pass, &mut distances[..width * height])?;
         let (lens, parallel) = (Lens::new(&view), view.projection.orthographic);
         distances.par_iter_mut().with_min_len(4096).for_each(|value| {
             *value = lens.distance(*value).map_or(NOTHING, |distance| (distance / radius) as f32).to_bits();
         });
         let unit = if parallel { radius } else { 1.0 };
         let [corner, step] = [lens.corner, lens.step].map(|pair| pair.map(|length| (length / unit) as f32));
-        let relief = Relief { size: frame.size.map(|side| side as i32), corner, step, parallel, distances };
+        let relief = Relief { size: size.map(|side| side as i32), corner, step, parallel, distances };
 
         let mut hidden = zscale_memory::zeros(width * height + 3);
         let lines = hidden[..width * height].par_chunks_mut(width).enumerate();

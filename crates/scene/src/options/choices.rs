@@ -106,10 +106,12 @@ pub enum Environment {
 #[non_exhaustive]
 pub enum Tonemap {
     /// Khronos PBR Neutral, which keeps base colours as they are.
-    #[default]
     Neutral,
     /// Stephen Hill's fit of the ACES film curve.
     Aces,
     /// Clamp.
     None,
+    /// [`Neutral`](Self::Neutral) for surfaces that are lit. Those that are not keep their colour exactly.
+    #[default]
+    Auto,
 }

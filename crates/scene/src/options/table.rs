@@ -256,10 +256,11 @@ options! {
     text::number, |radius| (1e-30..=1e30).contains(radius),
     "a length from 1e-30 to 1e30";
 
-    /// How bright light is brought into the display's range. Default: neutral.
-    tonemap(Tonemap) -> Tonemap, "tonemap" "neutral|aces|none", Look,
-    |text| word(text, [("neutral", Tonemap::Neutral), ("aces", Tonemap::Aces), ("none", Tonemap::None)]), any,
-    "neutral, aces or none";
+    /// How bright light is brought into the display's range. Default: auto, which is neutral for lit surfaces and
+    /// leaves unlit ones their colour.
+    tonemap(Tonemap) -> Tonemap, "tonemap" "auto|neutral|aces|none", Look,
+    |text| word(text, [("auto", Tonemap::Auto), ("neutral", Tonemap::Neutral), ("aces", Tonemap::Aces), ("none", Tonemap::None)]), any,
+    "auto, neutral, aces or none";
 
     /// Multiplies linear light before tone mapping; auto keeps the picture from being burnt out or black. Default: 1.
     exposure(f32) -> f32, "exposure" "FACTOR|auto", Look,

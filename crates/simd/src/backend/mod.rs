@@ -49,7 +49,8 @@ pub trait Backend: Copy + Send + Sync + 'static {
         not: (a: Self::M) -> Self::M;
         from_bits: (bits: u16) -> Self::M;
         bits: (a: Self::M) -> u16;
-        lerp_halves: (a: Self::V, b: Self::V, weights: Self::V) -> Self::V;
+        add_halves sub_halves mul_halves min_halves max_halves dot_halves join_halves: (a: Self::V, b: Self::V) -> Self::V;
+        zip_low zip_high zip_low_pairs zip_high_pairs shuffle_bytes: (a: Self::V, b: Self::V) -> Self::V;
         ranks: (bits: u16) -> Self::V;
         compress: (a: Self::V, bits: u16, out: &mut [u32; WIDTH]) -> ();
         from_quads: (quads: [&[u32; 4]; 4]) -> Self::V;

@@ -31,9 +31,32 @@ fn compress(a: V, bits: u16, out: &mut V) {
     }
 }
 
-fn lerp_half(a: u32, b: u32, weight: u32) -> u32 {
-    let [a, b, weight] = [a, b, weight].map(|half| i32::from(half as i16));
-    (a + ((i32::from((b - a) as i16) * weight + 0x4000) >> 15)) as u32 & 0xFFFF
+/// The same operation on the low and on the high halves.
+#[inline]
+fn halves(a: u32, b: u32, operation: impl Fn(u16, u16) -> u16) -> u32 {
+    u32::from(operation(a as u16, b as u16)) | u32::from(operation((a >> 16) as u16, (b >> 16) as u16)) << 16
+}
+
+/// The product of the low halves, signed.
+#[inline]
+fn product(a: u32, b: u32) -> i32 {
+    i32::from(a as i16) * i32::from(b as i16)
+}
+
+/// In each four lanes, the lanes of `a` (0 to 3) and of `b` (4 to 7) that `order` names.
+#[inline]
+fn zip(a: V, b: V, order: [usize; 4]) -> V {
+    from_fn(|at| if order[at % 4] < 4 { a[at / 4 * 4 + order[at % 4]] } else { b[at / 4 * 4 + order[at % 4] - 4] })
+}
+
+#[inline]
+fn shuffle_bytes(a: V, pattern: V) -> V {
+    let bytes = a.map(u32::to_le_bytes);
+    from_fn(|at| {
+        let byte =
+            |index: u8| if index < 128 { bytes.as_flattened()[at / 4 * 16 + usize::from(index % 16)] } else { 0 };
+        u32::from_le_bytes(pattern[at].to_le_bytes().map(byte))
+    })
 }
 
 macro_rules! portable_level {
@@ -68,6 +91,11 @@ macro_rules! portable_level {
                 add_f = (float(a) + float(b)).to_bits(); sub_f = (float(a) - float(b)).to_bits();
                 mul_f = (float(a) * float(b)).to_bits(); div_f = (float(a) / float(b)).to_bits();
                 min_f = if float(a) < float(b) { a } else { b }; max_f = if float(a) > float(b) { a } else { b };
+                add_halves = halves(a, b, u16::wrapping_add); sub_halves = halves(a, b, u16::wrapping_sub);
+                min_halves = halves(a, b, u16::min); max_halves = halves(a, b, u16::max);
+                mul_halves = halves(a, b, |a, b| ((product(a.into(), b.into()) + 0x4000) >> 15) as u16);
+                dot_halves = product(a, b).wrapping_add(product(a >> 16, b >> 16)) as u32;
+                join_halves = a & 0xFFFF | b & 0xFFFF_0000;
             }
             portable_level! { @comparisons #[$inline], a b;
                 eq = a == b; lt_u = a < b; le_u = a <= b; lt_i = (a as i32) < b as i32; le_i = a as i32 <= b as i32;
@@ -89,9 +117,11 @@ macro_rules! portable_level {
                 permute(a: V, b: V) -> V = permute(a, b);
                 ranks(bits: u16) -> V = ranks(bits);
                 compress(a: V, bits: u16, out: &mut V) -> () = compress(a, bits, out);
-                lerp_halves(a: V, b: V, weights: V) -> V = from_fn(|at| {
-                    lerp_half(a[at], b[at], weights[at]) | lerp_half(a[at] >> 16, b[at] >> 16, weights[at] >> 16) << 16
-                });
+                zip_low(a: V, b: V) -> V = zip(a, b, [0, 4, 1, 5]);
+                zip_high(a: V, b: V) -> V = zip(a, b, [2, 6, 3, 7]);
+                zip_low_pairs(a: V, b: V) -> V = zip(a, b, [0, 1, 4, 5]);
+                zip_high_pairs(a: V, b: V) -> V = zip(a, b, [2, 3, 6, 7]);
+                shuffle_bytes(a: V, b: V) -> V = shuffle_bytes(a, b);
                 from_quads(quads: [&[u32; 4]; 4]) -> V = from_fn(|at| quads[at / 4][at % 4]);
                 greatest_of_each(four: [V; 4]) -> [u32; 4] = four.map(|a| a.into_iter().fold(0, u32::max));
                 gather_quads(data: &[u32], offsets: V) -> [V; 4] =

@@ -75,12 +75,22 @@ impl Backend for Avx2 {
         shl(a; count) = _mm256_sll_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_u(a; count) = _mm256_srl_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_i(a; count) = _mm256_sra_epi32(a, _mm_cvtsi32_si128(count as i32));
-        lerp_halves(a, b, weights) = _mm256_add_epi16(a, _mm256_mulhrs_epi16(_mm256_sub_epi16(b, a), weights));
-        // Beyond 2^31 the signed conversion gives only the top bit, and a second one supplies the rest.
+        add_halves(a, b) = _mm256_add_epi16(a, b);
+        sub_halves(a, b) = _mm256_sub_epi16(a, b);
+        mul_halves(a, b) = _mm256_mulhrs_epi16(a, b);
+        min_halves(a, b) = _mm256_min_epu16(a, b);
+        max_halves(a, b) = _mm256_max_epu16(a, b);
+        dot_halves(a, b) = _mm256_madd_epi16(a, b);
+        zip_low(a, b) = _mm256_unpacklo_epi32(a, b);
+        zip_high(a, b) = _mm256_unpackhi_epi32(a, b);
+        zip_low_pairs(a, b) = _mm256_unpacklo_epi64(a, b);
+        zip_high_pairs(a, b) = _mm256_unpackhi_epi64(a, b);
+        shuffle_bytes(a, b) = _mm256_shuffle_epi8(a, b);
+        join_halves(a, b) = _mm256_blend_epi16::<0xAA>(a, b);
+        // Of the signed conversions of a and of a - 2^32, one is out of range, and gives the top bit alone.
         round_to_u(a) = {
-            let low = _mm256_cvtps_epi32(float(a));
-            let high = _mm256_cvtps_epi32(_mm256_sub_ps(float(a), _mm256_set1_ps(2_147_483_648.0)));
-            _mm256_or_si256(low, _mm256_and_si256(high, _mm256_srai_epi32::<31>(low)))
+            let wrapped = _mm256_cvtps_epi32(_mm256_sub_ps(float(a), _mm256_set1_ps(4_294_967_296.0)));
+            _mm256_add_epi32(_mm256_add_epi32(_mm256_cvtps_epi32(float(a)), wrapped), _mm256_set1_epi32(i32::MIN))
         };
         eq(a, b) = _mm256_cmpeq_epi32(a, b);
         lt_i(a, b) = _mm256_cmpgt_epi32(b, a);
@@ -136,7 +146,7 @@ impl Backend for Avx2 {
     long_functions! {
         gather_quads(data: &[u32], offsets: V) -> [V; 4] = {
             let mut spill = Row::ZERO;
-            let quads = Quads::new::<Avx2>(data, offsets, &mut spill);
+            let quads = QuadLoads::new::<Avx2>(data, offsets, &mut spill);
             let halves = each!(half in 2 => transposed(each!(lane in 4 => {
                 _mm256_set_m128i(quads.load(8 * half + lane + 4), quads.load(8 * half + lane))
             })));

@@ -69,7 +69,18 @@ impl Backend for Avx512 {
         shl(a; count) = _mm512_sll_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_u(a; count) = _mm512_srl_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_i(a; count) = _mm512_sra_epi32(a, _mm_cvtsi32_si128(count as i32));
-        lerp_halves(a, b, weights) = _mm512_add_epi16(a, _mm512_mulhrs_epi16(_mm512_sub_epi16(b, a), weights));
+        add_halves(a, b) = _mm512_add_epi16(a, b);
+        sub_halves(a, b) = _mm512_sub_epi16(a, b);
+        mul_halves(a, b) = _mm512_mulhrs_epi16(a, b);
+        min_halves(a, b) = _mm512_min_epu16(a, b);
+        max_halves(a, b) = _mm512_max_epu16(a, b);
+        dot_halves(a, b) = _mm512_madd_epi16(a, b);
+        zip_low(a, b) = _mm512_unpacklo_epi32(a, b);
+        zip_high(a, b) = _mm512_unpackhi_epi32(a, b);
+        zip_low_pairs(a, b) = _mm512_unpacklo_epi64(a, b);
+        zip_high_pairs(a, b) = _mm512_unpackhi_epi64(a, b);
+        shuffle_bytes(a, b) = _mm512_shuffle_epi8(a, b);
+        join_halves(a, b) = _mm512_mask_blend_epi16(0xAAAA_AAAA, a, b);
         round_to_u(a) = _mm512_cvtps_epu32(float(a));
         permute(a, b) = _mm512_permutexvar_epi32(b, a);
     }
@@ -120,7 +131,7 @@ impl Backend for Avx512 {
     long_functions! {
         gather_quads(data: &[u32], offsets: V) -> [V; 4] = {
             let mut spill = Row::ZERO;
-            let quads = Quads::new::<Avx512>(data, offsets, &mut spill);
+            let quads = QuadLoads::new::<Avx512>(data, offsets, &mut spill);
             let parts = transposed(each!(lane in 4 => joined(each!(at in 4 => quads.load(4 * at + lane)))));
             each!(part in 4 => [parts[part]])
         };

@@ -93,27 +93,32 @@ fn load_quad(quad: &[u32; 4]) -> __m128i {
     unsafe { quad.as_ptr().cast::<__m128i>().read_unaligned() }
 }
 
+/// Keeps the compiler from extracting a row's lanes from their register one by one, which is slower than storing and
+/// loading them.
+#[inline(always)]
+pub(crate) fn in_memory(row: &Row) -> &Row {
+    let mut pointer = &raw const *row;
+    // SAFETY: the assembly is empty, so the pointer still points to `row`.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) pointer, options(pure, readonly, nostack, preserves_flags));
+        &*pointer
+    }
+}
+
 /// Loads of four values each. Sixteen of them and a transposition stand in for four gather instructions.
-struct Quads<'a> {
+struct QuadLoads<'a> {
     data: &'a [u32],
     /// None is greater than `data.len() - 4`.
     offsets: &'a Row,
 }
 
-impl<'a> Quads<'a> {
+impl<'a> QuadLoads<'a> {
     /// `spill` is where the offsets are kept.
     #[inline(always)]
     fn new<B: Backend>(data: &'a [u32], offsets: B::V, spill: &'a mut Row) -> Self {
         assert!(data.len() >= 4);
         *spill = Row(B::store(B::min_u(offsets, B::splat((data.len() - 4).min(u32::MAX as usize) as u32))));
-        let mut offsets = &raw const *spill;
-        // SAFETY: the assembly is empty, so the pointer still points to `spill`. It only keeps the compiler from
-        // extracting the offsets from their register one by one, which is slower than storing and loading them.
-        let offsets = unsafe {
-            std::arch::asm!("/* {0} */", inout(reg) offsets, options(pure, readonly, nostack, preserves_flags));
-            &*offsets
-        };
-        Self { data, offsets }
+        Self { data, offsets: in_memory(spill) }
     }
 
     #[inline(always)]

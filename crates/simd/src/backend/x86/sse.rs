@@ -56,12 +56,22 @@ impl Backend for Sse4_2 {
         shl(a; count) = _mm_sll_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_u(a; count) = _mm_srl_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_i(a; count) = _mm_sra_epi32(a, _mm_cvtsi32_si128(count as i32));
-        lerp_halves(a, b, weights) = _mm_add_epi16(a, _mm_mulhrs_epi16(_mm_sub_epi16(b, a), weights));
-        // Beyond 2^31 the signed conversion gives only the top bit, and a second one supplies the rest.
+        add_halves(a, b) = _mm_add_epi16(a, b);
+        sub_halves(a, b) = _mm_sub_epi16(a, b);
+        mul_halves(a, b) = _mm_mulhrs_epi16(a, b);
+        min_halves(a, b) = _mm_min_epu16(a, b);
+        max_halves(a, b) = _mm_max_epu16(a, b);
+        dot_halves(a, b) = _mm_madd_epi16(a, b);
+        zip_low(a, b) = _mm_unpacklo_epi32(a, b);
+        zip_high(a, b) = _mm_unpackhi_epi32(a, b);
+        zip_low_pairs(a, b) = _mm_unpacklo_epi64(a, b);
+        zip_high_pairs(a, b) = _mm_unpackhi_epi64(a, b);
+        shuffle_bytes(a, b) = _mm_shuffle_epi8(a, b);
+        join_halves(a, b) = _mm_blend_epi16::<0xAA>(a, b);
+        // Of the signed conversions of a and of a - 2^32, one is out of range, and gives the top bit alone.
         round_to_u(a) = {
-            let low = _mm_cvtps_epi32(float(a));
-            let high = _mm_cvtps_epi32(_mm_sub_ps(float(a), _mm_set1_ps(2_147_483_648.0)));
-            _mm_or_si128(low, _mm_and_si128(high, _mm_srai_epi32::<31>(low)))
+            let wrapped = _mm_cvtps_epi32(_mm_sub_ps(float(a), _mm_set1_ps(4_294_967_296.0)));
+            _mm_add_epi32(_mm_add_epi32(_mm_cvtps_epi32(float(a)), wrapped), _mm_set1_epi32(i32::MIN))
         };
         eq(a, b) = _mm_cmpeq_epi32(a, b);
         lt_i(a, b) = _mm_cmpgt_epi32(b, a);
@@ -98,7 +108,7 @@ impl Backend for Sse4_2 {
     long_functions! {
         gather_quads(data: &[u32], offsets: V) -> [V; 4] = {
             let mut spill = Row::ZERO;
-            let quads = Quads::new::<Sse4_2>(data, offsets, &mut spill);
+            let quads = QuadLoads::new::<Sse4_2>(data, offsets, &mut spill);
             let quarters = each!(quarter in 4 => transposed(each!(lane in 4 => quads.load(4 * quarter + lane))));
             each!(part in 4 => each!(quarter in 4 => quarters[quarter][part]))
         };

@@ -1,0 +1,261 @@
+//! From triangles' planes to fragments, with perspective and with exact derivatives.
+
+use zscale_simd::{F32, Lanes, Mask, Offsets, Quads, Row, U32, WIDTH, each, kernel, spread, transpose};
+
+use crate::batch::{BlockBatch, PackedBatch};
+use crate::grid::{BLOCK, Window, lane_offsets};
+use crate::ids::TriangleId;
+use crate::planes::{Planes, TERMS};
+use crate::{Column, Fragments, Layout, ROWS};
+
+/// Where distance changes by less than this share for a pixel, a block's own derivatives are within 0.02 of a mipmap
+/// level of each of its pixels'.
+const GENTLE: f32 = 1.0 / 256.0;
+
+/// What the varyings of a batch share.
+#[derive(Default)]
+pub(crate) struct Common {
+    triangles: [Offsets; ROWS],
+    /// x and y from the middle of the tile.
+    at: [Column; 2],
+    /// One over the sum of the weights, and that sum's change to the right and downwards.
+    sums: [Column; TERMS],
+}
+
+impl Fragments {
+    #[inline(always)]
+    fn begin(&mut self, rows: usize, layout: &Layout) {
+        debug_assert!((1..=ROWS).contains(&rows));
+        (self.rows, self.coarse) = (rows, false);
+        if self.varyings.len() < layout.varyings {
+            self.varyings.resize(layout.varyings, Default::default());
+        }
+        if self.flats.len() < layout.flats.next_multiple_of(4) {
+            self.flats.resize(layout.flats.next_multiple_of(4), Default::default());
+        }
+    }
+}
+
+/// The triangles that ids name. One without planes, as the sky is, reads nothing.
+#[inline(always)]
+fn triangles<L: Lanes>(planes: &Planes, ids: U32<L>) -> Offsets {
+    Offsets::new(TriangleId::members(ids), planes.len.saturating_sub(1) as u32)
+}
+
+/// Each lane's quad of one part.
+#[inline(always)]
+fn gather<L: Lanes>(part: &[u32], triangles: &Offsets) -> [F32<L>; 4] {
+    let quads = Quads::new(part, triangles, 4);
+    let words = transpose(each!(place in 4 => quads.load::<L>(place)));
+    each!(at in 4 => words[at].as_f32())
+}
+
+/// Four planes, each at its lane's own position.
+#[inline(always)]
+fn evaluate<L: Lanes>(parts: &[Vec<u32>], triangles: &Offsets, [x, y]: [F32<L>; 2]) -> [F32<L>; 4] {
+    let [values, across, down] = each!(term in 3 => Quads::new(&parts[term], triangles, 4));
+    let words = transpose(each!(place in 4 => {
+        let [x, y] = each!(axis in 2 => spread([x, y][axis].to_bits(), place).as_f32());
+        (values.load(place).as_f32() + (across.load(place).as_f32() * x + down.load(place).as_f32() * y)).to_bits()
+    }));
+    each!(at in 4 => words[at].as_f32())
+}
+
+/// The least magnitude. A distance that is not a number, from an edge without length, does not count.
+#[inline(always)]
+fn nearest_edge<L: Lanes>([a, b, c]: [F32<L>; 3]) -> Row {
+    c.abs().min(b.abs().min(a.abs().min(f32::MAX))).into()
+}
+
+/// The varying in a slot, unless that is the first or a spare one.
+#[inline(always)]
+fn varying(varyings: &mut [[Column; 3]], slot: usize) -> Option<&mut [Column; 3]> {
+    varyings.get_mut(slot.wrapping_sub(1))
+}
+
+kernel! {
+    /// Interpolates fragments that each have a triangle of their own.
+    pub(crate) fn packed<'a, L>(
+        simd,
+        window: &'a Window,
+        planes: &'a Planes,
+        layout: &'a Layout,
+        batch: &'a PackedBatch,
+        common: &'a mut Common,
+        out: &'a mut Fragments,
+    ) {
+        let rows = batch.len.div_ceil(WIDTH).min(ROWS);
+        out.begin(rows, layout);
+        for row in 0..rows {
+            let (ids, pixels) = (U32::<L>::load(&batch.ids[row * WIDTH..]), U32::<L>::load(&batch.pixels[row * WIDTH..]));
+            for axis in 0..2 {
+                let pixel = [pixels & 0xFFFF, pixels >> 16][axis].as_i32().to_f32();
+                out.position[axis][row] = (pixel + (window.corner[axis] as f32 + 0.5)).into();
+                common.at[axis][row] = (pixel + (0.5 - window.middle()[axis] as f32)).into();
+            }
+            out.clockwise[row] = TriangleId::clockwise(ids).bits();
+            common.triangles[row] = triangles(planes, ids);
+        }
+
+        let varyings = &mut out.varyings[..layout.varyings];
+        for (group, parts) in planes.parts.as_chunks::<TERMS>().0[..layout.slot_groups()].iter().enumerate() {
+            let derived = (layout.derivatives << 1) >> (4 * group) & 15;
+            if derived != 0 || group == 0 && layout.derivatives != 0 {
+                with_derivatives::<L>(parts, group, derived, rows, common, varyings);
+                continue;
+            }
+            for row in 0..rows {
+                let values = evaluate(parts, &common.triangles[row], each!(axis in 2 => common.at[axis][row].f32::<L>()));
+                if group == 0 {
+                    common.sums[0][row] = (1.0 / values[0]).into();
+                }
+                each!(at in 4 => if let Some(varying) = varying(varyings, 4 * group + at) {
+                    varying[0][row] = (values[at] * common.sums[0][row].f32()).into();
+                });
+            }
+        }
+
+        for row in 0..if layout.edges { rows } else { 0 } {
+            let at = each!(axis in 2 => common.at[axis][row].f32::<L>());
+            let [a, b, c, _] = evaluate(&planes.parts[layout.edge_part()..], &common.triangles[row], at);
+            out.edge_distance[row] = nearest_edge([a, b, c]);
+        }
+        for (at, four) in out.flats.as_chunks_mut::<4>().0[..layout.flats.div_ceil(4)].iter_mut().enumerate() {
+            for row in 0..rows {
+                let values = gather::<L>(&planes.parts[layout.flat_part() + at], &common.triangles[row]);
+                each!(at in 4 => four[at][row] = values[at].into());
+            }
+        }
+    }
+}
+
+/// One group of slots, with derivatives for those whose bits are in `derived`.
+#[inline(always)]
+fn with_derivatives<L: Lanes>(
+    parts: &[Vec<u32>; TERMS],
+    group: usize,
+    derived: u64,
+    rows: usize,
+    common: &mut Common,
+    varyings: &mut [[Column; 3]],
+) {
+    for row in 0..rows.min(ROWS) {
+        let [x, y] = each!(axis in 2 => common.at[axis][row].f32::<L>());
+        let [middle, across, down] = each!(term in 3 => gather::<L>(&parts[term], &common.triangles[row]));
+        let values = each!(at in 4 => middle[at] + (across[at] * x + down[at] * y));
+        if group == 0 {
+            common.sums[0][row] = (1.0 / values[0]).into();
+            common.sums[1][row] = across[0].into();
+            common.sums[2][row] = down[0].into();
+        }
+        let scale = common.sums[0][row].f32::<L>();
+        each!(at in 4 => if let Some(varying) = varying(varyings, 4 * group + at) {
+            let value = values[at] * scale;
+            varying[0][row] = value.into();
+            if derived >> at & 1 != 0 {
+                varying[1][row] = ((across[at] - value * common.sums[1][row].f32()) * scale).into();
+                varying[2][row] = ((down[at] - value * common.sums[2][row].f32()) * scale).into();
+            }
+        });
+    }
+}
+
+/// One plane for each row of a batch, a row to a lane, from the centre of its block's first pixel.
+#[derive(Clone, Copy)]
+struct RowPlanes([Row; TERMS]);
+
+impl RowPlanes {
+    #[inline(always)]
+    fn gather<L: Lanes>(parts: &[Vec<u32>], triangles: &Offsets, [x, y]: [F32<L>; 2]) -> [Self; 4] {
+        let [middle, across, down] = each!(term in 3 => gather::<L>(&parts[term], triangles));
+        each!(at in 4 => Self([(middle[at] + (across[at] * x + down[at] * y)).into(), across[at].into(), down[at].into()]))
+    }
+
+    /// One row's plane at each pixel of its block.
+    #[inline(always)]
+    fn across_block<L: Lanes>(&self, row: usize) -> F32<L> {
+        let [x, y] = each!(axis in 2 => lane_offsets::<L>()[axis].to_f32());
+        (x * self.0[1].float(row) + self.0[0].float(row)) + y * self.0[2].float(row)
+    }
+
+    /// Each row's plane in the middle of its block.
+    #[inline(always)]
+    fn in_middle<L: Lanes>(&self) -> F32<L> {
+        self.0[0].f32() + (self.0[1].f32::<L>() + self.0[2].f32()) * ((BLOCK - 1) as f32 / 2.0)
+    }
+}
+
+kernel! {
+    /// Interpolates blocks that each lie in one triangle.
+    pub(crate) fn blocks<'a, L>(
+        simd,
+        window: &'a Window,
+        planes: &'a Planes,
+        layout: &'a Layout,
+        batch: &'a BlockBatch,
+        common: &'a mut Common,
+        out: &'a mut Fragments,
+    ) {
+        let rows = batch.len.min(ROWS);
+        out.begin(rows, layout);
+        let (ids, blocks) = (batch.ids.u32::<L>(), batch.blocks.i32::<L>());
+        let corner = [blocks & ((1 << window.stride_shift) - 1), blocks >> window.stride_shift];
+        let corner = each!(axis in 2 => corner[axis].to_f32() * BLOCK as f32 + 0.5);
+        let origin = each!(axis in 2 => Row::from(corner[axis] + window.corner[axis] as f32));
+        let clockwise = TriangleId::clockwise(ids).bits();
+        for row in 0..rows {
+            each!(axis in 2 => out.position[axis][row] = (lane_offsets::<L>()[axis].to_f32() + origin[axis].float(row)).into());
+            out.clockwise[row] = 0u16.wrapping_sub(clockwise >> row & 1);
+        }
+
+        let (triangles, at) = (&triangles(planes, ids), each!(axis in 2 => corner[axis] - window.middle()[axis] as f32));
+        let mut sum = RowPlanes([Row::ZERO; TERMS]);
+        for (group, parts) in planes.parts.as_chunks::<TERMS>().0[..layout.slot_groups()].iter().enumerate() {
+            let four = RowPlanes::gather(parts, triangles, at);
+            if group == 0 {
+                sum = four[0];
+                let gentle = (sum.0[1].f32::<L>().abs() + sum.0[2].f32().abs()).lt(sum.in_middle().abs() * GENTLE);
+                out.coarse = layout.coarse && (gentle | !Mask::first(rows)).all();
+                for row in 0..rows {
+                    common.sums[0][row] = (1.0 / sum.across_block::<L>(row)).into();
+                }
+            }
+            for (slot, plane) in (4 * group..).zip(&four) {
+                let Some(varying) = varying(&mut out.varyings[..layout.varyings], slot) else { continue };
+                for row in 0..rows {
+                    varying[0][row] = (plane.across_block::<L>(row) * common.sums[0][row].f32()).into();
+                }
+                if layout.derivatives >> (slot - 1) & 1 == 0 {
+                    continue;
+                }
+                if out.coarse {
+                    let scale = 1.0 / sum.in_middle::<L>();
+                    let value = plane.in_middle() * scale;
+                    for term in 1..TERMS {
+                        varying[term][0] = ((plane.0[term].f32() - value * sum.0[term].f32()) * scale).into();
+                    }
+                    continue;
+                }
+                for row in 0..rows {
+                    let (value, scale) = (varying[0][row].f32::<L>(), common.sums[0][row].f32());
+                    for term in 1..TERMS {
+                        varying[term][row] = ((plane.0[term].float(row) - value * sum.0[term].float(row)) * scale).into();
+                    }
+                }
+            }
+        }
+
+        if layout.edges {
+            let edges = RowPlanes::gather(&planes.parts[layout.edge_part()..], triangles, at);
+            for row in 0..rows {
+                out.edge_distance[row] = nearest_edge(each!(edge in 3 => edges[edge].across_block::<L>(row)));
+            }
+        }
+        for (flat, column) in out.flats[..layout.flats].iter_mut().enumerate() {
+            let part = &planes.parts[layout.flat_part() + flat / 4];
+            for row in 0..rows {
+                column[row] = U32::<L>::splat(part[4 * triangles.get(row) + flat % 4]).into();
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Shares a pass's tiles among the threads, and copies each to the outputs.
+
+use std::time::{Duration, Instant};
+
+use zscale_raster::{Bands, Opacity, Readout, Tile, TileTimes, in_parallel};
+use zscale_simd::Simd;
+
+use crate::pass::{DataKind, Pass};
+use crate::program::Programs;
+use crate::shading::Palette;
+use crate::source::SceneSource;
+use crate::{Output, Settings, Stats};
+
+/// One thread's buffers for drawing tiles.
+struct Painter {
+    tile: Tile,
+    palette: Palette,
+    readout: Readout,
+    resolve: Duration,
+    drew: bool,
+}
+
+/// Each is made by the thread that first needs it, and kept between frames.
+#[derive(Default)]
+pub(crate) struct Painters(Vec<Option<Box<Painter>>>);
+
+impl Painters {
+    /// Draws all tiles into the output, unless it is interrupted. Returns whether any surface covered a sample.
+    pub fn paint(&mut self, simd: Simd, pass: Pass, output: Output, settings: &Settings, stats: &mut Stats) -> bool {
+        let start = Instant::now();
+        let programs = Programs::new(&pass, stats);
+        let (grid, factor) = (&pass.camera.grid, pass.camera.supersampling);
+        let picture = pass.color.map(|color| color.plan(programs.any_in_picture(Opacity::Blended), factor > 1));
+        // Without multisampling, a picture of solid surfaces has the depth that data would.
+        let same_depth = pass.data == Some(DataKind::Depth)
+            && pass.color.is_some_and(|color| !color.msaa && color.anisotropy <= 1)
+            && !programs.any_in_picture(Opacity::Blended);
+        let data = pass.data.filter(|_| !same_depth).map(DataKind::plan);
+        let targets = Targets::new(&pass, same_depth, output);
+
+        let (tiles_start, order) = (Instant::now(), &pass.sight.order);
+        self.0.resize_with(rayon::current_num_threads(), || None);
+        let parallel = in_parallel(&mut self.0, order.len(), |painter, jobs| {
+            let Painter { tile, palette, readout, resolve, drew } = &mut **painter.get_or_insert_with(|| {
+                let (palette, readout, resolve, drew) = Default::default();
+                Box::new(Painter { tile: Tile::new(simd), palette, readout, resolve, drew })
+            });
+            let mut source = SceneSource::new(simd, &pass, &programs, palette);
+            for job in jobs.take_while(|_| !settings.is_interrupted()) {
+                tile.draw(grid, order[job] as usize, &pass.sight.bins, (picture, data), &mut source);
+                let drawn = Instant::now();
+                targets.write(simd, tile, readout);
+                *resolve += drawn.elapsed();
+                *drew |= picture.is_some() && tile.picture.drew || data.is_some() && tile.data.drew;
+            }
+        });
+        stats.serial += start.elapsed().saturating_sub(parallel + programs.preparation);
+        self.account(tiles_start.elapsed(), stats)
+    }
+
+    /// Shares the tiles' elapsed time among the stages as the threads spent theirs. Returns whether any drew.
+    fn account(&mut self, elapsed: Duration, stats: &mut Stats) -> bool {
+        let (mut busy, mut drew) = ([Duration::ZERO; 3], false);
+        for painter in self.0.iter_mut().flatten() {
+            let TileTimes { raster, shade } = std::mem::take(&mut painter.tile.times);
+            busy = [busy[0] + raster, busy[1] + shade, busy[2] + std::mem::take(&mut painter.resolve)];
+            drew |= std::mem::take(&mut painter.drew);
+        }
+        let total = busy.iter().sum::<Duration>().as_secs_f64().max(1e-9);
+        for (stage, busy) in [&mut stats.raster, &mut stats.shade, &mut stats.resolve].into_iter().zip(busy) {
+            *stage += elapsed.mul_f64(busy.as_secs_f64() / total);
+        }
+        drew
+    }
+}
+
+/// A pass's buffers, in the form in which threads share them.
+struct Targets<'a> {
+    factor: u16,
+    bgra: bool,
+    /// Whether depth comes from the picture's canvas.
+    same_depth: bool,
+    color: Option<Bands<'a>>,
+    linear: Option<Bands<'a>>,
+    depth: Option<Bands<'a>>,
+    normals: Option<Bands<'a>>,
+    ids: Option<Bands<'a>>,
+}
+
+impl<'a> Targets<'a> {
+    fn new(pass: &Pass, same_depth: bool, output: Output<'a>) -> Self {
+        let Output { color, stride, bgra, depth, linear, normals, ids } = output;
+        let (grid, factor) = (&pass.camera.grid, pass.camera.supersampling);
+        let width = grid.picture.size()[0] / usize::from(factor);
+        let bands = |bytes, stride| Bands::shrunk(grid, factor, bytes, stride);
+        Self {
+            factor,
+            bgra,
+            same_depth,
+            color: color.map(|bytes| bands(bytes, stride)),
+            linear: linear.map(|values| bands(bytemuck::cast_slice_mut(values), width * 16)),
+            depth: depth.map(|values| bands(bytemuck::cast_slice_mut(values), width * 4)),
+            normals: normals.map(|values| bands(bytemuck::cast_slice_mut(values), width * 12)),
+            ids: ids.map(|values| bands(bytemuck::cast_slice_mut(values), width * 4)),
+        }
+    }
+
+    /// Copies out the tile just drawn.
+    fn write(&self, simd: Simd, Tile { picture, data, .. }: &Tile, readout: &mut Readout) {
+        if let Some(color) = &self.color {
+            color.write(&readout.srgb(simd, picture, self.factor, self.bgra));
+        }
+        if let Some(linear) = &self.linear {
+            readout.read_floats(simd, picture, self.factor);
+            linear.write(&readout.floats::<4>(picture, self.factor, 0));
+        }
+        if let Some(depth) = &self.depth {
+            depth.write(&readout.depth(simd, if self.same_depth { picture } else { data }));
+        }
+        if self.normals.is_some() || self.ids.is_some() {
+            readout.read_floats(simd, data, 1);
+        }
+        if let Some(normals) = &self.normals {
+            normals.write(&readout.floats::<3>(data, 1, 0));
+        }
+        if let Some(ids) = &self.ids {
+            ids.write(&readout.floats::<1>(data, 1, 3));
+        }
+    }
+}

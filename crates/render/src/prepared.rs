@@ -1,0 +1,44 @@
+//! What is worked out of a scene once in a frame, whatever the camera.
+
+use glam::DAffine3;
+use zscale_geometry::{Bounds, Mesh, affine, from_affine};
+use zscale_scene::{Light, NodeId, Scene};
+
+/// A scene with its hierarchy multiplied out. Every pass of a frame reads this.
+pub(crate) struct Prepared<'a> {
+    pub scene: &'a Scene,
+    /// From each node's space to the world.
+    pub worlds: &'a [DAffine3],
+    /// In the order of their nodes.
+    pub lights: Vec<(&'a Light, DAffine3)>,
+}
+
+impl<'a> Prepared<'a> {
+    /// `worlds` is memory that is kept between frames.
+    pub fn new(scene: &'a Scene, worlds: &'a mut Vec<DAffine3>) -> Self {
+        let mut lights = Vec::new();
+        worlds.clear();
+        for (index, node) in scene.nodes().iter().enumerate() {
+            // A parent precedes its children.
+            let own = affine(&node.transform);
+            let world = scene.parent(NodeId::from_index(index)).map_or(own, |parent| worlds[parent.index()] * own);
+            worlds.push(world);
+            lights.extend(node.light.as_ref().map(|light| (light, world)));
+        }
+        Self { scene, worlds, lights }
+    }
+
+    /// Every placement of a mesh, with its transform to the world.
+    pub fn meshes(&self) -> impl Iterator<Item = (&'a Mesh, DAffine3)> {
+        let (scene, nodes) = (self.scene, self.scene.nodes().iter().zip(self.worlds));
+        nodes.flat_map(move |(node, &world)| {
+            node.parts.iter().filter_map(move |part| Some((scene.mesh(part.mesh)?, world)))
+        })
+    }
+
+    /// A box in the world around everything that is drawn, or `None` if nothing is.
+    pub fn bounds(&self) -> Option<Bounds> {
+        let boxes = self.meshes().filter_map(|(mesh, world)| Some(mesh.bounds()?.transformed(&from_affine(world))));
+        Bounds::of(boxes.flat_map(|bounds| [bounds.min, bounds.max]))
+    }
+}
