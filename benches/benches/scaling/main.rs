@@ -3,6 +3,7 @@
 mod growth;
 mod heap;
 mod peer;
+mod reading;
 mod reuse;
 mod threads;
 mod trees;
@@ -34,6 +35,9 @@ const MEASUREMENTS: &[(&str, Measurement)] = &[
     ("memory", reuse::memory),
     ("sharing", reuse::sharing),
     ("steady", reuse::steady),
+    ("tangents", reading::tangents),
+    ("polygons", reading::polygons),
+    ("absent", reading::absent_files),
     ("first", peer::first_frame),
 ];
 

@@ -31,6 +31,12 @@
 // As ZSCALE_UP_AUTO, but Z is up in STL files too. This is the command's `--up-axis auto`.
 #define ZSCALE_UP_GUESS 3
 
+// The first plate of a slicer's project that holds anything.
+#define ZSCALE_PLATE_FIRST 0
+
+// Every object of a slicer's project.
+#define ZSCALE_PLATE_ALL -1
+
 // Three indices each, counter-clockwise seen from the front.
 #define ZSCALE_TOPOLOGY_TRIANGLES 0
 
@@ -166,6 +172,8 @@ typedef struct zscale_load_options {
     uint64_t max_node_depth;
     // The model in an archive that holds several. Default: NULL, for the likeliest.
     const char *entry;
+    // One of the plates of a slicer's project, from 1, or a ZSCALE_PLATE constant. Default: ZSCALE_PLATE_FIRST.
+    int64_t plate;
 } zscale_load_options;
 
 // The number of a mesh, a material or a node in one scene. Each kind counts from 1. A node's is the value that it

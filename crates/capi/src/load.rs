@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use zscale::{Limits, LoadOptions, UpAxis};
+use zscale::{Limits, LoadOptions, Plate, UpAxis};
 
 use crate::growable::{self, growable};
 use crate::pointers::{Text, array, create};
@@ -20,6 +20,11 @@ pub const ZSCALE_UP_Y: u32 = 1;
 pub const ZSCALE_UP_Z: u32 = 2;
 /// As ZSCALE_UP_AUTO, but Z is up in STL files too. This is the command's `--up-axis auto`.
 pub const ZSCALE_UP_GUESS: u32 = 3;
+
+/// The first plate of a slicer's project that holds anything.
+pub const ZSCALE_PLATE_FIRST: i64 = 0;
+/// Every object of a slicer's project.
+pub const ZSCALE_PLATE_ALL: i64 = -1;
 
 const FORMATS_OWN_CREASES: f64 = -1.0;
 
@@ -60,9 +65,11 @@ pub struct zscale_load_options {
     pub max_node_depth: u64,
     /// The model in an archive that holds several. Default: NULL, for the likeliest.
     pub entry: *const c_char,
+    /// One of the plates of a slicer's project, from 1, or a ZSCALE_PLATE constant. Default: ZSCALE_PLATE_FIRST.
+    pub plate: i64,
 }
 
-growable!(zscale_load_options, first: max_node_depth at 112, last: entry);
+growable!(zscale_load_options, first: max_node_depth at 112, last: plate);
 
 impl Default for zscale_load_options {
     fn default() -> Self {
@@ -85,6 +92,7 @@ impl Default for zscale_load_options {
             max_picture_pixels: limits.picture_pixels,
             max_node_depth: limits.node_depth.into(),
             entry: ptr::null(),
+            plate: ZSCALE_PLATE_FIRST,
         }
     }
 }
@@ -138,6 +146,16 @@ unsafe fn prepare(given: *const zscale_load_options) -> Result<(LoadOptions, Thr
         ZSCALE_UP_Z => options.up_axis(UpAxis::Z),
         ZSCALE_UP_GUESS => options.up_axis(UpAxis::Auto),
         code => return Err(Failure::unknown_code("up_axis", code, "ZSCALE_UP")),
+    };
+    options = match (given.plate, u32::try_from(given.plate)) {
+        (ZSCALE_PLATE_FIRST, _) => options,
+        (ZSCALE_PLATE_ALL, _) => options.plate(Plate::All),
+        (_, Ok(number)) => options.plate(number),
+        (code, _) => {
+            return Err(Failure::argument(format!(
+                "`plate` cannot be {code}: expected a number from 1, or a ZSCALE_PLATE constant"
+            )));
+        }
     };
     Ok((options, Threads::start(given.threads)?))
 }

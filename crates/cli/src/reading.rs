@@ -5,13 +5,13 @@ use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, ValueHint};
-use zscale::{Environment, Limits, LoadOptions, Loaded, Options, UpAxis};
+use zscale::{Environment, Limits, LoadOptions, Loaded, Options, Plate, UpAxis};
 
 use crate::Failure;
 use crate::arguments::{self, flag, is_stream, path_flag};
 use crate::console::Console;
 
-pub fn flags() -> [Arg; 8] {
+pub fn flags() -> [Arg; 9] {
     let folder = |name, help| path_flag(name, "DIR", help).value_hint(ValueHint::DirPath);
     let strict = "Make a missing texture or material, or a damaged part, an error";
     let axis = PossibleValuesParser::new(["y", "z", "auto"]).map(|name| match &*name.to_ascii_lowercase() {
@@ -29,6 +29,8 @@ pub fn flags() -> [Arg; 8] {
             .value_parser(angle),
         flag("scene", "NAME|INDEX", "One of the scenes in a glTF file. Default: the one that the file prefers."),
         flag("entry", "NAME", "The model in an archive that holds several. Default: the likeliest, with a warning."),
+        flag("plate", "N|all", "One of the plates of a slicer's project, from 1, or all of them. Default: 1.")
+            .value_parser(|text: &str| text.parse::<Plate>().or(Err("expected a number from 1, or all"))),
         Arg::new("strict").long("strict").action(ArgAction::SetTrue).help(strict),
         folder("root", "Read nothing outside this folder, not even through a symbolic link"),
         flag("limit", "NAME=N", "Change a limit on what a file may ask for, such as geometry_bytes. May be repeated.")
@@ -70,6 +72,9 @@ impl<'a> Reader<'a> {
         }
         if let Some(name) = text("entry") {
             reading = reading.entry(name);
+        }
+        if let Some(&plate) = matches.get_one::<Plate>("plate") {
+            reading = reading.plate(plate);
         }
         if let Some(folder) = arguments::path(matches, "root") {
             reading = reading.root(folder);

@@ -13,12 +13,13 @@ use zscale_texture::Image;
 use crate::error::Result;
 use crate::options::within;
 use crate::source::zeroed;
-use crate::{Limits, LoadError, LoadErrorKind, format, guard};
+use crate::{Limits, LoadError, LoadErrorKind, format, guard, jpeg};
 
 /// Deflate packs at most 1032 bytes into one, at eight pixels a byte. Only WebP and KTX pack tighter.
 const MOST_PIXELS_PER_BYTE: u64 = 1032 * 8;
 
 const KTX: &[u8] = b"\xabKTX";
+const DDS: &[u8] = b"DDS ";
 
 /// Decodes one picture.
 pub(crate) fn decode(bytes: &[u8], limits: &Limits) -> Result<Image> {
@@ -27,20 +28,38 @@ pub(crate) fn decode(bytes: &[u8], limits: &Limits) -> Result<Image> {
         let [width, height] = size(bytes, limits)?;
         return image(width, height, crate::ktx2::decode(bytes)?);
     }
+    #[cfg(feature = "dds")]
+    if bytes.starts_with(DDS) {
+        let [width, height] = size(bytes, limits)?;
+        return image(width, height, crate::dds::decode(bytes)?);
+    }
     guard::decode("picture", || Ok::<_, Infallible>(decode_common(bytes, limits)))?
 }
 
 fn decode_common(bytes: &[u8], limits: &Limits) -> Result<Image> {
     let decoder = open(bytes, limits)?;
     let (width, height) = decoder.dimensions();
-    let rgba = match decoder.color_type() {
+    check_whole(bytes, limits)?;
+    image(width, height, pixels(decoder)?)
+}
+
+/// Refuses a JPEG that ends before its pixels do. The other decoders do that themselves.
+pub(crate) fn check_whole(bytes: &[u8], limits: &Limits) -> Result<()> {
+    let decode = |bytes: &[u8]| open(bytes, limits).and_then(pixels).ok();
+    if bytes.starts_with(b"\xff\xd8") && jpeg::is_truncated(bytes, decode) {
+        return Err(LoadError::malformed("the JPEG is damaged: it is truncated before its last pixel"));
+    }
+    Ok(())
+}
+
+fn pixels(decoder: impl ImageDecoder) -> Result<Vec<u8>> {
+    Ok(match decoder.color_type() {
         ColorType::L8 => widened(decoder, |[grey]| [grey, grey, grey, 255])?,
         ColorType::La8 => widened(decoder, |[grey, alpha]| [grey, grey, grey, alpha])?,
         ColorType::Rgb8 => widened(decoder, |[red, green, blue]| [red, green, blue, 255])?,
         ColorType::Rgba8 => widened(decoder, |rgba: [u8; 4]| rgba)?,
         _ => DynamicImage::from_decoder(decoder).map_err(refusal)?.into_rgba8().into_raw(),
-    };
-    image(width, height, rgba)
+    })
 }
 
 fn image(width: u32, height: u32, rgba: Vec<u8>) -> Result<Image> {
@@ -76,10 +95,14 @@ fn size(bytes: &[u8], limits: &Limits) -> Result<[u32; 2]> {
     if bytes.starts_with(KTX) {
         return crate::ktx2::size(bytes).and_then(|size| check_size(size, limits).map(|()| size));
     }
+    #[cfg(feature = "dds")]
+    if bytes.starts_with(DDS) {
+        return crate::dds::size(bytes).and_then(|size| check_size(size, limits).map(|()| size));
+    }
     guard::decode("picture", || Ok::<_, Infallible>(open(bytes, limits).map(|decoder| decoder.dimensions().into())))?
 }
 
-fn check_size([width, height]: [u32; 2], limits: &Limits) -> Result<()> {
+pub(crate) fn check_size([width, height]: [u32; 2], limits: &Limits) -> Result<()> {
     let side = limits.texture_side.min(Limits::default().texture_side);
     within(width.max(height).into(), "pixels on a texture's side", side.into(), "texture_side")?;
     within(u64::from(width) * u64::from(height) * 4, "bytes of textures", limits.texture_bytes, "texture_bytes")
@@ -101,7 +124,9 @@ pub(crate) fn open<'a>(bytes: &'a [u8], limits: &Limits) -> Result<impl ImageDec
     let mut reader = ImageReader::with_format(Cursor::new(bytes), codec);
     let mut allowance = image::Limits::no_limits();
     // Bounds what a decoder spends on metadata and rows; the pixels go to a buffer of ours.
-    allowance.max_alloc = Some(256 << 20);
+    // TIFF's decoder alone holds them too, at up to 16 bytes each.
+    let held = if codec == ImageFormat::Tiff { limits.texture_bytes.saturating_mul(4) } else { 0 };
+    allowance.max_alloc = Some(held.saturating_add(256 << 20));
     reader.limits(allowance);
     let decoder = reader.into_decoder().map_err(refusal)?;
     let (width, height) = decoder.dimensions();
@@ -121,13 +146,14 @@ fn codec(bytes: &[u8]) -> Result<ImageFormat> {
         }
         (Ok(codec), _) => codec,
         (Err(_), _) => {
-            let what = format::foreign(bytes).unwrap_or("not a PNG, JPEG, WebP, KTX, BMP or TGA picture");
+            let what =
+                format::foreign(bytes).unwrap_or("not a PNG, JPEG, WebP, KTX, BMP, TGA, TIFF, DDS or GIF picture");
             return Err(LoadError::unsupported(format!("it is {what}")));
         }
     };
     if !codec.reading_enabled() {
         let name = format!("{codec:?}").to_uppercase();
-        let optional = ["PNG", "JPEG", "WEBP", "BMP", "TGA", "HDR", "OPENEXR"].contains(&&*name);
+        let optional = ["PNG", "JPEG", "WEBP", "BMP", "TGA", "TIFF", "DDS", "GIF", "OPENEXR"].contains(&&*name);
         let reader = if optional { "this build" } else { "Zscale" };
         return Err(LoadError::unsupported(format!("{reader} does not read {name} pictures")));
     }

@@ -21,6 +21,8 @@ mod archive;
 #[cfg(feature = "collada")]
 mod collada;
 mod context;
+#[cfg(feature = "dds")]
+mod dds;
 mod error;
 mod files;
 mod format;
@@ -29,6 +31,7 @@ mod gltf;
 mod guard;
 mod hierarchy;
 mod images;
+mod jpeg;
 #[cfg(feature = "ktx2")]
 mod ktx2;
 mod listings;
@@ -41,6 +44,7 @@ mod off;
 mod options;
 mod output;
 mod panorama;
+mod plate;
 #[cfg(feature = "ply")]
 mod ply;
 #[cfg(feature = "scene-file")]
@@ -68,6 +72,7 @@ pub use output::{Element, write_npy};
 #[cfg(feature = "png")]
 pub use output::{Movie, save_picture, write_png};
 pub use panorama::load_panorama;
+pub use plate::Plate;
 #[cfg(feature = "scene-file")]
 pub use scene_file::{TestCase, test_cases};
 pub use unread::names_unread_format;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use zscale_scene::Choice;
 
 use crate::error::Result;
-use crate::{LoadError, LoadErrorKind};
+use crate::{LoadError, LoadErrorKind, Plate};
 
 /// The axis that points up in a file. The loaded scene always has +Y up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,6 +103,7 @@ pub struct LoadOptions {
     pub(crate) is_placed: bool,
     #[cfg(feature = "archive")]
     pub(crate) nesting: Option<crate::archive::Nesting>,
+    pub(crate) plate: Option<Plate>,
 }
 
 impl LoadOptions {
@@ -170,7 +171,16 @@ impl LoadOptions {
         self.nesting.as_ref()?.archive.as_deref()
     }
 
+    /// Chooses among the plates of a slicer's 3MF project. The default is the first that holds anything.
+    #[must_use]
+    pub fn plate(self, plate: impl Into<Plate>) -> Self {
+        Self { plate: Some(plate.into()), ..self }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
+        if self.plate == Some(Plate::Number(0)) {
+            return Err(LoadError::new(LoadErrorKind::InvalidOption, "there is no plate 0: plates count from 1"));
+        }
         match self.crease_angle {
             Some(degrees) if !(0.0..=180.0).contains(&degrees) => {
                 let message = format!("the crease angle must be from 0 to 180 degrees, not {degrees}");

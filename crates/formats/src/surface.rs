@@ -26,10 +26,27 @@ pub(crate) fn plastic_under(colors: &[[f32; 4]]) -> Material {
     material
 }
 
+pub(crate) fn varies(colors: &[[f32; 4]]) -> bool {
+    colors.iter().any(|color| *color != colors[0])
+}
+
+/// Whether vertex colours say nothing beside the colours of faces. Writers that give both kinds fill the unused one
+/// with a single value.
+pub(crate) fn is_filler(vertex_colors: &[[f32; 4]], faces_vary: bool) -> bool {
+    !varies(vertex_colors) && vertex_colors.first().is_none_or(|&color| color == WHITE || faces_vary)
+}
+
 /// An 8-bit sRGB value in linear light.
 pub(crate) fn linear_byte(value: u8) -> f32 {
     static TABLE: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|value| linear(value as f32 / 255.0)));
     TABLE[usize::from(value)]
+}
+
+/// The 8-bit sRGB value that is nearest to a linear one.
+pub(crate) fn srgb_byte(value: f32) -> u8 {
+    static STEPS: LazyLock<[f32; 255]> =
+        LazyLock::new(|| std::array::from_fn(|byte| linear((byte as f32 + 0.5) / 255.0)));
+    STEPS.partition_point(|&step| step < value) as u8
 }
 
 /// An sRGB value from 0 to 1 in linear light, by IEC 61966-2-1.

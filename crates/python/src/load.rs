@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use zscale::{Limits, LoadOptions, UpAxis};
+use zscale::{Limits, LoadOptions, Plate, UpAxis};
 
 use crate::crew;
 use crate::error::{exception, unknown_word};
@@ -29,6 +29,7 @@ pub struct Source {
     crease_angle: Option<f64>,
     scene: Option<String>,
     entry: Option<String>,
+    plate: Option<String>,
     limits: Vec<(String, u64)>,
 }
 
@@ -57,6 +58,9 @@ impl Source {
         }
         if let Some(name) = &self.entry {
             options = options.entry(name);
+        }
+        if let Some(plate) = &self.plate {
+            options = options.plate(plate.parse::<Plate>().map_err(|error| PyValueError::new_err(error.to_string()))?);
         }
         Ok(options)
     }

@@ -114,7 +114,7 @@ def test_integer_colours_that_look_like_fractions_are_refused():
         zscale.render(zscale.Scene(), background=(1, 1, 1))
 
 
-@pytest.mark.parametrize("wrong", [{"up_axis": "x"}, {"crease_angle": 999}, {"limits": {"bytes": 1}}])
+@pytest.mark.parametrize("wrong", [{"up_axis": "x"}, {"crease_angle": 999}, {"plate": 0}, {"limits": {"bytes": 1}}])
 def test_a_job_checks_its_reading_options_at_once(wrong):
     with pytest.raises(ValueError):
         zscale.Job("absent.glb", "absent.png", **wrong)

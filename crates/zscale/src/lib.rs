@@ -58,8 +58,8 @@
 //! | `exr` | OpenEXR panoramas, and saving linear colour as OpenEXR |
 //! | `hdr` | Radiance `.hdr` panoramas |
 //! | `jpeg`, `webp` | A texture format, and saving a [`Frame`] in it |
-//! | `bmp`, `tga`, `ktx2` | A texture format |
-//! | `gif` | Saving a [`Sequence`] as GIF |
+//! | `bmp`, `tga`, `ktx2`, `tiff`, `dds` | A texture format |
+//! | `gif` | GIF textures, and saving a [`Sequence`] as GIF |
 //! | `draco`, `meshopt` | Compressed glTF geometry |
 //! | `golden` | The `golden` module: golden-image assertions for tests |
 //!
@@ -91,7 +91,7 @@ use std::path::Path;
 
 pub use zscale_files::SaveError;
 pub use zscale_formats::{
-    Format as ModelFormat, Limits, LoadError, LoadErrorKind, LoadOptions, Loaded, Place, UpAxis,
+    Format as ModelFormat, Limits, LoadError, LoadErrorKind, LoadOptions, Loaded, Place, Plate, UpAxis,
     Warning as LoadWarning, WarningKind as LoadWarningKind,
 };
 pub use zscale_geometry::DepthBits;

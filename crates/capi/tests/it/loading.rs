@@ -32,6 +32,7 @@ fn each_kind_of_failure_has_its_code() {
     let needy = r#"{"asset": {"version": "2.0"}, "extensionsRequired": ["EXT_unheard_of"]}"#;
     assert_fails(from_memory(needy, &defaults()), ZSCALE_ERROR_UNSUPPORTED, "EXT_unheard_of");
     let status = |options| from_memory(ROOF, &options);
+    assert_fails(status(zscale_load_options { plate: -2, ..defaults() }), ZSCALE_ERROR_ARGUMENT, "ZSCALE_PLATE");
     assert_fails(status(zscale_load_options { up_axis: 9, ..defaults() }), ZSCALE_ERROR_ARGUMENT, "ZSCALE_UP");
     assert_fails(status(zscale_load_options { crease_angle: f64::NAN, ..defaults() }), ZSCALE_ERROR_OPTION, "crease");
     let endless = made(|out| c!(zscale_scene_load_memory(ROOF.as_ptr().cast(), usize::MAX, &defaults(), out)));

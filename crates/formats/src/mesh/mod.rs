@@ -1,10 +1,11 @@
 //! A mesh while it is being read, and the work on it that several formats share.
 
+mod backs;
 mod normals;
 mod origin;
 #[cfg(any(feature = "obj", feature = "ply", feature = "collada", feature = "off"))]
 mod polygons;
-#[cfg(any(feature = "gltf", feature = "obj", feature = "collada"))]
+mod sweep;
 mod tangents;
 mod weld;
 mod winding;
@@ -13,9 +14,11 @@ use zscale_geometry::{Mesh, MeshError, Topology};
 
 use crate::error::Result;
 use crate::{LoadError, LoadErrorKind, LoadOptions};
+pub(crate) use backs::{Face, backed};
+pub(crate) use normals::area_vector;
 pub(crate) use origin::recenter;
 #[cfg(any(feature = "obj", feature = "ply", feature = "collada", feature = "off"))]
-pub(crate) use polygons::{area_vector, triangulate};
+pub(crate) use polygons::triangulate;
 pub(crate) use weld::{Welder, mix, position_key};
 pub(crate) use winding::orient;
 
@@ -104,7 +107,6 @@ impl MeshData {
                     self.smooth_within(degrees);
                 }
             }
-            #[cfg(any(feature = "gltf", feature = "obj", feature = "collada"))]
             if let Some(mapping) =
                 normal_mapped.filter(|&(set, _)| self.tangents.is_empty() && !self.uvs[set].is_empty())
             {

@@ -20,6 +20,13 @@ pub(super) fn face_normal(corners: [[f32; 3]; 3]) -> Vec3 {
     (b - a).cross(c - a).normalize_or_zero().as_vec3()
 }
 
+/// Twice a polygon's vector area.
+pub(crate) fn area_vector(mut points: impl Iterator<Item = [f32; 3]>) -> DVec3 {
+    let first = Vec3::from(points.next().unwrap_or_default()).as_dvec3();
+    let spokes = points.map(|point| Vec3::from(point).as_dvec3() - first);
+    spokes.fold((DVec3::ZERO, DVec3::ZERO), |(sum, last), spoke| (sum + last.cross(spoke), spoke)).0
+}
+
 /// The normal at one corner, weighted by the angle there, so that the way a face is cut up does not show (Thürmer and
 /// Wüthrich, 1998).
 fn corner_normal(corners: [[f32; 3]; 3], corner: usize) -> Vec3 {

@@ -1,10 +1,14 @@
-//! Polygons to triangles: a fan where they are convex, ear clipping where they are not.
+//! Polygons to triangles: a fan where they are convex, and otherwise ear clipping or a sweep.
 
 use earcut::Earcut;
-use glam::{DVec3, Vec3};
+use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 
+use super::{area_vector, sweep};
+
 const FACES_PER_TASK: usize = 1 << 14;
+/// Clipping ears copes best with outlines that touch or cross themselves, but its time grows with the square or worse.
+const MOST_CLIPPED: usize = 512;
 
 /// Cuts polygons, whose corners follow one another in `corners`, keeping their winding. `sizes` counts each one's
 /// corners; those with fewer than three give nothing.
@@ -33,13 +37,6 @@ pub(crate) fn triangulate(corners: Vec<u32>, sizes: &[u32], positions: &[[f32; 3
     pieces.concat()
 }
 
-/// Twice a polygon's vector area.
-pub(crate) fn area_vector(mut points: impl Iterator<Item = [f32; 3]>) -> DVec3 {
-    let first = Vec3::from(points.next().unwrap_or_default()).as_dvec3();
-    let spokes = points.map(|point| Vec3::from(point).as_dvec3() - first);
-    spokes.fold((DVec3::ZERO, DVec3::ZERO), |(sum, last), spoke| (sum + last.cross(spoke), spoke)).0
-}
-
 fn cut(mut polygon: &[u32], positions: &[[f32; 3]], clipper: &mut Earcut<f64>, triangles: &mut Vec<u32>) {
     let position = |index: u32| positions[index as usize];
     let point = |index: u32| Vec3::from(position(index)).as_dvec3();
@@ -58,6 +55,11 @@ fn cut(mut polygon: &[u32], positions: &[[f32; 3]], clipper: &mut Earcut<f64>, t
         let axis = normal.abs().max_position();
         let flat =
             polygon.iter().map(|&index| point(index)).map(|point| [point[(axis + 1) % 3], point[(axis + 2) % 3]]);
+        if polygon.len() > MOST_CLIPPED {
+            let points: Vec<DVec2> = flat.map(|[x, y]| DVec2::new(x, y * normal[axis].signum())).collect();
+            triangles.extend(sweep::triangulate(&points).as_flattened().iter().map(|&corner| polygon[corner]));
+            return;
+        }
         let mut ears: Vec<u32> = Vec::new();
         clipper.earcut(flat, &[], &mut ears);
         let ears = ears.as_chunks::<3>().0.iter().map(|ear| ear.map(|corner| polygon[corner as usize]));

@@ -8,12 +8,13 @@ use zscale_scene::{AlphaMode, Material};
 use zscale_texture::Image;
 
 use super::contents::{Contents, Mention};
+use super::exporter::Exporter;
 use super::maps::Converter;
 use super::mtl::{self, Definition, Map};
 use crate::context::Context;
 use crate::error::Result;
 use crate::text::{self, quoted};
-use crate::{LoadError, Place, WarningKind, files, images};
+use crate::{LoadError, Place, WarningKind, files, images, surface};
 
 #[derive(Default)]
 struct Library {
@@ -25,7 +26,7 @@ struct Library {
 }
 
 /// For each of [`Contents::materials`], its material, if a face uses it and a library defines it.
-pub fn materials(contents: &Contents, context: &Context<'_>) -> Result<Vec<Option<Material>>> {
+pub fn materials(contents: &mut Contents, context: &Context<'_>) -> Result<Vec<Option<Material>>> {
     let mut allowance = context.options.limits.file_bytes;
     let library = Library::read(contents, &mut allowance, context)?;
     let chosen = library.choose(contents, context)?;
@@ -35,6 +36,9 @@ pub fn materials(contents: &Contents, context: &Context<'_>) -> Result<Vec<Optio
     let mut materials = vec![None; contents.materials.len()];
     for ((&index, &(definition, file)), images) in chosen.iter().zip(images) {
         materials[index] = Some(converter.material(definition, images, &library.files[*file])?);
+    }
+    if !chosen.is_empty() && chosen.values().all(|(definition, _)| definition.exporter == Exporter::MeshLab) {
+        choose_colors(&mut contents.colors, &mut materials);
     }
     // Some exporters mean the opposite by `d` or `Tr`. Nobody means a model that cannot be seen.
     let invisible = |material: Option<&Material>| material.is_some_and(|material| material.base_color[3] == 0.0);
@@ -50,6 +54,17 @@ pub fn materials(contents: &Contents, context: &Context<'_>) -> Result<Vec<Optio
         }
     }
     Ok(materials)
+}
+
+/// MeshLab writes the colours of vertices, those of faces and a texture side by side, and means one of them.
+fn choose_colors(vertex_colors: &mut Vec<[f32; 4]>, materials: &mut [Option<Material>]) {
+    let face_colors: Vec<[f32; 4]> = materials.iter().flatten().map(|material| material.base_color).collect();
+    let is_textured = materials.iter().flatten().any(|material| material.base_color_map.is_some());
+    if is_textured || surface::is_filler(vertex_colors, surface::varies(&face_colors)) {
+        *vertex_colors = Vec::new();
+    } else {
+        materials.iter_mut().flatten().for_each(|material| material.base_color[..3].fill(1.0));
+    }
 }
 
 impl Library {

@@ -7,12 +7,11 @@ use std::sync::Arc;
 use zscale_scene::{AlphaMode, Material, TextureMap};
 use zscale_texture::{Image, Wrap, address, shared_rgba8};
 
-use super::mtl::{Definition, Map, Slot};
+use super::mtl::{Channel, Definition, Map, Slot};
 use crate::context::Context;
 use crate::error::Result;
 use crate::source::zeroed;
-use crate::surface::{self, GREY};
-use crate::text::{self, quoted};
+use crate::text::quoted;
 use crate::{LoadError, Place, WarningKind, options};
 
 /// How two maps share one image.
@@ -22,11 +21,14 @@ enum Packing {
     RoughnessAndMetalness,
 }
 
+/// The channels that two maps name, if they do.
+type Channels = [Option<Channel>; 2];
+
 /// Remembers packed images, since many materials may pack the same pair.
 pub struct Converter<'a> {
     context: &'a Context<'a>,
     /// By the addresses of the sources. The sources are kept, so that no address is used again.
-    packed: HashMap<(Packing, [usize; 2]), Image>,
+    packed: HashMap<(Packing, [usize; 2], Channels), Image>,
     sources: Vec<Image>,
     packed_bytes: u64,
 }
@@ -41,24 +43,18 @@ impl<'a> Converter<'a> {
         let image = |slot: Slot| images[slot as usize].as_ref();
         let found = |slot: Slot| Some((definition.maps[slot as usize].as_ref()?, image(slot)?));
         let texture = |slot: Slot| found(slot).map(|(map, image)| texture_map(map, image.clone()));
-        let mut pack = |packing, slots: [Slot; 2]| match found(slots[0]).or(found(slots[1])) {
-            Some((map, _)) => self.pack(packing, slots.map(image)).map(|image| Some(texture_map(map, image))),
-            None => Ok(None),
+        let channel = |slot: Slot| found(slot).and_then(|(map, _)| map.channel);
+        let mut pack = |packing, slots: [Slot; 2]| {
+            let Some((map, _)) = found(slots[0]).or(found(slots[1])) else { return Ok(None) };
+            self.pack(packing, slots.map(image), slots.map(channel)).map(|image| Some(texture_map(map, image)))
         };
 
-        // Beside a map, exporters write black to mean that the map alone gives the colour.
-        let names_map = definition.maps[Slot::Color as usize].is_some();
-        let plain = if image(Slot::Color).is_some() { [1.0; 3] } else { [GREY[0], GREY[1], GREY[2]] };
-        let diffuse = definition.diffuse.filter(|&color| !names_map || color != [0.0; 3]).unwrap_or(plain);
-        let full = surface::full_scale(diffuse.into_iter());
-        let [red, green, blue] =
-            diffuse.map(|value| if full > 1.0 { surface::linear(value / full) } else { value.min(1.0) });
-        let mut material = surface::plastic([red, green, blue, opacity(definition)]);
-        material.name = text::to_string(&definition.name).into_owned();
+        let mut material = definition.plain_material(image(Slot::Color).is_some());
         material.base_color_map = texture(Slot::Color);
         if let Some(opacity) = image(Slot::Opacity) {
             // A colour picture without alpha, named for opacity too, is an exporter's habit and no mask.
-            if image(Slot::Color).is_none_or(|color| address(color) != address(opacity)) {
+            let is_shared = image(Slot::Color).is_some_and(|color| address(color) == address(opacity));
+            if !is_shared || channel(Slot::Opacity).is_some_and(|channel| channel != Channel::Alpha) {
                 material.base_color_map = pack(Packing::ColorAndOpacity, [Slot::Color, Slot::Opacity])?;
             }
             if let (AlphaMode::Opaque, Some(map)) = (material.alpha_mode, &material.base_color_map) {
@@ -67,9 +63,9 @@ impl<'a> Converter<'a> {
         }
 
         // A map replaces its value.
-        let value = |slot: Slot, value: f32| if image(slot).is_some() { 1.0 } else { value.min(1.0) };
-        material.roughness = value(Slot::Roughness, roughness(definition).unwrap_or(material.roughness));
-        material.metallic = value(Slot::Metalness, definition.metalness.unwrap_or(0.0));
+        let value = |slot: Slot, value: f32| if image(slot).is_some() { 1.0 } else { value };
+        material.roughness = value(Slot::Roughness, material.roughness);
+        material.metallic = value(Slot::Metalness, material.metallic);
         material.metallic_roughness_map = pack(Packing::RoughnessAndMetalness, [Slot::Roughness, Slot::Metalness])?;
 
         material.emissive_map = texture(Slot::Emission);
@@ -91,12 +87,16 @@ impl<'a> Converter<'a> {
                 }
             }
         }
+        if let Some((key, map)) = &definition.unused_map {
+            let cause = LoadError::unsupported(format!("the {key} map {} is not drawn", quoted(&map.name)));
+            self.context.warn(WarningKind::Ignored, cause.in_file(file).at(Place::Line(map.line)))?;
+        }
         Ok(material)
     }
 
     /// One image from two, at the larger size. A source that is absent counts as white.
-    fn pack(&mut self, packing: Packing, sources: [Option<&Image>; 2]) -> Result<Image> {
-        let key = (packing, sources.map(|source| source.map_or(0, address)));
+    fn pack(&mut self, packing: Packing, sources: [Option<&Image>; 2], channels: Channels) -> Result<Image> {
+        let key = (packing, sources.map(|source| source.map_or(0, address)), channels);
         if let Some(image) = self.packed.get(&key) {
             return Ok(image.clone());
         }
@@ -111,7 +111,13 @@ impl<'a> Converter<'a> {
             "texture_bytes",
         )?;
 
-        let has_alpha = sources[1].is_some_and(|image| !is_opaque(image));
+        let usual = match packing {
+            Packing::ColorAndOpacity if sources[1].is_some_and(|image| !is_opaque(image)) => Channel::Alpha,
+            Packing::ColorAndOpacity => Channel::Green,
+            // Green and blue suit grey maps, and also one that is already packed as glTF's are.
+            Packing::RoughnessAndMetalness => Channel::Blue,
+        };
+        let channels = [channels[0].unwrap_or(Channel::Green), channels[1].unwrap_or(usual)];
         let held = sources.map(|source| source.map(|image| (image, shared_rgba8(image))));
         let mut rgba: Vec<[u8; 4]> = zeroed(bytes / 4)?;
         for (row, y) in rgba.chunks_mut(width as usize).zip(0..) {
@@ -122,9 +128,8 @@ impl<'a> Converter<'a> {
                 };
                 let [first, second] = held.each_ref().map(|source| source.as_ref().map_or([255; 4], nearest));
                 *pixel = match packing {
-                    Packing::ColorAndOpacity => [first[0], first[1], first[2], second[if has_alpha { 3 } else { 1 }]],
-                    // Green and blue suit grey maps, and also one that is already packed as glTF's are.
-                    Packing::RoughnessAndMetalness => [255, first[1], second[2], 255],
+                    Packing::ColorAndOpacity => [first[0], first[1], first[2], read(second, channels[1])],
+                    Packing::RoughnessAndMetalness => [255, read(first, channels[0]), read(second, channels[1]), 255],
                 };
             }
         }
@@ -133,6 +138,17 @@ impl<'a> Converter<'a> {
         self.packed.insert(key, image.clone());
         self.sources.extend(sources.into_iter().flatten().cloned());
         Ok(image)
+    }
+}
+
+fn read([red, green, blue, alpha]: [u8; 4], channel: Channel) -> u8 {
+    match channel {
+        Channel::Red => red,
+        Channel::Green => green,
+        Channel::Blue => blue,
+        Channel::Alpha => alpha,
+        // The weights of Rec. 709, in 256ths.
+        Channel::Luminance => ((54 * u32::from(red) + 183 * u32::from(green) + 19 * u32::from(blue)) >> 8) as u8,
     }
 }
 
@@ -155,19 +171,6 @@ fn texture_map(map: &Map, image: Image) -> TextureMap {
         texture.sampler.wrap = [Wrap::Clamp; 2];
     }
     texture
-}
-
-/// `d` wins over `Tr`, whose sense exporters disagree on: `Tr 1` alone is how some of them say opaque.
-fn opacity(definition: &Definition) -> f32 {
-    let from_transparency = definition.transparency.filter(|&value| value < 1.0).map(|value| 1.0 - value);
-    definition.dissolve.or(from_transparency).unwrap_or(1.0).min(1.0)
-}
-
-fn roughness(definition: &Definition) -> Option<f32> {
-    let matte = (definition.specular == Some([0.0; 3])).then_some(1.0);
-    // A Phong exponent n matches a Beckmann lobe of alpha = sqrt(2 / (n + 2)) (Walter et al., 2007).
-    let from_exponent = definition.shininess.map(|exponent| (2.0 / (exponent + 2.0)).sqrt().sqrt());
-    definition.roughness.or(matte).or(from_exponent)
 }
 
 /// Cut-outs such as leaves are masked, which needs no sorting; anything softer is blended.

@@ -2,6 +2,7 @@
 
 mod backs;
 mod contents;
+mod exporter;
 mod library;
 mod maps;
 mod mtl;
@@ -28,7 +29,7 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> 
     if contents.runs.is_empty() && !positions.is_empty() {
         contents.make_point_cloud(positions.len());
     }
-    let materials = library::materials(&contents, context)?;
+    let materials = library::materials(&mut contents, context)?;
     contents.mark_backed(&positions);
     contents.smooth(&positions);
 

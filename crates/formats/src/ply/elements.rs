@@ -10,6 +10,8 @@ use crate::mesh::unstrip;
 use crate::surface::GREY;
 
 const INDEX_LISTS: [&str; 5] = ["vertex_indices", "vertex_index", "vertex_ids", "vertex_list", "indices"];
+/// The logit of an opacity of 5%. As an opaque point, a fainter splat would show what its scene does not.
+const FAINTEST_SPLAT: f64 = -2.944;
 
 #[derive(Default)]
 pub struct Body {
@@ -29,6 +31,10 @@ pub struct Body {
     pub face_textures: Vec<u32>,
     /// Pairs of vertices.
     pub edges: Vec<u32>,
+    /// Empty, or one for each edge.
+    pub edge_colors: Vec<[f32; 4]>,
+    /// Whether the vertices are Gaussian splats, and if so how many were left out as too clear to see.
+    pub clear_splats: Option<u64>,
 }
 
 /// One element's values, by property.
@@ -41,7 +47,11 @@ pub fn read(header: &Header, values: &mut impl Values, context: &Context<'_>) ->
     let is_vertex = |element: &&Element| matches!(&*element.name, "vertex" | "vertices" | "point" | "points");
     let vertex =
         header.elements.iter().find(is_vertex).ok_or_else(|| LoadError::malformed("it has no vertex element"))?;
-    let mut reader = Reader { body: Body::default(), vertices: vertex.count, context };
+    let is_cloud = header.elements.iter().all(|element| {
+        let joins_vertices = ["face", "polygon", "tri", "edge"].iter().any(|name| element.name.starts_with(name));
+        element.count == 0 || !joins_vertices
+    });
+    let mut reader = Reader { body: Body::default(), vertices: vertex.count, is_cloud, context };
     // An element without properties takes no room, so its count is not bounded by the file's length.
     for element in header.elements.iter().filter(|element| element.count > 0 && !element.properties.is_empty()) {
         match &*element.name {
@@ -53,7 +63,7 @@ pub fn read(header: &Header, values: &mut impl Values, context: &Context<'_>) ->
         }
     }
     let mut body = reader.body;
-    if body.positions.len() as u64 != vertex.count {
+    if body.positions.len() as u64 + body.clear_splats.unwrap_or(0) != vertex.count {
         return Err(LoadError::malformed("its vertices have no x and y properties"));
     }
     if !body.corner_uvs.is_empty() {
@@ -61,6 +71,9 @@ pub fn read(header: &Header, values: &mut impl Values, context: &Context<'_>) ->
     }
     if !body.face_colors.is_empty() {
         body.face_colors.resize(body.sizes.len(), GREY);
+    }
+    if !body.edge_colors.is_empty() {
+        body.edge_colors.resize(body.edges.len() / 2, GREY);
     }
     if !body.face_textures.is_empty() {
         body.face_textures.resize(body.sizes.len(), 0);
@@ -71,6 +84,8 @@ pub fn read(header: &Header, values: &mut impl Values, context: &Context<'_>) ->
 struct Reader<'a> {
     body: Body,
     vertices: u64,
+    /// Whether no element names a vertex, so that some may be left out.
+    is_cloud: bool,
     context: &'a Context<'a>,
 }
 
@@ -136,8 +151,15 @@ impl Reader<'_> {
         let color = Color::find(element);
         let size = 24 + normal.map_or(0, |_| 12) + uv.map_or(0, |_| 8) + color.map_or(0, |_| 16);
         self.context.spend_on_geometry(element.count.saturating_mul(size))?;
+        let is_splat = self.is_cloud && element.scalar(&["f_dc_0", "scale_0", "rot_0"]).is_some();
+        let opacity = element.scalar(&["opacity"]).filter(|_| is_splat);
+        self.body.clear_splats = is_splat.then_some(0);
 
         self.each(element, values, |body, Record { scalars, .. }| {
+            if opacity.is_some_and(|opacity| scalars[opacity] < FAINTEST_SPLAT) {
+                *body.clear_splats.get_or_insert(0) += 1;
+                return Ok(());
+            }
             body.positions.push([scalars[x], scalars[y], z.map_or(0.0, |z| scalars[z])]);
             body.normals.extend(normal.map(|normal| normal.map(|axis| scalars[axis] as f32)));
             body.uvs.extend(uv.map(|[u, v]| flipped(scalars[u], scalars[v])));
@@ -200,14 +222,24 @@ impl Reader<'_> {
     fn edges(&mut self, element: &Element, values: &mut impl Values) -> Result<()> {
         let ends = all([element.scalar(&["vertex1", "v1", "source"]), element.scalar(&["vertex2", "v2", "target"])]);
         let (list, vertices) = (element.list(&INDEX_LISTS), self.vertices);
-        self.context.spend_on_geometry(element.count.saturating_mul(8))?;
+        let color = Color::find(element);
+        self.context.spend_on_geometry(element.count.saturating_mul(8 + color.map_or(0, |_| 16)))?;
+        let earlier = self.body.edges.len() / 2;
+        let mut colors = Vec::new();
         self.each(element, values, |body, record| {
             let listed = list.into_iter().flat_map(|list| record.lists[list].array_windows::<2>().copied());
-            for end in ends.map(|ends| ends.map(|end| record.scalars[end])).into_iter().chain(listed).flatten() {
-                body.edges.push(vertex_index(end, vertices)?);
+            for [from, to] in ends.map(|ends| ends.map(|end| record.scalars[end])).into_iter().chain(listed) {
+                body.edges.extend([vertex_index(from, vertices)?, vertex_index(to, vertices)?]);
+                colors.extend(color.map(|color| color.of(&record.scalars)));
             }
             Ok(())
-        })
+        })?;
+        if let Some(color) = color {
+            color.linearize(&mut colors);
+            self.body.edge_colors.resize(earlier, GREY);
+            self.body.edge_colors.extend(colors);
+        }
+        Ok(())
     }
 }
 

@@ -3,24 +3,24 @@
 mod color;
 mod elements;
 mod header;
+mod pieces;
 mod values;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 
-use zscale_geometry::Topology;
 use zscale_scene::{Node, Part, Scene};
 use zscale_texture::Image;
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::mesh::{MeshData, compact, recenter, triangulate};
+use crate::mesh::recenter;
 use crate::source::Source;
 use crate::surface::{self, WHITE};
 use crate::text::{self, quoted};
 use crate::{LoadError, Place, WarningKind, files, images};
 use elements::Body;
 use header::{Encoding, Header};
+use pieces::{Piece, pieces};
 use values::{Binary, Text};
 
 pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> {
@@ -35,10 +35,14 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> 
         let cause = LoadError::malformed("faces with fewer than three corners are left out");
         context.warn(WarningKind::Damaged, cause.at_item("face", face))?;
     }
+    if let Some(clear) = body.clear_splats {
+        let left_out = if clear > 0 { format!(", without the {clear} that are nearly clear") } else { String::new() };
+        context.ignore(format!("its Gaussian splats are drawn as points{left_out}"))?;
+    }
 
     let mut scene = Scene::new();
     let mut node = Node::default().at(transform);
-    for (topology, texture, mut data) in pieces(body, positions, textures.len()) {
+    for Piece { topology, texture, backed, mut data } in pieces(body, positions, textures.len(), context)? {
         let image = textures.get(texture).and_then(Option::as_ref);
         // Colours beside a texture are a copy of it, or filler.
         if image.is_some() {
@@ -46,6 +50,7 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> 
         }
         let mut material = if image.is_some() { surface::plastic(WHITE) } else { surface::plastic_under(&data.colors) };
         material.base_color_map = image.cloned().map(Into::into);
+        material.double_sided = !backed;
         let mesh = data.finish(topology, None, context.options)?;
         if mesh.primitive_count() > 0 {
             node.parts.push(Part::new(scene.add_mesh(mesh), scene.add_material(material)));
@@ -86,50 +91,4 @@ fn read_textures(header: &Header, context: &Context<'_>) -> Result<Vec<Option<Im
         }
     };
     images.into_iter().zip(&header.textures).map(settle).collect()
-}
-
-/// The meshes to be made, each with the number of its texture. Edges count only where there are no faces.
-fn pieces(body: Body, positions: Vec<[f32; 3]>, textures: usize) -> Vec<(Topology, usize, MeshData)> {
-    let Body { normals, uvs, colors, corners, sizes, corner_uvs, face_colors, face_textures, edges, .. } = body;
-    let mut data =
-        MeshData { indices: corners, positions, normals, colors, uvs: [uvs, Vec::new()], ..MeshData::default() };
-    if sizes.is_empty() {
-        let topology = if edges.is_empty() { Topology::Points } else { Topology::Lines };
-        return vec![(topology, 0, MeshData { indices: edges, ..data })];
-    }
-
-    if !corner_uvs.is_empty() {
-        data.uvs[0] = Vec::new();
-        data.uvs[0] = data.split_by(|corner| corner_uvs[corner]);
-    }
-    // Writers that give both kinds of colour fill the unused one with a single value.
-    let varies = |colors: &[[f32; 4]]| colors.iter().any(|color| *color != colors[0]);
-    let is_filler = |colors: &[[f32; 4]]| !varies(colors) && (colors[0] == WHITE || varies(&face_colors));
-    if !face_colors.is_empty() && (data.colors.is_empty() || is_filler(&data.colors)) {
-        let mut colors =
-            face_colors.iter().zip(&sizes).flat_map(|(&color, &size)| std::iter::repeat_n(color, size as usize));
-        data.colors = Vec::new();
-        data.colors = data.split_by(|_| colors.next().unwrap_or(WHITE));
-    }
-
-    let triangles = |mut data: MeshData, sizes: &[u32], texture| {
-        data.indices = triangulate(data.indices, sizes, &data.positions);
-        data.wind_by_normals();
-        (Topology::Triangles, texture, data)
-    };
-    if face_textures.iter().all(|&texture| texture == 0) {
-        return vec![triangles(data, &sizes, 0)];
-    }
-    let mut groups = BTreeMap::<usize, (Vec<u32>, Vec<u32>)>::new();
-    let mut rest = &data.indices[..];
-    for (&size, &texture) in sizes.iter().zip(&face_textures) {
-        let (corners, sizes) = groups.entry(textures.min(texture as usize)).or_default();
-        corners.extend(rest.split_off(..size as usize).unwrap_or_default());
-        sizes.push(size);
-    }
-    let piece = |(texture, (mut corners, sizes)): (usize, (Vec<u32>, Vec<u32>))| {
-        let sources = compact(&mut corners);
-        triangles(data.gathered(&sources, corners), &sizes, texture)
-    };
-    groups.into_iter().map(piece).collect()
 }

@@ -13,14 +13,14 @@ use super::{PLACEMENT, locate, transform};
 use crate::context::Context;
 use crate::error::Result;
 use crate::options::within;
-use crate::{LoadError, LoadOptions, Loaded, UpAxis};
+use crate::{LoadError, LoadOptions, Loaded, Plate, UpAxis};
 
 /// The models read so far, by their path and the options that they were read with. Placements share their data.
 #[derive(Default)]
 pub(super) struct Models(BTreeMap<Reading, Scene>);
 
-/// A path, the axis that is up, the bits of the crease angle, the scene and the entry.
-type Reading = (PathBuf, Option<u8>, Option<u64>, Option<Choice>, Option<String>);
+/// A path, the axis that is up, the bits of the crease angle, the scene, the entry and the plate.
+type Reading = (PathBuf, Option<u8>, Option<u64>, Option<Choice>, Option<String>, Option<Plate>);
 
 impl Models {
     pub fn place(
@@ -31,7 +31,7 @@ impl Models {
         context: &Context<'_>,
     ) -> Result<()> {
         table.allow(&[
-            &["path", "entry", "up-axis", "crease-angle", "scene", "animation", "time", "variant"],
+            &["path", "entry", "up-axis", "crease-angle", "scene", "plate", "animation", "time", "variant"],
             &PLACEMENT,
         ])?;
         let (placement, name) = (transform(table)?, table.name()?);
@@ -44,6 +44,7 @@ impl Models {
             entry: table.read("entry", |value| value.string().map(str::to_owned))?,
             is_placed: true,
             scene: table.read("scene", choice)?,
+            plate: table.read("plate", plate)?.or(context.options.plate),
             crease_angle: crease_angle.or(context.options.crease_angle),
             ..context.options.clone()
         };
@@ -51,7 +52,8 @@ impl Models {
         let value = table.require("path")?;
         let path = locate(value.string()?, context).map_err(|error| blame(value, &error))?;
         let (axis, angle) = (up_axis.map(|axis| axis as u8), crease_angle.map(f64::to_bits));
-        let model = match self.0.entry((path, axis, angle, options.scene.clone(), options.entry.clone())) {
+        let model = match self.0.entry((path, axis, angle, options.scene.clone(), options.entry.clone(), options.plate))
+        {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let model = read(&new.key().0, &options, materials, context).map_err(|error| blame(value, &error))?;
@@ -81,6 +83,14 @@ impl Models {
 fn choice(value: Value<'_>) -> Result<Choice> {
     let index = || value.whole(0..=u32::MAX).map(|index| Choice::Index(index as usize));
     value.as_string().map_or_else(|| index().map_err(|_| value.expected("a name or an index")), |name| Ok(name.into()))
+}
+
+fn plate(value: Value<'_>) -> Result<Plate> {
+    let number = || value.whole(1..=u32::MAX).ok().map(Plate::Number);
+    value
+        .as_string()
+        .map_or_else(number, |text| text.parse().ok())
+        .ok_or_else(|| value.expected("a number from 1, or \"all\""))
 }
 
 /// Applies the keys that settle, for one placement, what the options of the same names would settle for all.

@@ -1,9 +1,10 @@
-//! Binary STL, with the two rival ways of colouring facets.
+//! Binary STL, whose facets may have colours.
 
 use rayon::prelude::*;
 use zscale_geometry::Topology;
-use zscale_scene::{Node, Scene};
+use zscale_scene::{Node, Part, Scene};
 
+use super::palette::Palette;
 use super::{FACET_BYTES, HEADER_BYTES};
 use crate::LoadError;
 use crate::context::Context;
@@ -11,7 +12,7 @@ use crate::error::Result;
 use crate::format::stl_facets;
 use crate::mesh::{MeshData, Welder, position_key, recenter};
 use crate::source::{Source, zeroed};
-use crate::surface::{self, GREY};
+use crate::surface;
 
 const FACETS_PER_BLOCK: usize = 1 << 14;
 
@@ -31,8 +32,8 @@ pub fn read(source: &Source<'_>, head: &[u8], context: &Context<'_>) -> Result<S
         vec![weld_block((0, &mut indices))?]
     };
 
-    let palette = Palette::new(head);
     let attributes = || blocks.iter().flatten().map(|vertex| vertex[3] as u16);
+    let palette = Palette::new(head, attributes());
     let first = attributes().next().unwrap_or(0);
     let varies = attributes().any(|attribute| attribute != first && palette.own(attribute) != palette.own(first));
     let vertices = blocks.iter().map(Vec::len).sum::<usize>();
@@ -51,12 +52,20 @@ pub fn read(source: &Source<'_>, head: &[u8], context: &Context<'_>) -> Result<S
     }
     let (positions, transform) = recenter(positions, context)?;
 
+    let mut data = MeshData { indices, positions, colors, ..MeshData::default() };
+    let backed = varies.then(|| data.take_backed(&mut vec![3; facets as usize])).flatten();
     let mut scene = Scene::new();
-    if facets > 0 {
-        let data = MeshData { indices, positions, colors, ..MeshData::default() };
-        let mesh = scene.add_mesh(data.finish(Topology::Triangles, None, context.options)?);
-        let material = scene.add_material(material);
-        scene.add_node(Node::with_mesh(mesh, material).at(transform));
+    let mut node = Node::default().at(transform);
+    for (data, double_sided) in [(data, true)].into_iter().chain(backed.map(|(data, _)| (data, false))) {
+        if !data.indices.is_empty() {
+            let mut material = material.clone();
+            material.double_sided = double_sided;
+            let mesh = scene.add_mesh(data.finish(Topology::Triangles, None, context.options)?);
+            node.parts.push(Part::new(mesh, scene.add_material(material)));
+        }
+    }
+    if !node.parts.is_empty() {
+        scene.add_node(node);
     }
     Ok(scene)
 }
@@ -96,47 +105,4 @@ fn weld(facets: &[u8], indices: &mut [u32]) -> Vec<[u32; 4]> {
     let mut vertices = welder.into_keys();
     vertices.shrink_to_fit();
     vertices
-}
-
-/// What a facet's attribute word means.
-struct Palette {
-    /// Materialise Magics puts `COLOR=` in the header, keeps red in the low bits, and clears the top bit for a facet's
-    /// own colour. VisCAM and SolidView keep blue in the low bits, and set it.
-    magics: bool,
-    fallback: [f32; 4],
-}
-
-impl Palette {
-    fn new(head: &[u8]) -> Self {
-        let header = &head[..80];
-        let color = header.windows(10).find_map(|window| window.strip_prefix(b"COLOR="));
-        let fallback = match color {
-            // Blanks, digits or zeros here are a writer's padding or its own notation, not a colour.
-            Some(rgba @ &[red, green, blue, _])
-                if rgba != [0; 4] && !rgba.iter().all(|byte| (32..127).contains(byte)) =>
-            {
-                [surface::linear_byte(red), surface::linear_byte(green), surface::linear_byte(blue), 1.0]
-            }
-            _ => GREY,
-        };
-        Self { magics: color.is_some(), fallback }
-    }
-
-    /// The 15 bits of a facet's own colour, if it has one.
-    fn own(&self, attribute: u16) -> Option<u16> {
-        ((attribute >> 15 == 0) == self.magics).then_some(attribute & 0x7fff)
-    }
-
-    fn color(&self, attribute: u16) -> [f32; 4] {
-        let Some(bits) = self.own(attribute) else { return self.fallback };
-        let [low, green, high] =
-            [0, 5, 10].map(|shift| surface::linear_byte((((bits >> shift & 31) * 255 + 15) / 31) as u8));
-        if self.magics { [low, green, high, 1.0] } else { [high, green, low, 1.0] }
-    }
-
-    /// The colour when all facets agree. Zeros, ones or blanks throughout are filler, as is what MSVC
-    /// leaves in memory that was never set.
-    fn sole_color(&self, attribute: u16) -> [f32; 4] {
-        if matches!(attribute, 0 | 0xffff | 0x2020 | 0xcccc | 0xcdcd) { self.fallback } else { self.color(attribute) }
-    }
 }

@@ -5,6 +5,7 @@
 
 mod ascii;
 mod binary;
+mod palette;
 
 use zscale_scene::Scene;
 

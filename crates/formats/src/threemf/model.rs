@@ -1,15 +1,16 @@
 //! One model part of a 3MF package: its objects, properties and build.
 
-use std::collections::BTreeMap;
-
 use zscale_geometry::Transform;
-use zscale_texture::Wrap;
 
-use super::package::{self, Package, Tag};
+use super::lattice::Lattice;
+use super::namespaces::{Namespaces, Standing};
+use super::package::{self, Package, Tag, Xml, index, parse_numbers};
+use super::properties::{Paint, Properties};
+use super::slicers::{self, Settings};
 use crate::context::Context;
 use crate::error::Result;
 use crate::text::{self, quoted};
-use crate::{LoadError, options, surface};
+use crate::{LoadError, WarningKind, options};
 
 /// A use of an object, by the build or by another object.
 pub struct Reference {
@@ -19,163 +20,189 @@ pub struct Reference {
     pub transform: Transform,
 }
 
-/// A group of properties, and the entry in it for each corner of a triangle.
-#[derive(Clone, Copy)]
-pub struct Paint {
-    pub group: u32,
-    pub entries: [u32; 3],
-}
-
 #[derive(Default)]
 pub struct Object {
     pub id: u32,
     pub name: String,
+    /// Whether its type is `other`, which no build may use.
+    pub is_other: bool,
     pub positions: Vec<[f64; 3]>,
     pub indices: Vec<u32>,
     /// By triangle; those without paint at the end are left off.
     pub paints: Vec<Option<Paint>>,
+    pub default_paint: Option<Paint>,
+    /// The triangles that were painted in a slicer, in rising order, each with its code.
+    pub strokes: Vec<(u32, Box<[u8]>)>,
+    pub lattice: Option<Lattice>,
     pub components: Vec<Reference>,
-    default_paint: Option<Paint>,
-}
-
-pub enum Group {
-    /// Linear.
-    Colors(Vec<[f32; 4]>),
-    Uvs {
-        texture: u32,
-        uvs: Vec<[f32; 2]>,
-    },
-    /// Mixtures and layers of other groups.
-    Unsupported,
-}
-
-pub struct Texture {
-    pub part: String,
-    pub wrap: [Wrap; 2],
+    /// Cura keeps them here; other slicers have a part for them.
+    pub settings: Settings,
 }
 
 #[derive(Default)]
 pub struct Model {
     /// The length of the part's unit.
     pub metres: f64,
+    /// The program that wrote it, with its version.
+    pub application: String,
     pub objects: Vec<Object>,
-    pub groups: BTreeMap<u32, Group>,
-    pub textures: BTreeMap<u32, Texture>,
+    pub properties: Properties,
     pub build: Vec<Reference>,
-    open_group: u32,
 }
 
 pub fn read(package: &mut Package<'_>, key: &str, context: &Context<'_>) -> Result<Model> {
-    let mut model = Model::default();
-    let mut others = 0;
-    package.tags(key, |tag| match tag.name() {
-        b"vertex" => {
-            context.spend_on_geometry(24)?;
-            model.object()?.positions.push(tag.numbers(["x", "y", "z"])?);
+    let mut reader = Reader { model: Model::default(), key, context, uses: 0, in_build: false, metadata: None };
+    let mut namespaces = Namespaces::default();
+    // How deep we are within an element that is not ours.
+    let mut foreign = 0_usize;
+    package.events(key, |event| match event {
+        Xml::Open(tag) => {
+            let (address, standing) = namespaces.enter(&tag.start);
+            if foreign == 0 && standing == Standing::Read {
+                return reader.open(&Tag { start: tag.start, namespaces: Some(&namespaces) }, &namespaces);
+            }
+            foreign += 1;
+            match standing {
+                Standing::Slices if foreign == 1 => {
+                    context.ignore("slice stacks are not drawn, only the objects' meshes")
+                }
+                Standing::Unread if foreign == 1 => context.ignore(format!("the extension {address} is not drawn")),
+                _ => Ok(()),
+            }
+        }
+        Xml::Close => {
+            namespaces.leave();
+            foreign = foreign.saturating_sub(1);
+            reader.metadata = None;
             Ok(())
         }
-        b"triangle" => model.object()?.triangle(tag, context),
-        name => {
-            context.spend_on_geometry(16)?;
-            others += u64::from(matches!(name, b"object" | b"component" | b"item"));
-            options::within(others, "objects and uses of them", context.options.limits.instances, "instances")?;
-            model.resource(tag, key, context)
+        Xml::Text(text) => {
+            reader.text(text);
+            Ok(())
+        }
+        Xml::DocumentType => {
+            context.warn(WarningKind::Damaged, LoadError::malformed("3MF allows no DTD; it is ignored"))
         }
     })?;
-    if model.metres == 0.0 {
+    if reader.model.metres == 0.0 {
         return Err(LoadError::malformed(format!("{} in the archive has no <model>", quoted(key.as_bytes()))));
     }
-    Ok(model)
+    Ok(reader.model)
 }
 
-impl Model {
+struct Reader<'a> {
+    model: Model,
+    key: &'a str,
+    context: &'a Context<'a>,
+    /// Objects, components and items so far.
+    uses: u64,
+    in_build: bool,
+    /// The name of the `<metadata>` whose text comes next.
+    metadata: Option<String>,
+}
+
+impl Reader<'_> {
     fn object(&mut self) -> Result<&mut Object> {
-        self.objects.last_mut().ok_or_else(|| LoadError::malformed("this belongs in an <object>"))
+        self.model.objects.last_mut().ok_or_else(|| LoadError::malformed("this belongs in an <object>"))
     }
 
-    fn resource(&mut self, tag: &Tag<'_>, key: &str, context: &Context<'_>) -> Result<()> {
-        let id = |name: &str| tag.numbers([name]).and_then(|[value]| index(value));
-        let mut open = |group: Group| id("id").map(|id| (self.open_group, _) = (id, self.groups.insert(id, group)));
+    fn open(&mut self, tag: &Tag<'_>, namespaces: &Namespaces) -> Result<()> {
+        let (context, key) = (self.context, self.key);
         match tag.name() {
+            b"vertex" => {
+                self.object()?.positions.push(tag.numbers(["x", "y", "z"])?);
+                return context.spend_on_geometry(24);
+            }
+            b"triangle" => return self.object()?.triangle(tag, context),
             b"model" => {
-                check_extensions(tag)?;
-                self.metres = unit(tag.text("unit").as_deref().unwrap_or("millimeter"))?;
+                check_extensions(tag, namespaces)?;
+                self.model.metres = unit(tag.text("unit").as_deref().unwrap_or("millimeter"))?;
             }
-            b"object" => {
-                let [group, entry] = tag.optional(["pid", "pindex"])?;
-                let default_paint = paint(group, [entry, None, None])?;
-                let name = tag.text("name").unwrap_or_default();
-                self.objects.push(Object { id: id("id")?, name, default_paint, ..Object::default() });
-            }
+            b"object" => self.model.objects.push(Object::new(tag)?),
             b"component" => self.object()?.components.push(reference(tag, key)?),
-            b"item" => self.build.push(reference(tag, key)?),
-            b"basematerials" | b"colorgroup" => open(Group::Colors(Vec::new()))?,
-            b"texture2dgroup" => open(Group::Uvs { texture: id("texid")?, uvs: Vec::new() })?,
-            b"compositematerials" | b"multiproperties" => {
-                open(Group::Unsupported)?;
-                context.ignore("composite and layered materials are drawn grey")?;
+            b"build" => self.in_build = true,
+            b"item" => self.model.build.push(reference(tag, key)?),
+            b"metadata" => self.metadata = tag.text("name"),
+            b"beamlattice" => {
+                let object = self.object()?;
+                object.lattice = Some(Lattice::new(tag, object.default_paint)?);
             }
-            b"beamlattice" => context.ignore("beam lattices are not drawn")?,
-            b"base" | b"color" | b"tex2coord" => match self.groups.get_mut(&self.open_group) {
-                Some(Group::Colors(colors)) => colors.push(color(tag)?),
-                Some(Group::Uvs { uvs, .. }) => {
-                    uvs.push(tag.numbers(["u", "v"]).map(|[u, v]| [u as f32, (1.0 - v) as f32])?)
-                }
-                _ => {}
-            },
-            b"texture2d" => {
-                let wrap = ["tilestyleu", "tilestylev"].map(|name| match tag.text(name).as_deref() {
-                    Some("mirror") => Wrap::Mirror,
-                    Some("clamp" | "none") => Wrap::Clamp,
-                    _ => Wrap::Repeat,
-                });
-                self.textures
-                    .insert(id("id")?, Texture { part: package::key(&tag.text("path").unwrap_or_default()), wrap });
+            b"beam" | b"ball" => {
+                let Object { lattice, positions, .. } = self.object()?;
+                lattice
+                    .as_mut()
+                    .ok_or_else(|| LoadError::malformed("this belongs in a <beamlattice>"))?
+                    .add(tag, positions)?;
+                context.spend_on_geometry(96)?;
             }
-            _ => {}
+            _ => self.model.properties.read(tag, context)?,
         }
-        Ok(())
+        self.uses += u64::from(matches!(tag.name(), b"object" | b"component" | b"item"));
+        options::within(self.uses, "objects and uses of them", context.options.limits.instances, "instances")?;
+        context.spend_on_geometry(16)
+    }
+
+    fn text(&mut self, text: &[u8]) {
+        let Some(name) = self.metadata.take().filter(|_| !self.in_build) else { return };
+        let value = text::to_string(text.trim_ascii());
+        match self.model.objects.last_mut() {
+            Some(object) => slicers::cura::set(&mut object.settings, &name, &value),
+            None if name == "Application" => self.model.application = value.into_owned(),
+            None => {}
+        }
     }
 }
 
 impl Object {
+    fn new(tag: &Tag<'_>) -> Result<Self> {
+        let [group, entry] = tag.optional(["pid", "pindex"])?;
+        Ok(Self {
+            id: tag.index("id")?,
+            name: tag.text("name").unwrap_or_default(),
+            is_other: tag.text("type").is_some_and(|kind| kind.trim() == "other"),
+            default_paint: Paint::new(group, [entry, None, None], None)?,
+            ..Self::default()
+        })
+    }
+
     fn triangle(&mut self, tag: &Tag<'_>, context: &Context<'_>) -> Result<()> {
-        let [a, b, c, group, entries @ ..] = tag.optional(["v1", "v2", "v3", "pid", "p1", "p2", "p3"])?;
+        // The last two are Bambu Studio's and PrusaSlicer's names for one thing.
+        const NAMES: [&str; 9] = ["v1", "v2", "v3", "pid", "p1", "p2", "p3", "paint_color", "mmu_segmentation"];
+        let values = tag.values(NAMES);
+        let [a, b, c, group, entries @ ..] = parse_numbers::<7>(&values, &NAMES)?;
+        let triangle = self.indices.len() / 3;
         for corner in [a, b, c] {
-            let vertex = index(corner.ok_or_else(|| LoadError::malformed("<triangle> needs v1, v2 and v3"))?)?;
-            let vertices = self.positions.len();
-            if vertex as usize >= vertices {
-                return Err(LoadError::malformed(format!("vertex {vertex} does not exist: the object has {vertices}")));
-            }
-            self.indices.push(vertex);
+            let corner = corner.ok_or_else(|| LoadError::malformed("<triangle> needs v1, v2 and v3"))?;
+            self.indices.push(vertex(corner, &self.positions)?);
         }
-        let group = group.or(self.default_paint.map(|paint| paint.group.into()));
-        let is_own = entries[0].is_some() || self.default_paint.is_none();
-        let paint = if is_own { paint(group, entries)? } else { self.default_paint };
-        if paint.is_some() {
-            self.paints.resize(self.indices.len() / 3 - 1, None);
-            self.paints.push(paint);
+        let mut bytes = 12;
+        if let Some(paint) = Paint::new(group, entries, self.default_paint)? {
+            bytes += (triangle + 1 - self.paints.len()) * size_of::<Option<Paint>>();
+            self.paints.resize(triangle, None);
+            self.paints.push(Some(paint));
         }
-        context.spend_on_geometry(if paint.is_some() { 32 } else { 12 })
+        if let Some(code) = values[7..].iter().flatten().map(|code| code.trim_ascii()).find(|code| !code.is_empty()) {
+            bytes += 24 + code.len();
+            self.strokes.push((triangle as u32, code.into()));
+        }
+        context.spend_on_geometry(bytes as u64)
     }
 }
 
-fn index(value: f64) -> Result<u32> {
-    let index = value as u32;
-    if f64::from(index) == value { Ok(index) } else { Err(LoadError::malformed(format!("{value} is not an index"))) }
+/// A number that must name one of `positions`.
+pub fn vertex(number: f64, positions: &[[f64; 3]]) -> Result<u32> {
+    match (index(number)?, positions.len()) {
+        (vertex, vertices) if (vertex as usize) < vertices => Ok(vertex),
+        (vertex, vertices) => {
+            Err(LoadError::malformed(format!("vertex {vertex} does not exist: the object has {vertices}")))
+        }
+    }
 }
 
-/// Corners without an entry of their own take the first one's.
-fn paint(group: Option<f64>, entries: [Option<f64>; 3]) -> Result<Option<Paint>> {
-    let Some(group) = group else { return Ok(None) };
-    let [a, b, c] = entries.map(|entry| index(entry.or(entries[0]).unwrap_or(0.0)));
-    Ok(Some(Paint { group: index(group)?, entries: [a?, b?, c?] }))
-}
-
-fn check_extensions(tag: &Tag<'_>) -> Result<()> {
-    for prefix in tag.text("requiredextensions").unwrap_or_default().split_whitespace().take(64) {
-        let address = tag.text(prefix).unwrap_or_else(|| prefix.to_owned());
-        if !["/material/", "/production/", "/trianglesets/"].iter().any(|known| address.contains(known)) {
+fn check_extensions(tag: &Tag<'_>, namespaces: &Namespaces) -> Result<()> {
+    for prefix in tag.text("requiredextensions").unwrap_or_default().split_whitespace() {
+        let meaning = namespaces.meaning(prefix.as_bytes());
+        if let (address, Standing::Unread | Standing::Private) = meaning.unwrap_or((prefix, Standing::of(prefix))) {
             return Err(LoadError::unsupported(format!(
                 "the file requires the extension {address}, which is not supported"
             )));
@@ -206,26 +233,6 @@ fn reference(tag: &Tag<'_>, key: &str) -> Result<Reference> {
         Some((&[x, y, z, offset], [])) => Transform::from_columns([x, y, z, offset].map(|[a, b, c]| [a, b, c, 0.0])),
         _ => return Err(LoadError::malformed(format!("transform={} is not 12 numbers", quoted(written.as_bytes())))),
     };
-    let [object] = tag.numbers(["objectid"])?;
     let part = tag.text("path").map_or_else(|| key.to_owned(), |path| package::key(&path));
-    Ok(Reference { part, object: index(object)?, transform })
-}
-
-/// `#RRGGBB` or `#RRGGBBAA`, in sRGB.
-fn color(tag: &Tag<'_>) -> Result<[f32; 4]> {
-    let Some(written) = tag.text("color").or_else(|| tag.text("displaycolor")) else { return Ok(surface::GREY) };
-    let digits = written.trim().trim_start_matches('#');
-    let [red, green, blue, alpha] = match (digits.len(), u32::from_str_radix(digits, 16)) {
-        (6, Ok(rgb)) => (rgb << 8 | 255).to_be_bytes(),
-        (8, Ok(rgba)) => rgba.to_be_bytes(),
-        _ => {
-            return Err(LoadError::malformed(format!(
-                "{} is not a colour such as #RRGGBB",
-                quoted(written.as_bytes())
-            )));
-        }
-    };
-    // Writers that have no use for alpha leave it zero, and no printed part is meant to be invisible.
-    let alpha = if alpha == 0 { 1.0 } else { f32::from(alpha) / 255.0 };
-    Ok([surface::linear_byte(red), surface::linear_byte(green), surface::linear_byte(blue), alpha])
+    Ok(Reference { part, object: tag.index("objectid")?, transform })
 }

@@ -7,6 +7,7 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
+use super::namespaces::Namespaces;
 use crate::error::Result;
 use crate::options::within;
 use crate::text::{self, quoted};
@@ -35,10 +36,31 @@ fn broken(error: impl std::fmt::Display) -> LoadError {
 
 impl<'a> Package<'a> {
     pub fn open(bytes: &'a [u8], limits: &Limits) -> Result<Self> {
-        let archive = ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
-        let entries =
-            (0..archive.len()).filter_map(|index| Some((key(archive.name_for_index(index)?), index))).collect();
+        let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
+        let mut entries = HashMap::new();
+        for index in 0..archive.len() {
+            let Some(name) = archive.name_for_index(index).map(key) else { continue };
+            // Without the flag that says so, a name is in code page 437, but many programs write UTF-8 all the same.
+            if !name.is_ascii()
+                && let Ok(entry) = archive.by_index_raw(index)
+                && let Ok(name) = std::str::from_utf8(entry.name_raw())
+            {
+                entries.insert(key(name), index);
+            }
+            entries.insert(name, index);
+        }
         Ok(Self { archive, entries, unpacked: 0, limit: limits.file_bytes })
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.entries.contains_key(key)
+    }
+
+    /// The keys of the parts whose names end so, in order.
+    pub fn ending_in(&self, ending: &str) -> Vec<String> {
+        let mut keys: Vec<String> = self.entries.keys().filter(|key| key.ends_with(ending)).cloned().collect();
+        keys.sort_unstable();
+        keys
     }
 
     /// The key of the part that holds the build.
@@ -74,8 +96,13 @@ impl<'a> Package<'a> {
         Ok(bytes)
     }
 
-    /// Hands each opening tag of an XML part to `visit`. Entities that a document declares are never expanded.
+    /// Hands each opening tag of an XML part to `visit`.
     pub fn tags(&mut self, key: &str, mut visit: impl FnMut(&Tag<'_>) -> Result<()>) -> Result<()> {
+        self.events(key, |event| if let Xml::Open(tag) = event { visit(&tag) } else { Ok(()) })
+    }
+
+    /// Hands all of an XML part to `visit`. Entities that a document declares are never expanded.
+    pub fn events(&mut self, key: &str, mut visit: impl FnMut(Xml<'_>) -> Result<()>) -> Result<()> {
         let mut part = BufReader::with_capacity(64 << 10, self.part(key)?);
         // UTF-16 is converted whole, which leaves nothing of the part to follow.
         let mut narrowed = Vec::new();
@@ -95,12 +122,14 @@ impl<'a> Package<'a> {
                 }
                 Ok(Event::Start(tag)) => {
                     depth += 1;
-                    visit(&Tag(tag))
+                    visit(Xml::Open(Tag::new(tag)))
                 }
-                Ok(Event::Empty(tag)) => visit(&Tag(tag)),
+                Ok(Event::Empty(tag)) => visit(Xml::Open(Tag::new(tag))).and_then(|()| visit(Xml::Close)),
+                Ok(Event::Text(text)) => visit(Xml::Text(&text)),
+                Ok(Event::DocType(_)) => visit(Xml::DocumentType),
                 Ok(Event::End(_)) => {
                     depth = depth.saturating_sub(1);
-                    Ok(())
+                    visit(Xml::Close)
                 }
                 Ok(Event::Eof) if depth == 0 => return Ok(()),
                 Ok(Event::Eof) => Err(LoadError::malformed("the XML is truncated")),
@@ -112,20 +141,39 @@ impl<'a> Package<'a> {
     }
 }
 
-/// Names are matched without their prefixes, which each writer chooses for itself.
-pub struct Tag<'a>(BytesStart<'a>);
+pub enum Xml<'a> {
+    Open(Tag<'a>),
+    /// Follows an empty tag too.
+    Close,
+    /// Up to the next tag or entity.
+    Text(&'a [u8]),
+    DocumentType,
+}
 
-impl Tag<'_> {
+/// Names are matched without their prefixes, which each writer chooses for itself.
+pub struct Tag<'a> {
+    pub start: BytesStart<'a>,
+    /// If given, attributes in namespaces that are not ours do not match.
+    pub namespaces: Option<&'a Namespaces>,
+}
+
+impl<'a> Tag<'a> {
+    fn new(start: BytesStart<'a>) -> Self {
+        Self { start, namespaces: None }
+    }
+
     pub fn name(&self) -> &[u8] {
-        self.0.local_name().into_inner()
+        self.start.local_name().into_inner()
     }
 
     /// The values of some attributes, in one pass.
     pub fn values<const N: usize>(&self, names: [&str; N]) -> [Option<Cow<'_, [u8]>>; N] {
         let mut values = [const { None }; N];
-        for attribute in self.0.attributes().with_checks(false).map_while(Result::ok) {
-            let name = attribute.key.local_name().into_inner();
-            if let Some(at) = names.iter().position(|wanted| wanted.as_bytes() == name) {
+        for attribute in self.start.attributes().with_checks(false).map_while(Result::ok) {
+            let (name, prefix) = attribute.key.decompose();
+            let Some(at) = names.iter().position(|wanted| wanted.as_bytes() == name.into_inner()) else { continue };
+            let is_ours = |prefix: &[u8]| self.namespaces.is_none_or(|namespaces| namespaces.is_read(prefix));
+            if prefix.is_none_or(|prefix| values[at].is_none() && is_ours(prefix.into_inner())) {
                 values[at] = Some(attribute.value);
             }
         }
@@ -140,14 +188,21 @@ impl Tag<'_> {
 
     /// Attributes that are numbers where they are present.
     pub fn optional<const N: usize>(&self, names: [&str; N]) -> Result<[Option<f64>; N]> {
-        let mut numbers = [None; N];
-        for ((number, value), name) in numbers.iter_mut().zip(self.values(names)).zip(names) {
-            if let Some(value) = value.filter(|value| !value.is_empty()) {
-                let wrong = || LoadError::malformed(format!("{name}={} is not a number", quoted(&value)));
-                *number = Some(text::number(value.trim_ascii()).ok_or_else(wrong)?);
-            }
-        }
-        Ok(numbers)
+        parse_numbers(&self.values(names), &names)
+    }
+
+    /// An attribute that must be an id or an index.
+    pub fn index(&self, name: &str) -> Result<u32> {
+        self.numbers([name]).and_then(|[value]| index(value))
+    }
+
+    /// An attribute that is a list of numbers, or absent.
+    pub fn list(&self, name: &str) -> Result<Vec<f64>> {
+        let written = self.text(name).unwrap_or_default();
+        let numbers: Option<_> = written.split_whitespace().map(|word| text::number(word.as_bytes())).collect();
+        numbers.ok_or_else(|| {
+            LoadError::malformed(format!("{name}={} is not a list of numbers", quoted(written.as_bytes())))
+        })
     }
 
     /// Attributes that must be numbers.
@@ -158,4 +213,21 @@ impl Tag<'_> {
             None => Ok(numbers.map(Option::unwrap_or_default)),
         }
     }
+}
+
+/// The first `N` of some attributes' values, as numbers where they are present.
+pub fn parse_numbers<const N: usize>(values: &[Option<Cow<'_, [u8]>>], names: &[&str]) -> Result<[Option<f64>; N]> {
+    let mut numbers = [None; N];
+    for ((number, value), name) in numbers.iter_mut().zip(values).zip(names) {
+        if let Some(value) = value.as_ref().filter(|value| !value.is_empty()) {
+            let wrong = || LoadError::malformed(format!("{name}={} is not a number", quoted(value)));
+            *number = Some(text::number(value.trim_ascii()).ok_or_else(wrong)?);
+        }
+    }
+    Ok(numbers)
+}
+
+pub fn index(value: f64) -> Result<u32> {
+    let index = value as u32;
+    if f64::from(index) == value { Ok(index) } else { Err(LoadError::malformed(format!("{value} is not an index"))) }
 }

@@ -30,7 +30,8 @@ fn every_layout_and_lossless_codec_gives_rgba() {
         source.to_rgba16().into(),
         source.clone(),
     ];
-    let others = [ImageFormat::Bmp, ImageFormat::Tga].into_iter().filter(ImageFormat::writing_enabled);
+    let others =
+        [ImageFormat::Bmp, ImageFormat::Tga, ImageFormat::Tiff].into_iter().filter(ImageFormat::writing_enabled);
     for (image, format) in
         layouts.iter().map(|image| (image, ImageFormat::Png)).chain(others.map(|format| (&layouts[2], format)))
     {
@@ -68,5 +69,57 @@ fn a_picture_that_cannot_be_decoded_is_left_out() {
         let loaded = read(textured(bytes));
         assert_warns(&loaded, words);
         assert_eq!(loaded.scene.materials()[0].emissive, [0.0; 3]);
+    }
+}
+
+#[test]
+#[cfg(feature = "gif")]
+fn a_gif_keeps_its_clear_colour() {
+    let source = RgbaImage::from_raw(3, 1, [[250, 0, 9, 255], [0; 4], [1, 2, 3, 255]].concat()).unwrap();
+    let mut bytes = Cursor::new(Vec::new());
+    source.write_to(&mut bytes, ImageFormat::Gif).unwrap();
+    assert_eq!(pixels(&read(textured(bytes.get_ref()))), source.into_raw());
+}
+
+#[test]
+#[cfg(feature = "dds")]
+fn dds_textures_are_plain_or_in_blocks() {
+    // The pixel format is its flags, its code, its bits and four masks.
+    let dds = |format: [u32; 7], data: &[u8]| {
+        let mut words = [0; 32];
+        (words[0], words[1], words[3], words[4]) = (u32::from_le_bytes(*b"DDS "), 124, 1, 2);
+        words[20..27].copy_from_slice(&format);
+        read(textured(&[words.map(u32::to_le_bytes).as_flattened(), data].concat()))
+    };
+    let code = |code: &[u8; 4]| [4, u32::from_le_bytes(*code), 0, 0, 0, 0, 0];
+    let red_and_blue = [0x00, 0xf8, 0x1f, 0x00, 0b0100, 0, 0, 0];
+    let (opaque, clear) = ([255, 0, 0, 255, 0, 0, 255, 255], [255, 0, 0, 200, 0, 0, 255, 10]);
+    for (format, data, expected) in [
+        ([0x40, 0, 16, 0xf800, 0x7e0, 0x1f, 0], red_and_blue[..4].to_vec(), opaque),
+        ([0x41, 0, 32, 0xff_0000, 0xff00, 0xff, 0xff00_0000], vec![0, 0, 255, 200, 255, 0, 0, 10], clear),
+        ([0x2_0000, 0, 8, 0xff, 0, 0, 0], vec![7, 9], [7, 7, 7, 255, 9, 9, 9, 255]),
+        ([0x2_0000, 0, 8, 0xff00_0000, 0, 0, 0], vec![7, 9], [7, 7, 7, 255, 9, 9, 9, 255]),
+        (code(b"DXT1"), red_and_blue.to_vec(), opaque),
+        (code(b"DXT5"), [[200, 10, 0b1000, 0, 0, 0, 0, 0], red_and_blue].concat(), clear),
+        (code(b"ATI2"), [128, 0, 0, 0, 0, 0, 0, 0].repeat(2), [128, 128, 255, 255, 128, 128, 255, 255]),
+        (code(b"DX10"), [&[29, 0, 0, 0][..], &[0; 16], &clear].concat(), clear),
+    ] {
+        assert_eq!(pixels(&dds(format, &data)), expected, "{format:x?}");
+        assert_warns(&dds(format, &data[..data.len() - 1]), "truncated");
+    }
+    assert_warns(&dds(code(b"UYVY"), &[0; 8]), "UYVY");
+}
+
+#[test]
+#[cfg(feature = "jpeg")]
+fn a_truncated_jpeg_is_damaged_but_one_without_its_end_marker_is_not() {
+    let whole = include_bytes!("../data/ramp.jpg");
+    let scan = whole.windows(2).rposition(|marker| marker == b"\xff\xda").unwrap();
+    let half = &whole[..scan.midpoint(whole.len())];
+    for tail in [&b""[..], &[0; 4000]] {
+        assert_warns(&read(textured(&[half, tail].concat())), "truncated");
+    }
+    for bytes in [&whole[..whole.len() - 2], &[&whole[..], b"trailer \xff"].concat()] {
+        assert!(pixels(&read(textured(bytes))) == pixels(&read(textured(whole))));
     }
 }

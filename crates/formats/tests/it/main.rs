@@ -4,6 +4,7 @@
 
 #[cfg(feature = "archive")]
 mod archives;
+mod backs;
 #[cfg(feature = "collada")]
 mod collada;
 mod compressed;
@@ -12,6 +13,7 @@ mod exporters;
 mod files;
 mod gltf;
 mod images;
+mod lattices;
 mod layers;
 mod limits;
 mod motion;
@@ -20,12 +22,17 @@ mod mutation;
 mod obj;
 #[cfg(feature = "off")]
 mod off;
+mod panoramas;
 mod ply;
 mod pointers;
+mod polygons;
+mod properties;
 mod samples;
+mod slicers;
 mod specification;
 mod stl;
 mod support;
+mod tangents;
 mod text;
 mod threemf;
 mod unread;

@@ -1,6 +1,6 @@
 //! MTL files, and how an OBJ file finds them.
 
-use zscale_scene::{AlphaMode, Material};
+use zscale_scene::{AlphaMode, Material, Scene};
 
 use crate::support::*;
 
@@ -132,4 +132,108 @@ fn a_file_name_in_a_legacy_code_page_is_found() {
         let loaded = folder.load("model.obj", format!("mtllib looks.mtl\nusemtl paint\n{SHAPE}"));
         assert!(loaded.scene.materials()[0].base_color_map.is_some(), "{name}");
     }
+}
+
+const BLENDER: &str = "# Blender 4.1.0 MTL File: 'lamp.blend'\r\n# www.blender.org\r\n";
+const OLD_BLENDER: &str = "# Blender MTL File: 'None'";
+const MESHLAB: &str = "#\n# Converted by Meshlab Group\n#\n";
+
+fn exported(folder: &Folder, comments: &str, statements: &str, shape: &str) -> Scene {
+    folder.write("looks.mtl", format!("{comments}\nnewmtl paint\n{statements}\n"));
+    let loaded = folder.load("model.obj", format!("mtllib looks.mtl\nusemtl paint\n{shape}"));
+    assert_eq!(loaded.warnings, [], "{statements}");
+    loaded.scene
+}
+
+#[test]
+fn blenders_numbers_mean_what_they_did_in_blender() {
+    let folder = Folder::new("mtl-blender");
+    folder.write("rough.png", png(&[[40, 40, 40, 255]]));
+    folder.write("metal.png", png(&[[200, 200, 200, 255]]));
+    let material = |comments, statements| exported(&folder, comments, statements, SHAPE).materials()[0].clone();
+    for (comments, statements, expected) in [
+        (BLENDER, "Ns 640\nKa 1 1 1\nillum 2", [0.2, 0.0]),
+        (BLENDER, "Ns 90\nKa 0.75 0.75 0.75\nKs 0 0 0\nillum 3", [0.7, 0.75]),
+        (BLENDER, "Ns 90\nPr 0.1\nPm 0.3\nKa 1 1 1\nillum 6", [0.1, 0.3]),
+        (OLD_BLENDER, "Ns 323.999994", [0.4, 0.0]),
+        (OLD_BLENDER, "Ns 360", [0.4, 0.0]),
+        ("# Made by another program", "Ns 30\nKa 1 1 1\nillum 3", [0.5, 0.0]),
+    ] {
+        let found = material(comments, statements);
+        assert_near(&[found.roughness, found.metallic], &expected);
+    }
+    let mapped = material(BLENDER, "map_Ns rough.png\nmap_refl metal.png");
+    assert_eq!((mapped.roughness, mapped.metallic), (1.0, 1.0));
+    assert_eq!(mapped.metallic_roughness_map.unwrap().image.to_rgba8().as_slice(), [255, 40, 200, 255]);
+    let glass = material(BLENDER, "Tf 1 1 1\nNi 1.25\nPc 0.5\nPcr 0.25");
+    assert_eq!([glass.transmission, glass.ior, glass.clearcoat, glass.clearcoat_roughness], [1.0, 1.25, 0.5, 0.25]);
+}
+
+#[test]
+fn filler_beside_a_map_does_not_darken_it() {
+    let folder = Folder::new("mtl-filler");
+    folder.write("scan.png", png(&[RED]));
+    for (comments, statements, red) in [
+        ("", "Kd 0.752941 0.752941 0.752941", 1.0),
+        ("", "Ka 0.4 0.4 0.4\nKd 0.4 0.4 0.4\nKs 0.4 0.4 0.4", 1.0),
+        (MESHLAB, "Kd 0.5 0.5 0.5", 1.0),
+        (OLD_BLENDER, "Kd 0.3 0.1 0.1", 1.0),
+        ("", "Kd 0.25 0.25 0.25", 0.25),
+        ("", "Kd 0.8 0.4 0.4", 0.8),
+    ] {
+        let scene = exported(&folder, comments, &format!("{statements}\nmap_Kd scan.png"), SHAPE);
+        assert_eq!(scene.materials()[0].base_color[0], red, "{statements}");
+    }
+    assert_eq!(material(&folder, "Kd 0.8 0.8 0.8").base_color[0], 0.8);
+}
+
+#[test]
+fn meshlabs_colours_are_srgb_and_are_not_multiplied() {
+    let folder = Folder::new("mtl-meshlab");
+    for (vertex_color, red) in [("", 0.21404), ("1 1 1", 0.21404), ("0.25 0 0", 0.05088)] {
+        let shape = format!("v 0 0 0 {vertex_color}\nv 1 0 0 {vertex_color}\nv 0 1 0 {vertex_color}\nf 1 2 3");
+        let scene = exported(&folder, MESHLAB, "Kd 0.5 0 0\nKs 1 1 1\nNs 0", &shape);
+        let (mesh, material) = parts(&scene)[0];
+        assert_near(
+            &[material.base_color[0] * mesh.colors().map_or(1.0, |colors| colors[0][0]), material.roughness],
+            &[red, 0.5],
+        );
+    }
+}
+
+#[test]
+fn a_map_may_name_its_channel() {
+    let folder = Folder::new("mtl-channels");
+    folder.write("t.png", png(&[[200, 100, 50, 25]]));
+    for (letter, value) in [("r", 200), ("G", 100), ("b", 50), ("m", 25), ("l", 117)] {
+        let found =
+            material(&folder, &format!("map_Kd t.png\nmap_d -imfchan {letter} t.png\nmap_Pr t.png -imfchan {letter}"));
+        let [color, roughness] =
+            [found.base_color_map, found.metallic_roughness_map].map(|map| map.unwrap().image.to_rgba8());
+        assert_eq!((color[3], roughness[1]), (value, value), "{letter}");
+    }
+}
+
+#[test]
+fn a_map_that_is_not_drawn_gets_a_warning() {
+    let folder = Folder::new("mtl-unused");
+    for key in ["map_ks", "map_ns", "disp", "refl"] {
+        folder.write("looks.mtl", format!("newmtl paint\n{key} t.png"));
+        let loaded = folder.load("model.obj", format!("mtllib looks.mtl\nusemtl paint\n{SHAPE}"));
+        assert_warns(&loaded, &format!("line 2: the {key} map \"t.png\" is not drawn"));
+    }
+}
+
+#[test]
+fn a_large_folder_is_seen_to_change() {
+    let folder = Folder::new("mtl-large");
+    (0..200).for_each(|number| _ = folder.write(&format!("{number}.txt"), ""));
+    let model = folder.write("model.obj", format!("mtllib looks.mtl\nusemtl paint\n{SHAPE}"));
+    let warnings = || zscale_formats::load(&model, &Default::default()).unwrap().warnings.len();
+    // Only a folder that has been still for a while has its listing trusted.
+    let earlier = std::time::SystemTime::now() - std::time::Duration::from_secs(60);
+    _ = std::fs::File::open(&folder.0).and_then(|folder| folder.set_modified(earlier));
+    assert_eq!([warnings(), warnings()], [1, 1]);
+    folder.write("LOOKS.MTL", "newmtl paint");
+    assert_eq!(warnings(), 0);
 }

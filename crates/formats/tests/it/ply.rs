@@ -139,3 +139,32 @@ fn broken_files_are_named() {
     refused(&bytes[..bytes.len() - 1], "truncated");
     assert_eq!(triangles(&clean(format!("{PLY}written by a scanner\n"))), [TRIANGLE]);
 }
+
+const COLOURED_EDGES: &str = "element edge 2\nproperty int vertex1\nproperty int vertex2\n\
+                              property uchar red\nproperty uchar green\nproperty uchar blue";
+
+#[test]
+fn edges_have_colours_of_their_own() {
+    let scene = clean(square("", [""; 4], COLOURED_EDGES, "0 1 255 0 0\n1 3 0 0 255"));
+    let (mesh, material) = parts(&scene)[0];
+    let [red, blue] = [[1.0, 0.0, 0.0, 1.0], [0.0, 0.0, 1.0, 1.0]];
+    assert_eq!((by_corner(mesh, mesh.colors()), material.base_color), (vec![red, red, blue, blue], [1.0; 4]));
+}
+
+#[test]
+fn beside_faces_only_loose_edges_are_drawn() {
+    let elements = format!("element face 1\nproperty list uchar int vertex_indices\n{COLOURED_EDGES}");
+    let loaded = read(square("", [""; 4], &elements, "3 0 1 2\n1 0 255 0 0\n2 3 0 0 255"));
+    assert_warns(&loaded, "edges along the sides of faces");
+    let lines = parts(&loaded.scene)[1].0;
+    assert_eq!((lines.topology(), by_corner(lines, lines.colors())), (Topology::Lines, vec![[0.0, 0.0, 1.0, 1.0]; 2]));
+}
+
+#[test]
+fn splats_are_points_and_clear_ones_are_left_out() {
+    let properties = "float f_dc_0, float f_dc_1, float f_dc_2, float opacity";
+    let loaded = read(square(properties, ["0 0 0 3", "0 0 0 -1", "0 0 0 -9", "0 0 0 -inf"], "", ""));
+    assert_warns(&loaded, "drawn as points, without the 2 that");
+    assert_eq!((loaded.scene.meshes()[0].positions().len(), loaded.scene.bounds().unwrap().max[1]), (2, 0.0));
+    assert_eq!(clean(square("float opacity", ["-9"; 4], "", "")).meshes()[0].positions().len(), 4);
+}

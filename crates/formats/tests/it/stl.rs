@@ -69,6 +69,15 @@ fn facets_are_coloured_in_both_conventions() {
     assert_eq!(colors(b"", [0x1234, 0]), [plain, plain]);
     assert_eq!(colors(b"COLOR=\0\xff\0\xff", [0x001f, 0x8000]), [red, green]);
     assert_eq!(colors(b"COLOR=\0\xff\0\xff", [0, 0]), [green, green]);
+    assert_eq!(colors(b"a CAD program", [0x8000, 0x8000]), [plain, plain]);
+    assert_eq!(colors(b"", [0x8000, 0x801f]), [[0.0, 0.0, 0.0, 1.0], blue]);
+
+    let meshlab = b"COLOR=\x7f\x7f\x7f MATERIAL=\x7f\x7f\x7f \x7f\x7f\x7f \x7f\x7f\x7f";
+    assert_eq!(colors(meshlab, [0x801f, 0xfc00]), [red, blue]);
+    assert_eq!(colors(meshlab, [0x801f, 0x801f]), [red, red]);
+    assert_eq!(colors(meshlab, [0, 0]), [plain, plain]);
+    assert_eq!(colors(b"COLOR=\0\xff\0\xff", [0x801f, 0xfc00]), [red, blue]);
+    assert_eq!(colors(b"COLOR=\0\xff\0\xff", [0x801f, 0x801f]), [green, green]);
 }
 
 #[test]

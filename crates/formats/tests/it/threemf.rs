@@ -49,7 +49,7 @@ fn objects_triangles_and_corners_have_colours_and_textures() {
     };
     assert_eq!(painted("").scene.materials()[0].base_color, [1.0, 0.0, 0.0, 1.0]);
     assert_eq!(painted(r#"p1="0""#).scene.materials()[0].base_color, [0.0, 0.0, 0.0, 1.0]);
-    let (green, blue) = ([0.0, 1.0, 0.0, 1.0], [0.0, 0.0, 1.0, 0.2]);
+    let (green, blue) = ([0.0, 1.0, 0.0, 1.0], [0.0, 0.0, 1.0, 1.0]);
     assert_eq!(painted(r#"pid="6" p1="0" p2="1" p3="0""#).scene.meshes()[0].colors().unwrap(), [green, blue, green]);
     let scene = painted(r#"pid="8" p1="0""#).scene;
     let (mesh, material) = parts(&scene)[0];
@@ -72,4 +72,49 @@ fn broken_packages_are_named() {
     refused(file(r#"requiredextensions="s" xmlns:s="urn:secure""#, &object, ITEM), "requires the extension urn:secure");
     refused(package(b"<model><resources>", &[]), "truncated");
     refused(&simple_3mf()[..200], "truncated or damaged");
+}
+
+#[test]
+fn other_namespaces_are_passed_over() {
+    let mesh = MESH_3MF.replace("<vertices>", r#"<vertices><v:vertex x="9"/><vertex xmlns="urn:v"><vertex/></vertex>"#);
+    let mesh = mesh.replace(r#"x="1.5""#, r#"v:x="7" x="1.5" xmlns:x="urn:x""#);
+    let resources = format!(r#"<object id="1">{mesh}</object><v:notes><item objectid="1"/></v:notes>"#);
+    let attributes = r#"unit="meter" v:unit="inch" xmlns:v="urn:v" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02""#;
+    let scene = clean(file(attributes, &resources, r#"<item objectid="1" v:transform="0" v:path="/none"/>"#));
+    assert_eq!(triangles(&scene), [[[0.0; 3], [1.5, 0.0, 0.0], [0.0, 0.0, -2.25]]]);
+}
+
+#[test]
+fn what_is_left_out_gets_a_warning() {
+    let object = format!(r#"<object id="1">{MESH_3MF}</object>"#);
+    let slices = r#"xmlns:s="http://schemas.microsoft.com/3dmanufacturing/slice/2015/07" requiredextensions="s""#;
+    let stack =
+        r#"<s:slicestack id="2"><s:slice><s:vertices><s:vertex x="0" y="0"/></s:vertices></s:slice></s:slicestack>"#;
+    let volumes = r#"xmlns:v="http://schemas.3mf.io/3dmanufacturing/volumetric/2022/01""#;
+    for (attributes, resources, words, drawn) in [
+        (slices, format!("{stack}{object}"), "slice stacks are not drawn", 1),
+        (volumes, format!("<v:image3d/>{object}"), "volumetric", 1),
+        ("", object.replace("id=", r#"type="other" id="#), "of the type \"other\"", 0),
+        ("", object.repeat(2), "several objects have the id 1", 1),
+    ] {
+        let loaded = read(file(attributes, &resources, ITEM));
+        assert_warns(&loaded, words);
+        assert_eq!(loaded.scene.triangle_count(), drawn, "{words}");
+    }
+    for kind in ["model", "support", "solidsupport", "surface"] {
+        assert_eq!(clean(file("", &object.replace("id=", &format!(r#"type="{kind}" id="#)), ITEM)).triangle_count(), 1);
+    }
+}
+
+#[test]
+fn a_name_in_utf8_is_found_without_the_flag_that_says_so() {
+    let part = model_3mf("", &format!(r#"<object id="1">{MESH_3MF}</object>"#), "");
+    let root = model_3mf("", "", r#"<item objectid="1" p:path="/3D/Zähne.model"/>"#);
+    let mut bytes = package(root.as_bytes(), &[("3D/Zähne.model", part.as_bytes())]);
+    // Bit 11 of the flags, in the entry's own header and in the directory's.
+    for (signature, offset) in [(b"PK\x03\x04", 7), (b"PK\x01\x02", 9)] {
+        let at = bytes.windows(4).rposition(|word| word == signature).unwrap() + offset;
+        assert_eq!(std::mem::take(&mut bytes[at]), 8);
+    }
+    assert_eq!(clean(bytes).triangle_count(), 1);
 }

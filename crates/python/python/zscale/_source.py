@@ -21,6 +21,7 @@ class LoadOptions(TypedDict, total=False):
     crease_angle: Shade meshes without normals smoothly, except where faces meet at more than this many degrees.
     scene: One of the scenes in a glTF file, by name or index.
     entry: The model in an archive that holds several. Default: the likeliest, with a `LoadWarning`.
+    plate: One of the plates of a slicer's project, from 1, or "all". Default: 1.
     limits: The most that the file may ask for, by the names file_bytes, geometry_bytes, texture_side, texture_bytes,
         instances, placed_primitives, node_depth and picture_pixels.
     """
@@ -32,6 +33,7 @@ class LoadOptions(TypedDict, total=False):
     crease_angle: float | None
     scene: str | int | None
     entry: str | None
+    plate: int | Literal["all"] | None
     limits: Mapping[str, int] | None
 
 
@@ -49,6 +51,7 @@ class Source(NamedTuple):
     crease_angle: float | None
     scene: str | None
     entry: str | None
+    plate: str | None
     limits: tuple[tuple[str, int], ...]
 
 
@@ -69,5 +72,6 @@ def take_source(content: Path | Bytes, options: dict[str, Any]) -> Source:
         crease_angle=number("crease_angle", given["crease_angle"], 0, 180) if "crease_angle" in given else None,
         scene=str(given["scene"]) if "scene" in given else None,
         entry=str(given["entry"]) if "entry" in given else None,
+        plate=str(given["plate"]) if "plate" in given else None,
         limits=tuple(limits),
     )
