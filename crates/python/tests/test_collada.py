@@ -24,6 +24,8 @@ def their_scene(path):
     scene = zscale.Scene()
     for geometry in document.scene.objects("geometry"):
         for primitive in filter(len, geometry.primitives()):
+            if isinstance(primitive, collada.lineset.BoundLineSet):
+                continue
             triangles = primitive.triangleset() if hasattr(primitive, "triangleset") else primitive
             corners = triangles.vertex[triangles.vertex_index].reshape(-1, 3) @ turn * metres
             normals = None

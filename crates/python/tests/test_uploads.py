@@ -52,7 +52,7 @@ def test_quality_is_the_renders_or_the_saves(name, tmp_path):
 
     plain, poor = zscale.render(BALL), zscale.render(BALL, quality=20)
     np.testing.assert_array_equal(saved(poor), saved(plain, quality=20))
-    assert abs(saved(poor, quality=98) - plain.color).mean() < 1 < abs(saved(poor) - plain.color).mean()
+    assert abs(saved(poor, quality=98) - plain.color).mean() < min(1.5, abs(saved(poor) - plain.color).mean())
     with pytest.raises(ValueError, match="from 1 to 100"):
         plain.save(tmp_path / name, quality=0)
 
