@@ -170,6 +170,23 @@ fn data_is_the_same_whatever_the_antialiasing_and_style() {
 }
 
 #[test]
+fn anisotropy_changes_no_id_or_depth_of_a_masked_floor() {
+    let mut scene = Scene::new();
+    let net = crate::stage::material(|it| {
+        (it.alpha_mode, it.base_color_map) =
+            (AlphaMode::Mask(0.5), Some(crate::random::Random(5).image(64, 64).into()));
+    });
+    crate::stage::add(&mut scene, primitives::plane([20.0; 2]), net, Transform::translation([0.0, -1.0, 0.0]));
+    for aa in crate::stage::BOTH_SAMPLINGS {
+        let options = crate::stage::perspective([96, 64], 0.5, 20.0).aa(aa);
+        let [plain, sharp] = [1, 16].map(|samples| render(&scene, &options.clone().anisotropy(samples)));
+        assert!(plain.ids() == sharp.ids() && plain.raw_depth() == sharp.raw_depth() && plain.rgba8() != sharp.rgba8());
+        // Depth alone may come from the picture's own samples.
+        assert!(crate::fixtures::render(&scene, &options.anisotropy(16)).raw_depth() == plain.raw_depth());
+    }
+}
+
+#[test]
 fn ids_name_nodes_exactly() {
     let mut scene = Scene::new();
     let (mesh, material) = (scene.add_mesh(square(0.0)), scene.add_material(Material::default()));

@@ -40,5 +40,7 @@ mod shading;
 mod shadows;
 mod stage;
 mod trace;
+mod translucency;
 mod transmission;
+mod unlit;
 mod warnings;

@@ -111,6 +111,17 @@ pub const FEATURES: &[Feature] = &[
         it.material(|it| (it.attenuation_color, it.attenuation_distance) = ([0.9, 0.5, 0.0], 0.3));
         add(&mut it.scene, primitives::sphere(1.5, 16), Material::default(), Transform::translation([0.0, 0.0, -6.0]));
     }),
+    ("dispersion", |it| {
+        it.layered(|it| (it.transmission, it.roughness, it.thickness, it.dispersion) = (1.0, 0.0, 1.0, 12.0));
+        add(&mut it.scene, primitives::sphere(1.5, 16), Material::default(), Transform::translation([0.0, 0.0, -6.0]));
+    }),
+    ("diffuse transmission, with shadows", |it| {
+        it.material(|it| (it.diffuse_transmission, it.diffuse_transmission_map) = (1.0, map(|_| {})));
+        it.material(|it| (it.diffuse_transmission_color_map, it.double_sided) = (map(|_| {}), true));
+        let below = Transform::translation([0.0, -2.0, -4.0]);
+        it.scene.add_node(Node::with_light(Light::new(LightKind::Point, 9.0)).at(below));
+        it.set("shadows", "true");
+    }),
     ("lines and points", |it| {
         let lines = Mesh::lines(it.knot().positions(), &it.knot().indices().as_chunks().0[..900]).unwrap();
         let points = Mesh::points(&it.knot().positions()[..300]).unwrap();

@@ -58,6 +58,23 @@ fn rays_bend_by_snells_law_in_a_volume_and_not_in_a_thin_wall() {
 }
 
 #[test]
+fn dispersion_gives_each_channel_an_index_of_its_own() {
+    // With an Abbe number of 2, the indices span a quarter. With one of a half, red's would fall below 1.
+    for (dispersion, indices) in [(10.0, [1.375, 1.5, 1.625]), (60.0, [1.0, 1.5, 2.25])] {
+        let mut wall = rectangle([0.0, 0.0, 64.0, 16.0], -90.0);
+        wall.set_colors([0.0, 0.0, 1.0, 1.0].map(|grey| [grey, grey, grey, 1.0])).unwrap();
+        let mut scene = scene([(wall, unlit([1.0; 4]))]);
+        pane(&mut scene, glass(|it| (it.thickness, it.dispersion) = (40.0, dispersion)), 50.0, 1.0);
+        let outside = 50_f64.to_radians();
+        let shifts = indices.map(|index| -40.0 * libm::sin(outside - libm::asin(libm::sin(outside) / index)));
+        for ([x, _], found) in linear(&scene, &flat(SIZE)) {
+            let expected = DVec3::from(shifts.map(|shift| (x + shift).clamp(0.5, 63.5)));
+            assert!((found * 64.0).abs_diff_eq(expected, 0.3), "{} should be {expected} at {x}", found * 64.0);
+        }
+    }
+}
+
+#[test]
 fn glass_loses_what_it_reflects() {
     let mut scene = ruler();
     pane(&mut scene, glass(|it| (it.specular, it.ior) = (1.0, 2.0)), 0.0, 1.0);

@@ -178,7 +178,7 @@ impl<'a> Program<'a> {
         varyings.color = take(used, key.has(COLORS), 4);
         let (used, flats) = (&mut program.layout.flats, &mut program.flats);
         flats.face = take(used, key.has(TRIANGLES) && (lit && !key.has(NORMALS) || shadowed), 3);
-        flats.scale = take(used, transmits, 1);
+        flats.scale = take(used, transmits || lit && material.diffuse_transmission > 0.0, 1);
         flats.gradients = take(used, oriented && !tangents && key.has(TRIANGLES) && key.has(UVS[program.grain.uvs]), 6);
         Some(program)
     }

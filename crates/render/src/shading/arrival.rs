@@ -94,6 +94,14 @@ impl Incoming<'_> {
         if let Some(arrival) = self.arrival { light * load(&arrival.surround[0], row) } else { light }
     }
 
+    /// What arrives of surrounding light that is scattered through from the far side. Ambient occlusion knows only the
+    /// side that is seen.
+    #[inline(always)]
+    pub fn diffuse_behind<L: Lanes>(&self, row: usize, normal: Vec3<L>, light: Vec3<L>) -> Vec3<L> {
+        let (Some(arrival), Some(shadows)) = (self.arrival, self.lights.shadows) else { return light };
+        light * arrival.diffuse(&shadows.lobes, row, -normal, F32::splat(1.0))
+    }
+
     /// What arrives of surrounding light that is reflected.
     #[inline(always)]
     pub fn specular<L: Lanes>(&self, row: usize, light: Vec3<L>) -> Vec3<L> {
@@ -104,7 +112,7 @@ impl Incoming<'_> {
 kernel! {
     fn receive<'a, L>(simd, points: &'a Points<'a>, surface: &'a Surface, limit: f32, out: &'a mut Receivers) {
         let slots = points.program.varyings;
-        out.translucent = points.material.transmission > 0.0;
+        out.translucent = points.material.transmission > 0.0 || points.material.diffuse_transmission > 0.0;
         for row in 0..points.rows() {
             let (position, normal, face) = (points.position::<L>(row), surface.normal(row), points.face::<L>(row));
             let facet = face.dot(face).gt(0.5).select(face, normal);

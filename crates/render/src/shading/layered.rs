@@ -5,11 +5,11 @@ use std::f32::consts::FRAC_1_PI;
 
 use zscale_raster::Column;
 use zscale_scene::MapKind;
-use zscale_simd::math::{exp2, log2};
 use zscale_simd::{F32, Lanes, Vec3, each, kernel};
 
 use super::brdf::{DIELECTRIC, round_lobe, schlick};
 use super::lobes::{Ggx, any_tangent, sheen};
+use super::passage::{Passage, Translucency};
 use super::{Incoming, Points, Surface, iridescence, store};
 use crate::environment::{Albedo, Environment};
 
@@ -51,18 +51,6 @@ struct Coat<L: Lanes, T> {
     albedo: Albedo<L>,
 }
 
-/// Light that passes through.
-#[derive(Clone, Copy)]
-struct Passage<L: Lanes> {
-    share: F32<L>,
-    roughness: F32<L>,
-    /// The ray that continues the view inside the material, and its length there.
-    direction: Vec3<L>,
-    length: F32<L>,
-    /// What absorption leaves.
-    tint: Vec3<L>,
-}
-
 /// A point of a surface, as one viewer sees it.
 struct Layers<L: Lanes> {
     normal: Vec3<L>,
@@ -80,6 +68,7 @@ struct Layers<L: Lanes> {
     sheen: Option<Coat<L, Vec3<L>>>,
     clearcoat: Option<Coat<L, F32<L>>>,
     passage: Option<Passage<L>>,
+    translucency: Option<Translucency<L>>,
 }
 
 #[inline(always)]
@@ -103,7 +92,7 @@ fn albedo<L: Lanes>(nv: F32<L>, roughness: F32<L>) -> Albedo<L> {
 }
 
 #[inline(always)]
-fn radiance<L: Lanes>(environment: &Environment, direction: Vec3<L>, roughness: F32<L>) -> Vec3<L> {
+pub(super) fn radiance<L: Lanes>(environment: &Environment, direction: Vec3<L>, roughness: F32<L>) -> Vec3<L> {
     L::outline(
         #[inline(always)]
         || environment.radiance(direction, roughness),
@@ -120,9 +109,21 @@ impl<L: Lanes> Layers<L> {
         let f90 = points.scalar::<L>(row, material.specular, MapKind::Specular, 3).saturate();
         let tinted = points.color::<L>(row, material.specular_color, MapKind::SpecularColor) * (amplitude * amplitude);
         let f0 = Vec3::from(each!(at in 3 => tinted.to_array()[at].saturate())) * f90;
-        let (brushed, film, sheen, clearcoat, passage) = (None, None, None, None, None);
-        let mut layers =
-            Self { normal, view, base_color, metallic, roughness, f0, f90, brushed, film, sheen, clearcoat, passage };
+        let mut layers = Self {
+            normal,
+            view,
+            base_color,
+            metallic,
+            roughness,
+            f0,
+            f90,
+            brushed: None,
+            film: None,
+            sheen: None,
+            clearcoat: None,
+            passage: None,
+            translucency: None,
+        };
 
         if material.anisotropy > 0.0 {
             layers.brushed = Some(Self::brushing(points, surface, row));
@@ -153,7 +154,10 @@ impl<L: Lanes> Layers<L> {
             layers.clearcoat = Some(Coat { strength, roughness, normal, albedo: albedo(normal.dot(view), roughness) });
         }
         if material.transmission > 0.0 {
-            layers.passage = Some(layers.refraction(points, row));
+            layers.passage = Some(Passage::read(points, row, roughness));
+        }
+        if material.diffuse_transmission > 0.0 {
+            layers.translucency = Some(Translucency::read(points, row));
         }
         layers
     }
@@ -173,33 +177,15 @@ impl<L: Lanes> Layers<L> {
     }
 
     #[inline(always)]
-    fn refraction(&self, points: &Points, row: usize) -> Passage<L> {
-        let material = points.material;
-        let bend = if material.ior < 1.0 { 0.0 } else { 1.0 / material.ior };
-        let length = points.scalar::<L>(row, material.thickness, MapKind::Thickness, 1).max(0.0) * points.scale(row);
-        let nv = self.normal.dot(self.view).saturate();
-        let bent = self.normal * (nv * bend - (1.0 - (1.0 - nv * nv) * (bend * bend)).sqrt()) - self.view * bend;
-        let paths = length / material.attenuation_distance;
-        Passage {
-            share: points.scalar::<L>(row, material.transmission, MapKind::Transmission, 0).saturate(),
-            // Microfacets scatter nothing where both sides have the same index.
-            roughness: self.roughness * if bend == 0.0 { 1.0 } else { (2.0 * material.ior - 2.0).min(1.0) },
-            direction: length.gt(0.0).select(bent, -self.view),
-            length,
-            tint: Vec3::from(each!(at in 3 => exp2(log2(F32::splat(material.attenuation_color[at])) * paths.max(0.0)))),
-        }
-    }
-
-    #[inline(always)]
     fn coat_lets_through(&self) -> F32<L> {
         let Some(coat) = &self.clearcoat else { return F32::splat(1.0) };
         1.0 - coat.strength * F32::splat(DIELECTRIC).lerp(1.0, schlick(coat.normal.dot(self.view).abs().min(1.0)))
     }
 
-    /// From the reflectances of the dielectric and of the metal: that of the mix, and the colour of the light that
+    /// From the reflectances of the dielectric and of the metal: that of the mix, and the share of the light that
     /// enters the dielectric. For light from all around, they are albedos, and `albedo` makes one of the film's.
     #[inline(always)]
-    fn split(&self, mut dielectric: Vec3<L>, mut metal: Vec3<L>, albedo: Option<&Albedo<L>>) -> (Vec3<L>, Vec3<L>) {
+    fn split(&self, mut dielectric: Vec3<L>, mut metal: Vec3<L>, albedo: Option<&Albedo<L>>) -> (Vec3<L>, F32<L>) {
         if let Some((strength, mut fresnel)) = self.film {
             if let Some(albedo) = albedo {
                 fresnel = albedo.scaled(fresnel);
@@ -207,7 +193,7 @@ impl<L: Lanes> Layers<L> {
             (dielectric, metal) = (dielectric.lerp(fresnel, strength), metal.lerp(fresnel, strength));
         }
         let enters = (1.0 - greatest(dielectric)).max(0.0) * (1.0 - self.metallic);
-        (dielectric.lerp(metal, self.metallic), self.base_color * enters)
+        (dielectric.lerp(metal, self.metallic), enters)
     }
 
     /// The radiance towards the viewer, for an irradiance of 1 from the unit direction `light`.
@@ -215,20 +201,28 @@ impl<L: Lanes> Layers<L> {
     fn reflect(&self, light: Vec3<L>) -> Vec3<L> {
         let Self { normal, view, .. } = *self;
         let (nl, grazing) = (normal.dot(light), grazing_share(view, light));
-        let (specular, body) = self.split(self.f0.lerp(self.f90, grazing), self.base_color.lerp(1.0, grazing), None);
+        let (specular, enters) = self.split(self.f0.lerp(self.f90, grazing), self.base_color.lerp(1.0, grazing), None);
         let (tangent, anisotropy) = self.brushed.unwrap_or((any_tangent(normal), F32::splat(0.0)));
         let mut color = specular * Ggx::stretched(normal, tangent, self.roughness, anisotropy).reflect(view, light);
 
         let mut scattered = nl.max(0.0) * FRAC_1_PI;
-        if let Some(passage) = &self.passage {
+        if self.passage.is_some() || self.translucency.is_some() {
             // A light behind the surface shows as its mirror image would in front.
             let image = light - normal * (nl * 2.0);
-            let glow = Ggx::round(normal, passage.roughness).reflect(view, image);
-            let (_, body) = self.split(self.f0.lerp(self.f90, grazing_share(view, image)), self.base_color, None);
-            color = color + body * passage.tint * (glow * passage.share);
-            scattered *= 1.0 - passage.share;
+            let (_, enters) = self.split(self.f0.lerp(self.f90, grazing_share(view, image)), self.base_color, None);
+            let mut scatters = F32::splat(1.0);
+            if let Some(passage) = &self.passage {
+                let glow = Ggx::round(normal, passage.roughness).reflect(view, image);
+                color = color + self.base_color * enters * passage.tint * (glow * passage.share);
+                scatters = 1.0 - passage.share;
+            }
+            if let Some(leaf) = &self.translucency {
+                color = color + leaf.color * (enters * scatters * leaf.share * (-nl).max(0.0) * FRAC_1_PI);
+                scatters *= 1.0 - leaf.share;
+            }
+            scattered *= scatters;
         }
-        color = color + body * scattered;
+        color = color + self.base_color * enters * scattered;
 
         if let Some(coat) = &self.sheen {
             let below = 1.0 - greatest(coat.strength) * coat.albedo.sheen.max(albedo(nl, coat.roughness).sheen);
@@ -249,18 +243,24 @@ impl<L: Lanes> Layers<L> {
         let (one, open) = (F32::splat(1.0), points.occlusion::<L>(row));
         let unblocked = incoming.specular(row, Vec3::from(open));
         let base = albedo(normal.dot(view), roughness);
-        let (specular, body) =
+        let (specular, enters) =
             self.split(base.specular(self.f0, self.f90), base.specular(self.base_color, one), Some(&base));
 
         let (mut color, mut inside) = (Vec3::from(0.0), Vec3::from(0.0));
         if let Some(environment) = environment {
             color = specular * self.mirrored(environment) * unblocked;
             inside = incoming.diffuse(row, environment.diffuse(normal) * open);
+            if let Some(leaf) = &self.translucency {
+                let far_side = incoming.diffuse_behind(row, normal, environment.diffuse(-normal) * open);
+                let scatters = if let Some(passage) = &self.passage { 1.0 - passage.share } else { one };
+                color = color + leaf.color * far_side * (enters * scatters * leaf.share);
+                inside = inside * (1.0 - leaf.share);
+            }
         }
         if let Some(passage) = &self.passage {
-            inside = inside.lerp(behind(incoming, points.position(row), passage) * passage.tint, passage.share);
+            inside = inside.lerp(passage.light(points, incoming, row, normal, view) * passage.tint, passage.share);
         }
-        color = color + body * inside;
+        color = color + self.base_color * enters * inside;
 
         if let Some(coat) = &self.sheen {
             color = color * (1.0 - greatest(coat.strength) * coat.albedo.sheen);
@@ -307,17 +307,4 @@ impl<L: Lanes> Layers<L> {
         }
         light * (1.0 / total)
     }
-}
-
-/// The light that arrives through a surface: the scene where the ray leaves it, and elsewhere the surroundings.
-#[inline(always)]
-fn behind<L: Lanes>(incoming: &Incoming, position: Vec3<L>, passage: &Passage<L>) -> Vec3<L> {
-    let Some(behind) = incoming.behind else { return Vec3::from(0.0) };
-    let [r, g, b, covered] = behind.backdrop.read(position + passage.direction * passage.length, passage.roughness);
-    let beyond = match (behind.background, &incoming.lights.surround) {
-        (Some(color), _) => Vec3::from(color),
-        (None, Some(environment)) => radiance(environment, passage.direction, passage.roughness),
-        (None, None) => Vec3::from(0.0),
-    };
-    Vec3::new(r, g, b) + beyond * (1.0 - covered).max(0.0)
 }

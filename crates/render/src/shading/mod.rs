@@ -16,6 +16,7 @@ mod iridescence;
 mod labels;
 mod layered;
 mod lobes;
+mod passage;
 mod plain;
 mod surface;
 mod tone;

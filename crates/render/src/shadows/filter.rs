@@ -149,13 +149,18 @@ impl<L: Lanes> Located<L> {
     #[inline(always)]
     fn new(caster: &Caster, receivers: &Receivers, row: usize, size: f32) -> Self {
         let columns = [&receivers.position, &receivers.normal, &receivers.facet, &receivers.bulge];
-        let [position, normal, facet, bulge] =
+        let [position, normal, mut facet, mut bulge] =
             each!(at in 4 => Vec3::from(each!(axis in 3 => columns[at][axis][row].f32::<L>())));
         let (parallel, zero) = (caster.position.is_none(), F32::splat(0.0));
         let (mut light, mut length) = (Vec3::from(caster.axis), F32::splat(1.0));
         if let Some(place) = caster.position {
             let offset = Vec3::from(place) - position * (1.0 / size);
             (light, length) = (offset.normalize(), offset.length());
+        }
+        if receivers.translucent {
+            // Light from behind falls on the far side, which the surface itself must not shade.
+            let behind = normal.dot(light).lt(0.0) & facet.dot(light).lt(0.0);
+            (facet, bulge) = (behind.select(-facet, facet), behind.select(Vec3::from(0.0), bulge));
         }
         let (nl, facing) = (normal.dot(light), facet.dot(light));
         // Where light grazes a coarse mesh, its facets would shade each other: Hanika, "Hacking the Shadow Terminator".
