@@ -70,6 +70,9 @@ pub struct Node {
     pub camera: Option<Lens>,
     /// If false, the surfaces and lights of this node and of all below it are left out. Cameras still work.
     pub visible: bool,
+    /// A number of your own, which a frame's classes show here and below, down to the next node that has one. Those
+    /// nodes also count as one object.
+    pub class_id: Option<u32>,
 }
 
 impl Default for Node {
@@ -81,6 +84,7 @@ impl Default for Node {
             light: None,
             camera: None,
             visible: true,
+            class_id: None,
         }
     }
 }

@@ -29,7 +29,7 @@ use crate::{Format, LoadError, Loaded, text};
 const SECTIONS: [&str; 7] = ["version", "material", "model", "primitive", "light", "view", "test"];
 
 /// The keys of whatever is placed and drawn.
-const PLACEMENT: [&str; 6] = ["name", "material", "translate", "rotate", "scale", "matrix"];
+const PLACEMENT: [&str; 7] = ["name", "class", "material", "translate", "rotate", "scale", "matrix"];
 
 pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded> {
     with_root(source, |&root| build(root, context))
@@ -153,6 +153,10 @@ fn flag_text(value: Value<'_>, option: &OptionInfo) -> Option<String> {
     let items = if is_matrix { items.iter().filter_map(|row| row.as_list()).flatten().collect() } else { items };
     let words: Vec<String> = items.iter().map(number).collect::<Option<_>>()?;
     (words.len() > 1).then(|| words.join(","))
+}
+
+fn class(table: &Table<'_>) -> Result<Option<u32>> {
+    table.read("class", |value| value.whole(0..=u32::MAX))
 }
 
 /// `matrix`, then `scale`, then `rotate` about X, Y and Z in turn, then `translate`.

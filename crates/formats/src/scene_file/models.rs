@@ -9,7 +9,7 @@ use zscale_scene::{Choice, NodeId, Scene};
 
 use super::materials::Materials;
 use super::table::{ANY, Table, Value};
-use super::{PLACEMENT, locate, transform};
+use super::{PLACEMENT, class, locate, transform};
 use crate::context::Context;
 use crate::error::Result;
 use crate::options::within;
@@ -67,7 +67,7 @@ impl Models {
             .map_err(|error| error.at(value.place()))?;
         let root = scene.add_scene(posed(model.clone(), table, context)?);
         if let Some(node) = scene.node_mut(root) {
-            (node.transform, node.name) = (placement, name);
+            (node.transform, node.name, node.class_id) = (placement, name, class(table)?);
         }
         if let Some(material) = material {
             for index in root.index()..scene.nodes().len() {

@@ -7,7 +7,7 @@ use zscale_scene::{MeshId, Node, Scene};
 
 use super::materials::Materials;
 use super::table::{NOT_NEGATIVE, POSITIVE, Table, Value, line_at};
-use super::{PLACEMENT, transform};
+use super::{PLACEMENT, class, transform};
 use crate::context::Context;
 use crate::error::Result;
 use crate::options::within;
@@ -61,7 +61,9 @@ impl Primitives {
             Some(value) => materials.choose(value, scene, context)?,
             None => materials.plain(scene),
         };
-        scene.add_node(Node::with_mesh(mesh, material).at(transform(table)?).named(table.name()?));
+        let mut node = Node::with_mesh(mesh, material).at(transform(table)?).named(table.name()?);
+        node.class_id = class(table)?;
+        scene.add_node(node);
         Ok(())
     }
 }
