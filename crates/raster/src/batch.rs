@@ -17,12 +17,6 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    /// Every sample of a block.
-    #[inline(always)]
-    pub fn whole(block: usize) -> Self {
-        Self { block: block as u16, pixels: u16::MAX, samples: [u16::MAX; 4] }
-    }
-
     /// Of a column of packed fragments, this run's, in their pixels' lanes. `start` counts those of the runs before.
     #[inline(always)]
     pub fn unpack<L: Lanes>(&self, column: &Column, start: usize) -> F32<L> {
@@ -99,17 +93,36 @@ pub(crate) struct BlockBatch {
     /// A lane for each row.
     pub ids: Row,
     pub blocks: Row,
+    /// What each row covers. Not read if every row covers its whole block.
     runs: [Run; ROWS],
+    whole: bool,
 }
 
 impl BlockBatch {
-    /// Adds to a batch that is not full.
+    /// Adds a whole block to a batch of such that is not full.
     #[inline(always)]
-    pub fn push(&mut self, run: Run, id: TriangleId) {
+    pub fn push_whole(&mut self, block: usize, id: TriangleId) {
+        debug_assert!(self.whole || self.len == 0);
         self.ids.0[self.len] = id.0;
-        self.blocks.0[self.len] = run.block.into();
-        self.runs[self.len] = run;
+        self.blocks.0[self.len] = block as u32;
         self.len += 1;
+        self.whole = true;
+    }
+
+    /// Becomes a batch of whole blocks of one triangle.
+    pub fn set_whole(&mut self, blocks: &[u32], id: TriangleId) {
+        (self.len, self.ids, self.whole) = (blocks.len(), Row([id.0; _]), true);
+        match blocks.first_chunk() {
+            Some(&row) => self.blocks = Row(row),
+            None => self.blocks.0[..blocks.len()].copy_from_slice(blocks),
+        }
+    }
+
+    /// Becomes a batch of runs of one triangle.
+    pub fn set_runs(&mut self, runs: &[Run], id: TriangleId) {
+        (self.len, self.ids, self.whole) = (runs.len(), Row([id.0; _]), false);
+        self.runs[..runs.len()].copy_from_slice(runs);
+        self.blocks.0.iter_mut().zip(runs).for_each(|(block, run)| *block = run.block.into());
     }
 
     #[inline(always)]
@@ -117,9 +130,20 @@ impl BlockBatch {
         self.len == ROWS
     }
 
-    pub fn runs(&self) -> &[Run] {
-        &self.runs[..self.len]
+    pub fn coverage(&self) -> Coverage<'_> {
+        if self.whole { Coverage::Blocks(&self.blocks.0[..self.len]) } else { Coverage::Rows(&self.runs[..self.len]) }
     }
+}
+
+/// Which samples the fragments of a batch belong to.
+#[derive(Clone, Copy)]
+pub(crate) enum Coverage<'a> {
+    /// The runs' fragments follow each other.
+    Packed(&'a [Run]),
+    /// Each run has a row.
+    Rows(&'a [Run]),
+    /// Each row covers all of one of these blocks.
+    Blocks(&'a [u32]),
 }
 
 /// One shader, and what waits for it.

@@ -30,6 +30,8 @@ pub struct Plan {
     pub background: Option<Color>,
     /// How colours are kept.
     pub precision: Precision,
+    /// Whether the depths will be read, beside the colours.
+    pub keeps_depth: bool,
     /// Whether every fragment takes the general path: by way of layers, and in packed batches. The tests hold the other
     /// paths to it.
     pub general: bool,
@@ -105,18 +107,25 @@ macro_rules! brush {
 }
 
 impl Canvas {
-    /// Starts a tile. An `empty` one gets no more than its background.
-    pub(crate) fn begin(&mut self, simd: Simd, grid: &Grid, tile: usize, plan: Plan, empty: bool) {
+    /// Starts a tile with nothing but its background.
+    pub(crate) fn begin(&mut self, grid: &Grid, tile: usize, plan: Plan) {
         (self.window, self.plan) = (Window::new(&grid.with_msaa(plan.msaa), tile), plan);
         (self.drew, self.has_sky) = (false, false);
         if let Some(background) = plan.background {
             self.colors.clear(&self.window, background, plan.precision);
         }
-        if !empty {
-            self.farthest.clear(&self.window);
-            self.layers.clear(&self.window);
-            visibility::clear(simd, &self.window, &mut self.solid);
-        }
+    }
+
+    /// Empties the depths, which must be done before any patch is drawn.
+    pub(crate) fn clear_depths(&mut self, simd: Simd) {
+        self.farthest.clear(&self.window);
+        self.layers.clear(&self.window);
+        visibility::clear(simd, &self.window, &mut self.solid);
+    }
+
+    /// From here on, only depths are drawn.
+    pub(crate) fn stop_shading(&mut self) {
+        self.plan.background = None;
     }
 
     pub(crate) fn is_blank(&self) -> bool {
@@ -204,28 +213,34 @@ impl Canvas {
     /// Gives a shader the samples that no solid surface covers.
     pub(crate) fn draw_sky(&mut self, tools: &mut Tools, shader: ShaderId, source: &mut dyn Source) {
         self.make_room(tools, Opacity::Opaque, source);
-        let group = self.shaders.place(shader, Layout::default());
+        let group = self.shaders.place(shader, Layout { positions: true, ..Layout::default() });
         visibility::fill_empty(tools.simd, &mut self.solid, TriangleId::new(group, 0));
         self.has_sky = true;
     }
 
-    /// Draws blended items as [`Panes`], if they are such. If not, it returns false and has drawn nothing.
+    /// Draws items as [`Panes`], if they are such. If not, it returns false and has drawn nothing.
+    ///
+    /// Items that replace are the tile's first and last, and need no depths to have been cleared.
     pub(crate) fn draw_panes(
         &mut self,
         tools: &mut Tools,
         items: impl Iterator<Item = (usize, Surface)>,
+        how: Merge,
         source: &mut dyn Source,
     ) -> bool {
-        if self.plan.general {
+        if self.plan.general || self.plan.background.is_none() || how == Merge::Replace && !self.window.is_whole() {
             return false;
+        }
+        let opacity = if how == Merge::Replace { Opacity::Opaque } else { Opacity::Blended };
+        if how == Merge::Replace {
+            self.farthest.clear(&self.window);
         }
         tools.panes.clear();
         for (item, surface) in items {
-            debug_assert!(surface.opacity == Opacity::Blended);
             tools.load(&self.window, item, source);
             self.enrol(tools, &surface);
             panes::sort(tools.simd, &self.window, &mut tools.scan, &self.farthest);
-            if !tools.panes.add(&self.window, &mut tools.scan) {
+            if surface.opacity != opacity || !tools.panes.add(&self.window, &mut tools.scan) {
                 self.forget_triangles();
                 return false;
             }
@@ -233,9 +248,9 @@ impl Canvas {
                 self.keep_planes(tools, (item, surface), source);
             }
         }
-        let ordered = tools.panes.sort();
+        let ordered = tools.panes.sort(how);
         if ordered {
-            let (start, brush) = (Instant::now(), brush!(self, tools, source, Merge::Over));
+            let (start, brush) = (Instant::now(), brush!(self, tools, source, how));
             let solid = (self.drew || !self.window.is_whole()).then_some(&self.solid);
             self.drew |=
                 tools.panes.draw(&mut tools.scan.regions, (solid, &self.farthest), self.shaders.in_use(), brush);

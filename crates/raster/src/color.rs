@@ -3,9 +3,9 @@
 use zscale_simd::math::decode_srgb;
 use zscale_simd::{HALF_ONE, Halves, Lanes, Mask, Row, Simd, U32, each, kernel};
 
-use crate::batch::Run;
+use crate::batch::{Coverage, Run};
 use crate::grid::Window;
-use crate::{Purpose, ROWS, Shaded};
+use crate::{Column, Purpose, ROWS, Shaded};
 
 /// A colour both as it lands in the picture and as it is blended.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,13 +67,6 @@ pub(crate) enum Merge {
     Over,
 }
 
-/// Where each run's colours lie among those shaded.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Packing {
-    Packed,
-    RowForRun,
-}
-
 /// Linear RGBA, multiplied by alpha, in `N` words: two of halves, or four floats.
 #[derive(Default)]
 pub(crate) struct Colors {
@@ -103,39 +96,25 @@ impl Colors {
     }
 
     /// Moves the colours just shaded into the samples of their runs.
-    pub fn merge(&mut self, simd: Simd, shaded: &Shaded, runs: &[Run], packing: Packing, how: Merge) {
+    pub fn merge(&mut self, simd: Simd, shaded: &Shaded, coverage: Coverage, how: Merge) {
         let merge = if self.precision == Precision::Halves { merge_halves } else { merge_floats };
-        merge(simd, shaded, runs, packing, how, self);
+        merge(simd, shaded, coverage, how, self);
     }
 
     #[inline(always)]
     fn load<L: Lanes, const N: usize>(&self, sample: usize, block: usize) -> [U32<L>; N] {
-        let (rows, mut words) = (&self.samples[sample].as_chunks::<N>().0[block], [U32::splat(0); N]);
-        for word in 0..N {
-            words[word] = rows[word].u32();
-        }
-        words
+        load(&self.samples[sample].as_chunks().0[block])
     }
 
     #[inline(always)]
     fn store<L: Lanes, const N: usize>(&mut self, sample: usize, block: usize, words: [U32<L>; N]) {
-        let rows = &mut self.samples[sample].as_chunks_mut::<N>().0[block];
-        for word in 0..N {
-            rows[word] = words[word].into();
-        }
+        store(&mut self.samples[sample].as_chunks_mut().0[block], words);
     }
 
     /// The colours of a block's first sample.
     #[inline(always)]
     fn first<L: Lanes, const N: usize>(&self, block: usize) -> [U32<L>; N] {
-        if self.kept[block] != Kept::Background {
-            return self.load(0, block);
-        }
-        let mut words = [U32::splat(0); N];
-        for word in 0..N {
-            words[word] = U32::splat(self.background_words[word]);
-        }
-        words
+        if self.kept[block] == Kept::Background { splat(&self.background_words) } else { self.load(0, block) }
     }
 
     /// The mean of a block's samples. Equal ones give their own value.
@@ -151,18 +130,49 @@ impl Colors {
         words
     }
 
+    /// [`merge_runs`](Self::merge_runs) for whole blocks.
     #[inline(always)]
-    fn merge_runs<L: Lanes, const N: usize>(&mut self, shaded: &Shaded, runs: &[Run], packing: Packing, how: Merge) {
-        let (columns, mut start) = (shaded.words::<N>(), 0);
-        for (row, run) in runs.iter().enumerate() {
-            let (mut above, block) = ([U32::<L>::splat(0); N], usize::from(run.block));
+    fn merge_blocks<L: Lanes, const N: usize>(&mut self, columns: &[Column], blocks: &[u32], how: Merge) {
+        let [first, others @ ..] = &mut self.samples;
+        let first = &mut first.as_chunks_mut::<N>().0[..self.kept.len()];
+        for (row, &block) in blocks.iter().enumerate().take(ROWS) {
+            let (kept, rows) = (&mut self.kept[block as usize], &mut first[block as usize]);
+            let mut above = [U32::<L>::splat(0); N];
             for word in 0..N {
-                above[word] = match packing {
-                    Packing::Packed => run.unpack(&columns[word], start).to_bits(),
-                    Packing::RowForRun => columns[word][row.min(ROWS - 1)].u32(),
-                };
+                above[word] = columns[word][row].u32();
             }
-            start += run.pixels.count_ones() as usize;
+            if how == Merge::Replace {
+                *kept = Kept::FirstSample;
+                store(rows, above);
+                continue;
+            }
+            if *kept == Kept::Background {
+                *kept = Kept::FirstSample;
+                store(rows, splat::<L, N>(&self.background_words));
+            }
+            store(rows, over(above, load(rows)));
+            for other in if *kept == Kept::AllSamples { &mut others[..] } else { &mut [] } {
+                let rows = &mut other.as_chunks_mut::<N>().0[block as usize];
+                store(rows, over(above, load(rows)));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn merge_runs<L: Lanes, const N: usize>(&mut self, shaded: &Shaded, coverage: Coverage, how: Merge) {
+        let (columns, mut start) = (shaded.words::<N>(), 0);
+        let (runs, packed) = match coverage {
+            Coverage::Blocks(blocks) => return self.merge_blocks::<L, N>(columns, blocks, how),
+            Coverage::Rows(runs) => (runs, false),
+            Coverage::Packed(runs) => (runs, true),
+        };
+        for run in runs {
+            let (mut above, block) = ([U32::<L>::splat(0); N], usize::from(run.block));
+            let pixels = if packed { run.pixels } else { u16::MAX };
+            for word in 0..N {
+                above[word] = Run { pixels, ..*run }.unpack(&columns[word], start).to_bits();
+            }
+            start += pixels.count_ones() as usize;
 
             let whole = run.samples == [u16::MAX; 4];
             if whole && how == Merge::Replace {
@@ -186,6 +196,31 @@ impl Colors {
 }
 
 #[inline(always)]
+fn load<L: Lanes, const N: usize>(rows: &[Row; N]) -> [U32<L>; N] {
+    let mut words = [U32::splat(0); N];
+    for word in 0..N {
+        words[word] = rows[word].u32();
+    }
+    words
+}
+
+#[inline(always)]
+fn store<L: Lanes, const N: usize>(rows: &mut [Row; N], words: [U32<L>; N]) {
+    for word in 0..N {
+        rows[word] = words[word].into();
+    }
+}
+
+#[inline(always)]
+fn splat<L: Lanes, const N: usize>(values: &[u32; 4]) -> [U32<L>; N] {
+    let mut words = [U32::splat(0); N];
+    for word in 0..N {
+        words[word] = U32::splat(values[word]);
+    }
+    words
+}
+
+#[inline(always)]
 fn mean<L: Lanes, const N: usize>(a: U32<L>, b: U32<L>) -> U32<L> {
     if N == 2 {
         Halves(a).lerp(Halves(b), Halves::splat(1 << 14)).0
@@ -196,14 +231,14 @@ fn mean<L: Lanes, const N: usize>(a: U32<L>, b: U32<L>) -> U32<L> {
 
 #[inline(always)]
 fn over<L: Lanes, const N: usize>(mut above: [U32<L>; N], below: [U32<L>; N]) -> [U32<L>; N] {
-    let alpha = above[N - 1];
-    for at in 0..N {
-        above[at] = if N == 2 {
-            let below = Halves(below[at]);
-            (Halves(above[at]) + below - below.times(Halves(alpha).high_as_weight())).0
-        } else {
-            (above[at].as_f32() + below[at].as_f32() * (1.0 - alpha.as_f32())).to_bits()
-        };
+    if N == 2 {
+        let hidden = Halves(above[1]).high_as_weight();
+        each!(at in 2 => above[at] = (Halves(above[at]) + Halves(below[at]) - Halves(below[at]).times(hidden)).0);
+    } else {
+        let through = 1.0 - above[N - 1].as_f32();
+        for at in 0..N {
+            above[at] = (above[at].as_f32() + below[at].as_f32() * through).to_bits();
+        }
     }
     above
 }
@@ -218,13 +253,13 @@ fn combine<L: Lanes, const N: usize>(how: Merge, pixels: u16, above: [U32<L>; N]
 }
 
 kernel! {
-    fn merge_halves<'a, L>(simd, shaded: &'a Shaded, runs: &'a [Run], packing: Packing, how: Merge, colors: &'a mut Colors) {
-        colors.merge_runs::<L, 2>(shaded, runs, packing, how);
+    fn merge_halves<'a, L>(simd, shaded: &'a Shaded, coverage: Coverage<'a>, how: Merge, colors: &'a mut Colors) {
+        colors.merge_runs::<L, 2>(shaded, coverage, how);
     }
 }
 
 kernel! {
-    fn merge_floats<'a, L>(simd, shaded: &'a Shaded, runs: &'a [Run], packing: Packing, how: Merge, colors: &'a mut Colors) {
-        colors.merge_runs::<L, 4>(shaded, runs, packing, how);
+    fn merge_floats<'a, L>(simd, shaded: &'a Shaded, coverage: Coverage<'a>, how: Merge, colors: &'a mut Colors) {
+        colors.merge_runs::<L, 4>(shaded, coverage, how);
     }
 }

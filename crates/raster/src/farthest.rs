@@ -1,6 +1,6 @@
 //! The greatest depth in each block of a tile, by which clusters and blocks are found hidden sixteen at a time.
 
-use zscale_simd::{Lanes, Mask, Row, U32, WIDTH, each};
+use zscale_simd::{I32, Lanes, Mask, Row, U32, WIDTH, each};
 
 use crate::Depth;
 use crate::grid::{BLOCK, MAX_TILE, Window};
@@ -101,12 +101,22 @@ impl Farthest {
         true
     }
 
-    /// The 4x4 blocks from the one with this pixel.
+    /// Where the blocks with these pixels are kept.
     #[inline(always)]
-    pub fn region<L: Lanes>(&self, [x, y]: [i32; 2]) -> U32<L> {
-        debug_assert!((x as usize) < MAX_TILE && (y as usize) < MAX_TILE);
-        // The remainders change nothing, but spare four checks of bounds.
-        let rows = &self.0[(y >> 2) as usize % SIDE * STRIDE + (x >> 2) as usize % SIDE..];
+    pub fn places<L: Lanes>([x, y]: [I32<L>; 2]) -> U32<L> {
+        ((y >> 2) * STRIDE as i32 + (x >> 2)).as_u32()
+    }
+
+    /// The same for one pixel.
+    #[inline(always)]
+    pub fn place([x, y]: [i32; 2]) -> u32 {
+        ((y >> 2) * STRIDE as i32 + (x >> 2)) as u32
+    }
+
+    /// The 4x4 blocks from a place.
+    #[inline(always)]
+    pub fn region<L: Lanes>(&self, place: u32) -> U32<L> {
+        let rows = &self.0[place as usize..][..3 * STRIDE + 4];
         U32::from_quads(each!(row in 4 => &rows[row * STRIDE..].as_chunks().0[0]))
     }
 }

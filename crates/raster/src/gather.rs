@@ -2,8 +2,8 @@
 
 use zscale_simd::{Lanes, Mask, Row, Simd, U32, kernel};
 
-use crate::batch::{Batches, Run};
-use crate::color::{Colors, Merge, Packing};
+use crate::batch::{Batches, Coverage, Run};
+use crate::color::{Colors, Merge};
 use crate::grid::Window;
 use crate::ids::TriangleId;
 use crate::interpolate::{self, Common};
@@ -44,7 +44,7 @@ impl Brush<'_> {
     fn paint_packed(&mut self, batches: &mut Batches) {
         if batches.packed.len > 0 {
             self.shade_packed(batches, self.colors.purpose());
-            self.colors.merge(self.simd, &self.easel.shaded, batches.packed.runs(), Packing::Packed, self.how);
+            self.colors.merge(self.simd, &self.easel.shaded, Coverage::Packed(batches.packed.runs()), self.how);
             batches.packed.clear();
         }
     }
@@ -64,7 +64,7 @@ impl Brush<'_> {
                 fragments,
             );
             self.source.shade(batches.shader, self.colors.purpose(), fragments, shaded);
-            self.colors.merge(self.simd, shaded, batches.blocks.runs(), Packing::RowForRun, self.how);
+            self.colors.merge(self.simd, shaded, batches.blocks.coverage(), self.how);
             batches.blocks.len = 0;
         }
     }
@@ -83,9 +83,8 @@ pub(crate) struct Layer<'a> {
 /// Shades each pixel once for each distinct id among its samples.
 pub(crate) fn shade_layer(layer: Layer, shaders: &mut [Batches], mut brush: Brush) {
     let (simd, window) = (brush.simd, brush.window);
-    collect(simd, window, layer, shaders, &mut |batches, packing| match packing {
-        Packing::Packed => brush.paint_packed(batches),
-        Packing::RowForRun => brush.paint_blocks(batches),
+    collect(simd, window, layer, shaders, &mut |batches| {
+        if batches.blocks.is_full() { brush.paint_blocks(batches) } else { brush.paint_packed(batches) }
     });
     for batches in shaders {
         brush.paint_packed(batches);
@@ -100,7 +99,7 @@ kernel! {
         window: &'a Window,
         layer: Layer<'a>,
         shaders: &'a mut [Batches],
-        paint: &'a mut dyn FnMut(&mut Batches, Packing),
+        paint: &'a mut dyn FnMut(&mut Batches),
     ) {
         let window = &{ *window };
         with_samples!(L, window, S => {
@@ -112,14 +111,14 @@ kernel! {
                 for sample in 0..S {
                     same &= rows[sample].u32::<L>().eq(first.0);
                 }
-                if same.all() && first == TriangleId::NONE {
-                    continue;
-                }
-                if same.all() && layer.whole_blocks {
+                if same.all() && (layer.whole_blocks || first == TriangleId::NONE) {
+                    if first == TriangleId::NONE {
+                        continue;
+                    }
                     let batches = &mut shaders[first.group()];
-                    batches.blocks.push(Run::whole(block), first);
+                    batches.blocks.push_whole(block, first);
                     if batches.blocks.is_full() {
-                        paint(batches, Packing::RowForRun);
+                        paint(batches);
                     }
                     continue;
                 }
@@ -133,7 +132,7 @@ kernel! {
                     let batches = &mut shaders[group];
                     batches.packed.push(window, run, ids);
                     if batches.packed.is_full() {
-                        paint(batches, Packing::Packed);
+                        paint(batches);
                     }
                 }
             }

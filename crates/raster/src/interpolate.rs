@@ -39,21 +39,28 @@ impl Fragments {
 /// The triangles that ids name. One without planes, as the sky is, reads nothing.
 #[inline(always)]
 fn triangles<L: Lanes>(planes: &Planes, ids: U32<L>) -> Offsets {
-    Offsets::new(TriangleId::members(ids), planes.len.saturating_sub(1) as u32)
+    // In pairs of words, since an address can scale its index by eight bytes but not by sixteen.
+    Offsets::new(TriangleId::members(ids) << 1, 2 * planes.len.saturating_sub(1) as u32)
+}
+
+/// The terms of four planes, from the part `first` on. They are cut to one length, so that one check serves all.
+#[inline(always)]
+fn terms(planes: &Planes, first: usize) -> [&[u32]; TERMS] {
+    each!(term in 3 => &planes.parts[first + term][..4 * planes.len])
 }
 
 /// Each lane's quad of one part.
 #[inline(always)]
 fn gather<L: Lanes>(part: &[u32], triangles: &Offsets) -> [F32<L>; 4] {
-    let quads = Quads::new(part, triangles, 4);
+    let quads = Quads::new(part, triangles, 2);
     let words = transpose(each!(place in 4 => quads.load::<L>(place)));
     each!(at in 4 => words[at].as_f32())
 }
 
 /// Four planes, each at its lane's own position.
 #[inline(always)]
-fn evaluate<L: Lanes>(parts: &[Vec<u32>], triangles: &Offsets, [x, y]: [F32<L>; 2]) -> [F32<L>; 4] {
-    let [values, across, down] = each!(term in 3 => Quads::new(&parts[term], triangles, 4));
+fn evaluate<L: Lanes>(parts: [&[u32]; TERMS], triangles: &Offsets, [x, y]: [F32<L>; 2]) -> [F32<L>; 4] {
+    let [values, across, down] = each!(term in 3 => Quads::new(parts[term], triangles, 2));
     let words = transpose(each!(place in 4 => {
         let [x, y] = each!(axis in 2 => spread([x, y][axis].to_bits(), place).as_f32());
         (values.load(place).as_f32() + (across.load(place).as_f32() * x + down.load(place).as_f32() * y)).to_bits()
@@ -90,15 +97,20 @@ kernel! {
             let (ids, pixels) = (U32::<L>::load(&batch.ids[row * WIDTH..]), U32::<L>::load(&batch.pixels[row * WIDTH..]));
             for axis in 0..2 {
                 let pixel = [pixels & 0xFFFF, pixels >> 16][axis].as_i32().to_f32();
-                out.position[axis][row] = (pixel + (window.corner[axis] as f32 + 0.5)).into();
+                if layout.positions {
+                    out.position[axis][row] = (pixel + (window.corner[axis] as f32 + 0.5)).into();
+                }
                 common.at[axis][row] = (pixel + (0.5 - window.middle()[axis] as f32)).into();
             }
-            out.clockwise[row] = TriangleId::clockwise(ids).bits();
+            if layout.sides {
+                out.clockwise[row] = TriangleId::clockwise(ids).bits();
+            }
             common.triangles[row] = triangles(planes, ids);
         }
 
         let varyings = &mut out.varyings[..layout.varyings];
-        for (group, parts) in planes.parts.as_chunks::<TERMS>().0[..layout.slot_groups()].iter().enumerate() {
+        for group in 0..layout.slot_groups() {
+            let parts = terms(planes, TERMS * group);
             let derived = (layout.derivatives << 1) >> (4 * group) & 15;
             if derived != 0 || group == 0 && layout.derivatives != 0 {
                 with_derivatives::<L>(parts, group, derived, rows, common, varyings);
@@ -117,7 +129,7 @@ kernel! {
 
         for row in 0..if layout.edges { rows } else { 0 } {
             let at = each!(axis in 2 => common.at[axis][row].f32::<L>());
-            let [a, b, c, _] = evaluate(&planes.parts[layout.edge_part()..], &common.triangles[row], at);
+            let [a, b, c, _] = evaluate(terms(planes, layout.edge_part()), &common.triangles[row], at);
             out.edge_distance[row] = nearest_edge([a, b, c]);
         }
         for (at, four) in out.flats.as_chunks_mut::<4>().0[..layout.flats.div_ceil(4)].iter_mut().enumerate() {
@@ -132,7 +144,7 @@ kernel! {
 /// One group of slots, with derivatives for those whose bits are in `derived`.
 #[inline(always)]
 fn with_derivatives<L: Lanes>(
-    parts: &[Vec<u32>; TERMS],
+    parts: [&[u32]; TERMS],
     group: usize,
     derived: u64,
     rows: usize,
@@ -141,7 +153,7 @@ fn with_derivatives<L: Lanes>(
 ) {
     for row in 0..rows.min(ROWS) {
         let [x, y] = each!(axis in 2 => common.at[axis][row].f32::<L>());
-        let [middle, across, down] = each!(term in 3 => gather::<L>(&parts[term], &common.triangles[row]));
+        let [middle, across, down] = each!(term in 3 => gather::<L>(parts[term], &common.triangles[row]));
         let values = each!(at in 4 => middle[at] + (across[at] * x + down[at] * y));
         if group == 0 {
             common.sums[0][row] = (1.0 / values[0]).into();
@@ -166,8 +178,8 @@ struct RowPlanes([Row; TERMS]);
 
 impl RowPlanes {
     #[inline(always)]
-    fn gather<L: Lanes>(parts: &[Vec<u32>], triangles: &Offsets, [x, y]: [F32<L>; 2]) -> [Self; 4] {
-        let [middle, across, down] = each!(term in 3 => gather::<L>(&parts[term], triangles));
+    fn gather<L: Lanes>(parts: [&[u32]; TERMS], triangles: &Offsets, [x, y]: [F32<L>; 2]) -> [Self; 4] {
+        let [middle, across, down] = each!(term in 3 => gather::<L>(parts[term], triangles));
         each!(at in 4 => Self([(middle[at] + (across[at] * x + down[at] * y)).into(), across[at].into(), down[at].into()]))
     }
 
@@ -203,28 +215,35 @@ kernel! {
         let corner = each!(axis in 2 => corner[axis].to_f32() * BLOCK as f32 + 0.5);
         let origin = each!(axis in 2 => Row::from(corner[axis] + window.corner[axis] as f32));
         let clockwise = TriangleId::clockwise(ids).bits();
-        for row in 0..rows {
+        for row in 0..if layout.positions { rows } else { 0 } {
             each!(axis in 2 => out.position[axis][row] = (lane_offsets::<L>()[axis].to_f32() + origin[axis].float(row)).into());
-            out.clockwise[row] = 0u16.wrapping_sub(clockwise >> row & 1);
+        }
+        if layout.sides {
+            out.clockwise = std::array::from_fn(|row| 0u16.wrapping_sub(clockwise >> row & 1));
         }
 
         let (triangles, at) = (&triangles(planes, ids), each!(axis in 2 => corner[axis] - window.middle()[axis] as f32));
         let mut sum = RowPlanes([Row::ZERO; TERMS]);
-        for (group, parts) in planes.parts.as_chunks::<TERMS>().0[..layout.slot_groups()].iter().enumerate() {
+        for group in 0..layout.slot_groups() {
+            let parts = terms(planes, TERMS * group);
             let four = RowPlanes::gather(parts, triangles, at);
             if group == 0 {
                 sum = four[0];
                 let gentle = (sum.0[1].f32::<L>().abs() + sum.0[2].f32().abs()).lt(sum.in_middle().abs() * GENTLE);
                 out.coarse = layout.coarse && (gentle | !Mask::first(rows)).all();
-                for row in 0..rows {
+            }
+            let varyings = &mut out.varyings[..layout.varyings];
+            for row in 0..rows {
+                if group == 0 {
                     common.sums[0][row] = (1.0 / sum.across_block::<L>(row)).into();
                 }
+                let scale = common.sums[0][row].f32::<L>();
+                each!(at in 4 => if let Some(varying) = varying(varyings, 4 * group + at) {
+                    varying[0][row] = (four[at].across_block::<L>(row) * scale).into();
+                });
             }
             for (slot, plane) in (4 * group..).zip(&four) {
-                let Some(varying) = varying(&mut out.varyings[..layout.varyings], slot) else { continue };
-                for row in 0..rows {
-                    varying[0][row] = (plane.across_block::<L>(row) * common.sums[0][row].f32()).into();
-                }
+                let Some(varying) = varying(varyings, slot) else { continue };
                 if layout.derivatives >> (slot - 1) & 1 == 0 {
                     continue;
                 }
@@ -246,7 +265,7 @@ kernel! {
         }
 
         if layout.edges {
-            let edges = RowPlanes::gather(&planes.parts[layout.edge_part()..], triangles, at);
+            let edges = RowPlanes::gather(terms(planes, layout.edge_part()), triangles, at);
             for row in 0..rows {
                 out.edge_distance[row] = nearest_edge(each!(edge in 3 => edges[edge].across_block::<L>(row)));
             }
@@ -254,7 +273,7 @@ kernel! {
         for (flat, column) in out.flats[..layout.flats].iter_mut().enumerate() {
             let part = &planes.parts[layout.flat_part() + flat / 4];
             for row in 0..rows {
-                column[row] = U32::<L>::splat(part[4 * triangles.get(row) + flat % 4]).into();
+                column[row] = U32::<L>::splat(part[2 * triangles.get(row) + flat % 4]).into();
             }
         }
     }

@@ -1,11 +1,14 @@
-//! Large blended triangles that can be put in order as wholes, within one tile.
+//! Large triangles that can be put in order as wholes, within one tile.
 //!
 //! Where no two of them overlap both in the picture and in depth, drawing them from the back is what sorting at each
 //! sample gives. They then need no [`layers`](crate::layers), which would cost as much as shading them.
+//! Opaque ones that do not overlap at all, as on a bare floor or wall, need no depths or ids either.
 
 use zscale_simd::{Lanes, Row, U32, kernel};
 
+use crate::ROWS;
 use crate::batch::{Batches, Run};
+use crate::color::Merge;
 use crate::farthest::Farthest;
 use crate::gather::Brush;
 use crate::grid::Window;
@@ -40,11 +43,10 @@ impl Pane {
         Self { piece, id, corners, range: [least.max(lowest).min(highest), most.min(highest).max(lowest)] }
     }
 
-    /// Whether the two could need different orders at different samples.
-    fn conflicts_with(&self, other: &Self) -> bool {
+    /// Whether the two could need different orders at different samples, or if they replace, any order at all.
+    fn conflicts_with(&self, other: &Self, how: Merge) -> bool {
         let starts_before_end = |a: &Piece, b: &Piece| (0..2).all(|axis| a.first[axis] <= b.first[axis] + b.span[axis]);
-        self.range[0] <= other.range[1]
-            && other.range[0] <= self.range[1]
+        (how == Merge::Replace || self.range[0] <= other.range[1] && other.range[0] <= self.range[1])
             && starts_before_end(&self.piece, &other.piece)
             && starts_before_end(&other.piece, &self.piece)
             && self.id != other.id
@@ -62,8 +64,14 @@ impl Pane {
 #[derive(Default)]
 pub(crate) struct Panes {
     all: Vec<Pane>,
-    /// The current pane's blocks.
-    runs: Vec<Run>,
+    covered: Covered,
+}
+
+/// What the current pane covers.
+#[derive(Default)]
+struct Covered {
+    whole: Vec<u32>,
+    partial: Vec<Run>,
 }
 
 impl Panes {
@@ -92,9 +100,12 @@ impl Panes {
     }
 
     /// Puts them in order from the back. Returns false if they have none.
-    pub fn sort(&mut self) -> bool {
+    pub fn sort(&mut self, how: Merge) -> bool {
         self.all.sort_by(|a, b| a.range[0].total_cmp(&b.range[0]));
-        self.all.iter().enumerate().all(|(at, pane)| !self.all[..at].iter().any(|other| pane.conflicts_with(other)))
+        self.all
+            .iter()
+            .enumerate()
+            .all(|(at, pane)| !self.all[..at].iter().any(|other| pane.conflicts_with(other, how)))
     }
 
     /// Blends them over the canvas, in front of `solid` if anything could hide them. Returns whether any was in sight.
@@ -107,14 +118,19 @@ impl Panes {
     ) -> bool {
         let mut drew = false;
         for pane in &self.all {
-            self.runs.clear();
-            cover(brush.simd, brush.window, pane, solid, farthest, walk, &mut self.runs);
-            let batches = &mut shaders[pane.id.group()];
-            for runs in self.runs.chunks(crate::ROWS) {
-                runs.iter().for_each(|&run| batches.blocks.push(run, pane.id));
+            self.covered.whole.clear();
+            self.covered.partial.clear();
+            cover(brush.simd, brush.window, pane, solid, farthest, walk, &mut self.covered);
+            let (Covered { whole, partial }, batches) = (&self.covered, &mut shaders[pane.id.group()]);
+            for blocks in whole.chunks(ROWS) {
+                batches.blocks.set_whole(blocks, pane.id);
                 brush.paint_blocks(batches);
             }
-            drew |= !self.runs.is_empty();
+            for runs in partial.chunks(ROWS) {
+                batches.blocks.set_runs(runs, pane.id);
+                brush.paint_blocks(batches);
+            }
+            drew |= !(whole.is_empty() && partial.is_empty());
         }
         drew
     }
@@ -130,7 +146,7 @@ kernel! {
 
 struct InSight<'a, const S: usize> {
     solid: Option<&'a [[Row; S]]>,
-    runs: &'a mut Vec<Run>,
+    covered: &'a mut Covered,
 }
 
 impl<L: Lanes, const S: usize> Sink<L, S> for InSight<'_, S> {
@@ -145,14 +161,19 @@ impl<L: Lanes, const S: usize> Sink<L, S> for InSight<'_, S> {
         if S == 1 {
             run.samples = [run.pixels; 4];
         }
-        if run.pixels != 0 {
-            self.runs.push(run);
+        if run.samples == [u16::MAX; 4] {
+            self.covered.whole.push(block as u32);
+        } else if run.pixels != 0 {
+            self.covered.partial.push(run);
         }
     }
 
     #[inline(always)]
-    fn whole_block(&mut self, block: usize, depths: [U32<L>; S], id: TriangleId) {
-        if self.solid.is_some() { self.block(block, depths, id) } else { self.runs.push(Run::whole(block)) }
+    fn take_whole(&mut self, blocks: impl Iterator<Item = u32>) -> bool {
+        if self.solid.is_none() {
+            self.covered.whole.extend(blocks);
+        }
+        self.solid.is_none()
     }
 }
 
@@ -164,10 +185,10 @@ kernel! {
         solid: Option<&'a Visibility>,
         farthest: &'a Farthest,
         walk: &'a mut RegionWalk,
-        runs: &'a mut Vec<Run>,
+        covered: &'a mut Covered,
     ) {
         with_samples!(L, window, S => {
-            let mut sink = InSight::<S> { solid: solid.map(|solid| solid.depth.as_chunks().0), runs };
+            let mut sink = InSight::<S> { solid: solid.map(|solid| solid.depth.as_chunks().0), covered };
             walk.draw::<L, S>(window, farthest, (&pane.piece, pane.id), &mut sink);
         });
     }

@@ -245,9 +245,25 @@ impl Projected {
         if !self.may_show::<L, S>(window, sorting.farthest) {
             return;
         }
-        let (clipped, deep) = (self.reach.is_none(), self.reach.is_none_or(|reach| reach.deep));
-        let fine =
-            self.reach.is_some_and(|Reach { low, high, .. }| (high[0] - low[0]).max(high[1] - low[1]) <= FINE_PATCH);
+        let longest = self.reach.map_or(i32::MAX, |Reach { low, high, .. }| (high[0] - low[0]).max(high[1] - low[1]));
+        // Most patches hold no large triangle, and a loop of their own spares them a fifth of the instructions.
+        if longest <= SMALL_SIDE && self.reach.is_some_and(|reach| !reach.deep) {
+            self.sort_rows::<L, S, false>(window, patch, sorting, longest <= FINE_PATCH);
+        } else {
+            self.sort_rows::<L, S, true>(window, patch, sorting, false);
+        }
+    }
+
+    #[inline(always)]
+    fn sort_rows<L: Lanes, const S: usize, const ANY_LARGE: bool>(
+        &mut self,
+        window: &Window,
+        patch: &Patch,
+        sorting: Sorting,
+        fine: bool,
+    ) {
+        let (clipped, deep) =
+            (ANY_LARGE && self.reach.is_none(), ANY_LARGE && self.reach.is_none_or(|reach| reach.deep));
         let lists_centred = S > 1 && sorting.centres_follow && !clipped;
         let from_centred = S == 1 && self.centred_known;
         let count = if from_centred { self.centred.len } else { patch.primitive_count };
@@ -268,12 +284,15 @@ impl Projected {
             // Which boxes hold a sample, and which triangles are too much for 32 bits.
             let extent = each!(axis in 2 => last[axis] - first[axis]);
             let mut touches = (extent[0] | extent[1]).ge(0);
-            let mut large = (high[0] - low[0]).max(high[1] - low[1]).gt(SMALL_SIDE);
+            let mut large = Mask::splat(false);
+            if ANY_LARGE {
+                large = (high[0] - low[0]).max(high[1] - low[1]).gt(SMALL_SIDE);
+            }
             if deep {
                 let [least, most] = triangles.depth_range();
                 large |= (most - least).ge(SMALL_DEPTH);
             }
-            if (large & touches).any() {
+            if ANY_LARGE && (large & touches).any() {
                 touches &= !large | triangles.may_cover(keep_clockwise, keep_counter_clockwise);
             }
             if clipped {
@@ -295,10 +314,16 @@ impl Projected {
                 kept &= Sampling::Four.meets(low, high).bits();
             }
 
+            if fine && kept == 0 {
+                continue;
+            }
+
             let tiny = (extent[0].max(extent[1]).lt(tiny_side) & !large).bits();
             let packed = large.select(packed | LARGE, clockwise.select(packed | CLOCKWISE, packed));
             self.tiny.push(packed, kept & tiny);
-            self.others.push(packed, kept & !tiny);
+            if !fine || kept & !tiny != 0 {
+                self.others.push(packed, kept & !tiny);
+            }
         }
     }
 }

@@ -141,32 +141,42 @@ fn alpha_byte<L: Lanes>(blue_alpha: Halves<L>) -> U32<L> {
     (blue_alpha.min(Halves::splat(HALF_ONE)).0 + (64 << 16)) << 1 & 0xFF00_0000
 }
 
+/// The pixels of two blocks from `first` on, which share the encoding of their blues.
+#[inline(always)]
+fn encode_pair<L: Lanes>(colors: &Colors, first: usize, opaque: bool, bgra: bool) -> [[u32; WIDTH]; 2] {
+    let mut alphas = [U32::<L>::splat(0xFF00_0000); 2];
+    let blocks = each!(at in 2 => {
+        let [red_green, blue_alpha] = colors.resolve::<L, 2>(first + at);
+        let mut block = [Halves(red_green), Halves(blue_alpha)];
+        if !opaque && !block[1].high().eq(u32::from(HALF_ONE)).all() {
+            let ([r, g], [b, alpha]) = (block[0].to_unit(), block[1].to_unit());
+            block = straighten([r, g, b, alpha]);
+            alphas[at] = alpha_byte(block[1]);
+        }
+        block
+    });
+    let blues = encode_srgb_halves(Halves::join(blocks[0][1].0, blocks[1][1].0 << 16)).0;
+    each!(at in 2 => pixels(encode_srgb_halves(blocks[at][0]), [blues << 16, blues][at] | alphas[at], bgra))
+}
+
 kernel! {
-    /// Encodes a canvas of halves, in rows as wide as a whole tile. Two blocks share the encoding of their blues.
+    /// Encodes a canvas of halves, in rows as wide as a whole tile.
     fn encode_blocks<'a, L>(simd, window: &'a Window, colors: &'a Colors, bgra: bool, rows: &'a mut [[u32; 4]]) {
         let window = &{ *window };
         let (background, opaque) = (colors.background.pixel(bgra), colors.background.is_opaque());
-        for (pair, kept) in colors.kept.as_chunks::<2>().0.iter().enumerate() {
-            if *kept == [Kept::Background; 2] {
-                each!(at in 2 => window.unblock(2 * pair + at, [background; WIDTH], rows));
-                continue;
-            }
-            let mut alphas = [U32::splat(0xFF00_0000); 2];
-            let blocks = each!(at in 2 => {
-                let [red_green, blue_alpha] = colors.resolve::<L, 2>(2 * pair + at);
-                let mut block = [Halves(red_green), Halves(blue_alpha)];
-                if !opaque && !block[1].high().eq(u32::from(HALF_ONE)).all() {
-                    let ([r, g], [b, alpha]) = (block[0].to_unit(), block[1].to_unit());
-                    block = straighten([r, g, b, alpha]);
-                    alphas[at] = alpha_byte(block[1]);
+        let pairs = 1 << (window.stride_shift - 1);
+        let lines = rows.as_chunks_mut::<2>().0.chunks_exact_mut(BLOCK as usize * pairs);
+        for (top, (kept, lines)) in colors.kept.as_chunks::<2>().0.chunks_exact(pairs).zip(lines).enumerate() {
+            let (upper, lower) = lines.split_at_mut(2 * pairs);
+            let ((first, second), (third, fourth)) = (upper.split_at_mut(pairs), lower.split_at_mut(pairs));
+            let lines = [&mut first[..pairs], &mut second[..pairs], &mut third[..pairs], &mut fourth[..pairs]];
+            for (pair, kept) in kept[..pairs].iter().enumerate() {
+                let mut blocks = [[background; WIDTH]; 2];
+                if *kept != [Kept::Background; 2] {
+                    blocks = encode_pair::<L>(colors, 2 * (top * pairs + pair), opaque, bgra);
                 }
-                block
-            });
-            let blues = encode_srgb_halves(Halves::join(blocks[0][1].0, blocks[1][1].0 << 16)).0;
-            each!(at in 2 => {
-                let blue = [blues << 16, blues][at];
-                window.unblock(2 * pair + at, pixels(encode_srgb_halves(blocks[at][0]), blue | alphas[at], bgra), rows);
-            });
+                each!(line in 4 => lines[line][pair] = each!(at in 2 => blocks[at].as_chunks().0[line]));
+            }
         }
     }
 }

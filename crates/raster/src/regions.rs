@@ -10,39 +10,41 @@ use crate::ids::TriangleId;
 use crate::large::Piece;
 use crate::walk::{REGION, Sink, only_covered, set_bits};
 
-const MAX_REGIONS: usize = (MAX_TILE / REGION as usize).pow(2);
+/// Room for each block of each region of the largest tile.
+const SLOTS: usize = (MAX_TILE / BLOCK as usize).pow(2);
 
-/// For each block of a region: its index, and the edge functions and depth steps at its first pixel.
-#[derive(Clone, Copy, Default)]
-struct Region {
-    blocks: Row,
-    edges: [Row; 3],
-    depths: Row,
-}
-
-/// Blocks, each as its region's number times [`WIDTH`] plus its lane.
+/// Slots of blocks.
 struct BlockList {
-    entries: [u32; (MAX_REGIONS + 1) * WIDTH],
+    slots: [u32; SLOTS + WIDTH],
     len: usize,
 }
 
 pub(crate) struct RegionWalk {
-    regions: [Region; MAX_REGIONS],
+    /// For each slot: its block, and how the edge functions and depth steps have changed at its first pixel.
+    blocks: [u32; SLOTS],
+    edges: [[u32; SLOTS]; 3],
+    depths: [u32; SLOTS],
     whole: BlockList,
     partial: BlockList,
 }
 
 impl Default for RegionWalk {
     fn default() -> Self {
-        let list = || BlockList { entries: [0; _], len: 0 };
-        Self { regions: [Region::default(); _], whole: list(), partial: list() }
+        let list = || BlockList { slots: [0; _], len: 0 };
+        Self { blocks: [0; _], edges: [[0; _]; 3], depths: [0; _], whole: list(), partial: list() }
     }
 }
 
 impl BlockList {
     #[inline(always)]
-    fn push<L: Lanes>(&mut self, region: usize, chosen: u16) {
-        self.len += (U32::<L>::indices() + (region * WIDTH) as u32).store_chosen(chosen, &mut self.entries[self.len..]);
+    fn push<L: Lanes>(&mut self, first: usize, chosen: u16) {
+        self.len += (U32::<L>::indices() + first as u32).store_chosen(chosen, &mut self.slots[self.len..]);
+    }
+
+    #[inline(always)]
+    fn iter(&self) -> impl Iterator<Item = usize> {
+        debug_assert!(self.slots[..self.len].iter().all(|&slot| (slot as usize) < SLOTS));
+        self.slots[..self.len].iter().map(|&slot| slot as usize % SLOTS)
     }
 }
 
@@ -68,22 +70,23 @@ impl RegionWalk {
         }
         let ([least, most], scale) = (piece.depth_range, window.grid.depth);
         let mut depths = [U32::splat(0); S];
-        for &entry in &self.whole.entries[..self.whole.len] {
-            let (region, lane) = (&self.regions[entry as usize / WIDTH], entry as usize % WIDTH);
-            for sample in 0..S {
-                depths[sample] = scale.depth((rises[sample] + region.depths.float(lane)).clamp(least, most));
+        if !sink.take_whole(self.whole.iter().map(|slot| self.blocks[slot])) {
+            for slot in self.whole.iter() {
+                for sample in 0..S {
+                    depths[sample] =
+                        scale.depth((rises[sample] + f32::from_bits(self.depths[slot])).clamp(least, most));
+                }
+                sink.block(self.blocks[slot] as usize, depths, id);
             }
-            sink.whole_block(region.blocks.0[lane] as usize, depths, id);
         }
-        for &entry in &self.partial.entries[..self.partial.len] {
-            let (region, lane) = (&self.regions[entry as usize / WIDTH], entry as usize % WIDTH);
-            let moved = each!(edge in 3 => within[edge] + region.edges[edge].signed(lane));
+        for slot in self.partial.iter() {
+            let moved = each!(edge in 3 => within[edge] + self.edges[edge][slot] as i32);
             for sample in 0..S {
                 let edges = each!(edge in 3 => moved[edge] + piece.edges[sample][edge]);
-                let depth = scale.depth((rises[sample] + region.depths.float(lane)).clamp(least, most));
+                let depth = scale.depth((rises[sample] + f32::from_bits(self.depths[slot])).clamp(least, most));
                 depths[sample] = only_covered(edges, depth);
             }
-            sink.block(region.blocks.0[lane] as usize, depths, id);
+            sink.block(self.blocks[slot] as usize, depths, id);
         }
         self.whole.len + self.partial.len > 0
     }
@@ -111,7 +114,12 @@ impl RegionWalk {
         let (slope, offsets) = (piece.depth_steps, lane_offsets::<L>());
         let rise = (slope[0].max(0.0) + slope[1].max(0.0)) * BLOCK as f32;
 
-        let mut count = 0;
+        // What the blocks of a region add to the values at its corner.
+        let steps = each!(edge in 3 => within[edge] * BLOCK);
+        let [x, y] = each!(axis in 2 => offsets[axis] * BLOCK);
+        let (depth_steps, block_steps) = (x.to_f32() * slope[0] + y.to_f32() * slope[1], window.block_at([x, y]));
+
+        let mut first_slot = 0;
         (self.whole.len, self.partial.len) = (0, 0);
         for top in (0..piece.span[1] + 1).step_by(4 * REGION as usize) {
             for left in (0..piece.span[0] + 1).step_by(4 * REGION as usize) {
@@ -119,32 +127,40 @@ impl RegionWalk {
                 let at = each!(axis in 2 => offsets[axis] * REGION + [left, top][axis]);
                 let room = each!(axis in 2 => piece.span[axis] - at[axis]);
                 let ends = each!(axis in 2 => room[axis].min(REGION - 1));
-                let [a, b, c] = each!(edge in 3 => {
-                    let corner = within[edge] * REGION + across[edge].wrapping_mul(left).wrapping_add(down[edge].wrapping_mul(top));
-                    corner + ends[0] * across[edge].max(0) + ends[1] * down[edge].max(0) + best[edge]
+                let corners = each!(edge in 3 => {
+                    within[edge] * REGION + across[edge].wrapping_mul(left).wrapping_add(down[edge].wrapping_mul(top))
                 });
-                for lane in set_bits((a | b | c | room[0] | room[1]).ge(0).bits()) {
-                    // The sixteen blocks of one.
-                    let corner = [left + (lane as i32 & 3) * REGION, top + (lane as i32 >> 2) * REGION];
-                    let [x, y] = each!(axis in 2 => offsets[axis] * BLOCK + corner[axis]);
-                    let edges = each!(edge in 3 => {
-                        within[edge] * BLOCK + across[edge].wrapping_mul(corner[0]).wrapping_add(down[edge].wrapping_mul(corner[1]))
-                    });
-                    let depths = x.to_f32() * slope[0] + y.to_f32() * slope[1] + piece.depth;
-                    let nearest = ((depths + rise) * 1.000_001).clamp(piece.depth_range[0], piece.depth_range[1]);
-                    let around = farthest.region([piece.first[0] + corner[0], piece.first[1] + corner[1]]);
-                    let [a, b, c] = each!(edge in 3 => edges[edge] + reach[edge]);
-                    let touched = (a | b | c | (piece.span[0] - x) | (piece.span[1] - y)).ge(0);
-                    let wanted = (touched & window.grid.depth.depth(nearest).le(around)).bits();
-                    let [a, b, c] = each!(edge in 3 => edges[edge] + floor[edge]);
-                    let inside = (a | b | c).ge(0).bits();
+                let [a, b, c] = each!(edge in 3 => corners[edge] + ends[0] * across[edge].max(0) + ends[1] * down[edge].max(0) + best[edge]);
+                let touched = !(a | b | c | room[0] | room[1]).lt(0).bits();
 
-                    let blocks = window.block_at([x + piece.first[0], y + piece.first[1]]).into();
-                    self.regions[count] =
-                        Region { blocks, edges: each!(edge in 3 => edges[edge].into()), depths: depths.into() };
-                    self.whole.push::<L>(count, wanted & inside);
-                    self.partial.push::<L>(count, wanted & !inside);
-                    count += 1;
+                let pixel = each!(axis in 2 => at[axis] + piece.first[axis]);
+                let depth = Row::from(at[0].to_f32() * slope[0] + at[1].to_f32() * slope[1] + piece.depth);
+                let (block, around) = (Row::from(window.block_at(pixel)), Row::from(Farthest::places(pixel)));
+                let (corners, room) =
+                    (each!(edge in 3 => Row::from(corners[edge])), each!(axis in 2 => Row::from(room[axis])));
+                for lane in set_bits(touched) {
+                    // The sixteen blocks of one.
+                    let depths = depth_steps + depth.float(lane);
+                    let nearest = ((depths + rise) * 1.000_001).clamp(piece.depth_range[0], piece.depth_range[1]);
+                    let unhidden = window.grid.depth.depth(nearest).le(farthest.region(around.0[lane]));
+                    let edges = each!(edge in 3 => steps[edge] + corners[edge].signed(lane));
+                    let [a, b, c] = each!(edge in 3 => edges[edge] + reach[edge]);
+                    let outside = (a | b | c | (room[0].signed(lane) - x) | (room[1].signed(lane) - y)).lt(0);
+                    let wanted = (unhidden & !outside).bits();
+                    if wanted == 0 {
+                        continue;
+                    }
+                    let [a, b, c] = each!(edge in 3 => edges[edge] + floor[edge]);
+                    let crossed = (a | b | c).lt(0).bits();
+
+                    let slot = first_slot.min(SLOTS - WIDTH);
+                    debug_assert!(slot == first_slot);
+                    (block_steps + block.signed(lane)).as_u32().store(&mut self.blocks[slot..]);
+                    depths.to_bits().store(&mut self.depths[slot..]);
+                    each!(edge in 3 => edges[edge].as_u32().store(&mut self.edges[edge][slot..]));
+                    self.whole.push::<L>(slot, wanted & !crossed);
+                    self.partial.push::<L>(slot, wanted & crossed);
+                    first_slot += WIDTH;
                 }
             }
         }

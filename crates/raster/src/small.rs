@@ -13,8 +13,10 @@ use crate::walk::{REGION, Sink, only_covered};
 
 const QUEUE_LENGTH: usize = 16 * WIDTH;
 
-/// In a queued block: where its triangle's lane is. Below it are the column, and from bit 16 the row, of its first
-/// pixel from the triangle's.
+/// A queued block holds the column and, from bit 16, the row of its first pixel from its triangle's. Both are multiples
+/// of 4 below 128, which leaves room for the block's index between them, and for the triangle's lane above.
+const CORNER: u32 = 0x007C_007C;
+const BLOCK_SHIFT: u32 = 7;
 const LANE_SHIFT: u32 = 28;
 
 /// Up to sixteen triangles on their way through the blocks.
@@ -26,7 +28,11 @@ pub(crate) struct SmallWalk {
     reach: [Row; 3],
     /// No sample is nearer.
     nearest: Row,
+    /// The first block as it is queued, and its place among the farthest depths.
     first_block: Row,
+    first_place: Row,
+    /// A bit for each triangle that reaches beyond its first region.
+    wide: u16,
     /// The span, as halves.
     span: Row,
     ids: [TriangleId; WIDTH],
@@ -36,8 +42,8 @@ pub(crate) struct SmallWalk {
 
 impl Default for SmallWalk {
     fn default() -> Self {
-        let (setup, steps, reach, nearest, first_block, span, ids) = Default::default();
-        Self { setup, steps, reach, nearest, first_block, span, ids, queue: [0; _], queued: 0 }
+        let (setup, steps, reach, nearest, first_block, first_place, wide, span, ids) = Default::default();
+        Self { setup, steps, reach, nearest, first_block, first_place, wide, span, ids, queue: [0; _], queued: 0 }
     }
 }
 
@@ -66,7 +72,10 @@ impl SmallWalk {
         }
         let greatest = setup.greatest_rise.f32::<L>();
         self.nearest = depth_of(window, greatest, greatest, setup.farthest.u32()).into();
-        self.first_block = window.block_at(each!(axis in 2 => setup.first[axis].i32::<L>())).into();
+        let first = each!(axis in 2 => setup.first[axis].i32::<L>());
+        self.first_block = (window.block_at(first).as_u32() << BLOCK_SHIFT | U32::indices() << LANE_SHIFT).into();
+        self.first_place = Farthest::places(first).into();
+        self.wide = (setup.span[0].i32::<L>() | setup.span[1].i32()).ge(REGION).bits();
         self.span = Halves::pack(setup.span[0].i32::<L>(), setup.span[1].i32()).into();
     }
 
@@ -81,34 +90,42 @@ impl SmallWalk {
         sink: &mut impl Sink<L, S>,
     ) {
         self.ids[lane] = roll.next(packed);
-        let first = each!(axis in 2 => self.setup.first[axis].signed(lane));
-        let span = each!(axis in 2 => self.setup.span[axis].signed(lane));
-        let (mut corner, mut any) = ([0, 0], 0);
+        let mut seen = self.add_region::<L>(window, farthest, lane, [0, 0]);
+        let (mut corner, span) = ([0, 0], each!(axis in 2 => self.setup.span[axis].signed(lane)));
         loop {
-            let offsets = Halves((packed_offsets::<L>() << 2) + (corner[0] | corner[1] << 16) as u32);
-            let [a, b, c] = each!(edge in 3 => {
-                offsets.dot(Halves(self.steps[edge].0[lane].into())) + self.reach[edge].signed(lane)
-            });
-            let left = (Halves(self.span.0[lane].into()) - offsets).0;
-            let outside = (a | b | c | (left | left << 16).as_i32()).lt(0).bits();
-            let around = farthest.region::<L>([first[0] + corner[0], first[1] + corner[1]]);
-            let wanted = around.ge(self.nearest.0[lane]).bits() & !outside;
-            self.queued +=
-                (offsets.0 | (lane as u32) << LANE_SHIFT).store_chosen(wanted, &mut self.queue[self.queued..]);
-            any |= wanted;
             if self.queued > QUEUE_LENGTH {
                 self.drain(window, sink);
             }
-
-            if corner[0] + REGION <= span[0] {
+            if self.wide >> lane & 1 == 0 {
+                break;
+            } else if corner[0] + REGION <= span[0] {
                 corner[0] += REGION;
             } else if corner[1] + REGION <= span[1] {
                 corner = [0, corner[1] + REGION];
             } else {
                 break;
             }
+            seen |= self.add_region::<L>(window, farthest, lane, corner);
         }
-        roll.list_if(any != 0, packed);
+        roll.list_if(seen, packed);
+    }
+
+    /// The same for the 4x4 blocks from a corner, which counts from the first pixel. Returns whether any was queued.
+    #[inline(always)]
+    fn add_region<L: Lanes>(&mut self, window: &Window, farthest: &Farthest, lane: usize, [x, y]: [i32; 2]) -> bool {
+        let offsets = Halves((packed_offsets::<L>() << 2) + (x | y << 16) as u32);
+        let [a, b, c] =
+            each!(edge in 3 => offsets.dot(Halves(self.steps[edge].0[lane].into())) + self.reach[edge].signed(lane));
+        let left = (Halves(self.span.0[lane].into()) - offsets).0;
+        let outside = (a | b | c | (left | left << 16).as_i32()).lt(0);
+        let around = farthest.region::<L>(self.first_place.0[lane] + Farthest::place([x, y]));
+        let wanted = (around.ge(self.nearest.0[lane]) & !outside).bits();
+
+        let [columns, rows] = lane_offsets::<L>();
+        let blocks = ((rows << window.stride_shift) + columns).as_u32() << BLOCK_SHIFT;
+        let first = self.first_block.0[lane] + ((((y >> 2) << window.stride_shift) + (x >> 2)) << BLOCK_SHIFT) as u32;
+        self.queued += ((blocks + first) | offsets.0).store_chosen(wanted, &mut self.queue[self.queued..]);
+        wanted != 0
     }
 
     /// Draws the queued blocks.
@@ -116,7 +133,7 @@ impl SmallWalk {
     pub fn drain<L: Lanes, const S: usize>(&mut self, window: &Window, sink: &mut impl Sink<L, S>) {
         let setup = &self.setup;
         for &queued in &self.queue[..self.queued] {
-            let (lane, corner) = ((queued >> LANE_SHIFT) as usize, queued & ((1 << LANE_SHIFT) - 1));
+            let (lane, corner) = ((queued >> LANE_SHIFT) as usize, queued & CORNER);
             let offsets = Halves(packed_offsets::<L>() + corner);
             let moved: [I32<L>; 3] = each!(edge in 3 => offsets.dot(Halves(self.steps[edge].0[lane].into())));
             let [x, y] = [offsets.low().as_i32().to_f32(), offsets.high().as_i32().to_f32()];
@@ -130,8 +147,7 @@ impl SmallWalk {
                 let depth = depth_of(window, risen + setup.rises[sample].float(lane), greatest, farthest);
                 depths[sample] = only_covered(edges, depth);
             }
-            let block = self.first_block.0[lane] + (corner >> 18 << window.stride_shift) + (corner >> 2 & 0xFF);
-            sink.block(block as usize, depths, self.ids[lane]);
+            sink.block((queued >> BLOCK_SHIFT) as usize & 0x3FF, depths, self.ids[lane]);
         }
         self.queued = 0;
     }

@@ -48,6 +48,10 @@ pub struct Layout {
     pub coarse: bool,
     /// The number of values that are the same all over a triangle.
     pub flats: usize,
+    /// Whether [`Fragments::position`] is needed, and whether [`Fragments::clockwise`] is.
+    pub positions: bool,
+    /// See `positions`.
+    pub sides: bool,
     /// Whether [`Fragments::edge_distance`] is needed.
     pub edges: bool,
 }

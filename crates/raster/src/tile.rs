@@ -9,8 +9,12 @@ use zscale_simd::Simd;
 
 use crate::binning::TileItems;
 use crate::canvas::Tools;
+use crate::color::Merge;
 use crate::panes::MAX_PANES;
-use crate::{Bins, Canvas, Grid, Item, Plan, Role, Source};
+use crate::{Bins, Canvas, Grid, Item, Plan, Role, ShaderId, Source};
+
+/// A tile with no more items may be a bare floor or wall, and is tried as panes first.
+const BARE_ITEMS: usize = 2;
 
 /// Time spent in [`Tile::draw`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,20 +60,37 @@ impl Tile {
         (picture, data): (Option<Plan>, Option<Plan>),
         source: &mut dyn Source,
     ) {
-        let (start, simd) = (Instant::now(), self.tools.simd);
-        let mut queue = std::mem::take(&mut self.queue);
+        let (start, mut queue) = (Instant::now(), std::mem::take(&mut self.queue));
         let (items, sky) = (queue.collect(bins, tile), source.sky().filter(|_| picture.is_some()));
-        if let Some(plan) = picture {
-            self.picture.begin(simd, grid, tile, plan, items.is_empty() && sky.is_none());
-        }
-        if let Some(plan) = data {
-            debug_assert!(!plan.msaa);
-            self.data.begin(simd, grid, tile, plan, items.is_empty());
-        }
+        picture.inspect(|&plan| self.picture.begin(grid, tile, plan));
+        data.inspect(|&plan| self.data.begin(grid, tile, plan));
         source.begin_tile(items);
 
-        // The solid items, and the sky behind them.
         let mut wanted = Wanted { picture: picture.is_some(), data: data.is_some() };
+        let bare = wanted.picture && sky.is_none() && (1..=BARE_ITEMS).contains(&items.len());
+        if bare && self.draw_panes(0..items.len(), Merge::Replace, source) {
+            self.picture.stop_shading();
+            wanted.picture = picture.is_some_and(|plan| plan.keeps_depth);
+        }
+        if (wanted.picture || wanted.data) && (sky.is_some() || !items.is_empty()) {
+            self.draw_samples(items, sky, wanted, source);
+        }
+
+        self.queue = queue;
+        let shade = std::mem::take(&mut self.tools.shading);
+        self.times.shade += shade;
+        self.times.raster += start.elapsed().saturating_sub(shade);
+    }
+
+    fn draw_samples(&mut self, items: &[Item], sky: Option<ShaderId>, mut wanted: Wanted, source: &mut dyn Source) {
+        if wanted.picture {
+            self.picture.clear_depths(self.tools.simd);
+        }
+        if wanted.data {
+            self.data.clear_depths(self.tools.simd);
+        }
+
+        // The solid items, and the sky behind them.
         let blended = items.partition_point(|item| !item.blended)..items.len();
         self.draw_items(items, 0..blended.start, wanted, source);
         if let Some(shader) = sky {
@@ -80,7 +101,8 @@ impl Tile {
         }
 
         // The blended ones: as wholes if they allow it, and otherwise sample by sample.
-        wanted.picture = wanted.picture && !blended.is_empty() && !self.draw_panes(blended.clone(), source);
+        wanted.picture =
+            wanted.picture && !blended.is_empty() && !self.draw_panes(blended.clone(), Merge::Over, source);
         self.draw_items(items, blended, wanted, source);
         if wanted.picture {
             self.picture.shade_blended(&mut self.tools, source);
@@ -88,14 +110,9 @@ impl Tile {
         if wanted.data {
             self.data.shade_solid(&mut self.tools, source);
         }
-
-        self.queue = queue;
-        let shade = std::mem::take(&mut self.tools.shading);
-        self.times.shade += shade;
-        self.times.raster += start.elapsed().saturating_sub(shade);
     }
 
-    fn draw_panes(&mut self, items: Range<usize>, source: &mut dyn Source) -> bool {
+    fn draw_panes(&mut self, items: Range<usize>, how: Merge, source: &mut dyn Source) -> bool {
         if items.len() > MAX_PANES {
             return false;
         }
@@ -103,7 +120,7 @@ impl Tile {
         for (surface, item) in surfaces.iter_mut().zip(items.clone()) {
             *surface = source.surface(item, Role::Picture).map(|surface| (item, surface));
         }
-        self.picture.draw_panes(&mut self.tools, surfaces[..items.len()].iter().flatten().copied(), source)
+        self.picture.draw_panes(&mut self.tools, surfaces[..items.len()].iter().flatten().copied(), how, source)
     }
 
     /// Items not yet hidden wait in a short queue while their vertices arrive from memory.

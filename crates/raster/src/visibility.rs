@@ -153,8 +153,13 @@ kernel! {
         with_samples!(L, window, S => {
             let sorting = Sorting { cull: scan.cull, farthest: Some(farthest), tiny: true, centres_follow };
             scan.projected.sort::<L, S>(window, &scan.patch, sorting);
-            let wrote = tiny::draw::<L, S>(window, scan, hits, target)
-                | scan.draw_blocks(window, farthest, Nearest::<L, S>::new(target)).wrote();
+            let mut wrote = false;
+            if scan.projected.tiny.len > 0 {
+                wrote |= tiny::draw::<L, S>(window, scan, hits, target);
+            }
+            if scan.projected.others.len > 0 {
+                wrote |= scan.draw_blocks(window, farthest, Nearest::<L, S>::new(target)).wrote();
+            }
             if wrote {
                 farthest.refresh::<L, S>(window, &target.depth, &mut target.changed, scan.projected.span);
             }

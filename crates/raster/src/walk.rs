@@ -19,10 +19,10 @@ pub(crate) trait Sink<L: Lanes, const S: usize> {
     /// One triangle's depths in one block, with [`EMPTY_DEPTH`](crate::EMPTY_DEPTH) where it covers nothing.
     fn block(&mut self, block: usize, depths: [U32<L>; S], id: TriangleId);
 
-    /// The same, for a block that the triangle is known to cover.
+    /// Offers blocks that a triangle is known to cover, without their depths. Returns whether they were taken.
     #[inline(always)]
-    fn whole_block(&mut self, block: usize, depths: [U32<L>; S], id: TriangleId) {
-        self.block(block, depths, id);
+    fn take_whole(&mut self, _blocks: impl Iterator<Item = u32>) -> bool {
+        false
     }
 }
 

@@ -67,6 +67,12 @@ impl Punctual {
         }
     }
 
+    /// The direction to the light and its irradiance, if they are the same everywhere.
+    #[inline(always)]
+    pub fn parallel(&self) -> Option<([f32; 3], [f32; 3])> {
+        self.position.is_none().then_some((self.axis, self.color))
+    }
+
     /// The direction to the light from a position, and the irradiance of a surface there that faces it.
     #[inline(always)]
     pub fn at<L: Lanes>(&self, position: Vec3<L>) -> (Vec3<L>, Vec3<L>) {

@@ -94,7 +94,7 @@ impl Texels {
     pub fn read(&mut self, simd: Simd, maps: &[BoundMap], fragments: &Fragments) {
         const NO_UVS: &Uvs = &[[[Row::ZERO; _]; 3]; 2];
         self.read = maps.iter().fold(0, |read, bound| read | bound.kind.bit());
-        self.filtered.resize(MapKind::ALL.len(), Filtered::default());
+        self.filtered.resize_with(MapKind::ALL.len(), Filtered::default);
         for alike in maps.chunk_by(|_, next| next.follows) {
             let first = &alike[0];
             let Some(texture) = first.texture else { continue };

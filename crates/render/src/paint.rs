@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use zscale_raster::{Bands, Opacity, Readout, Tile, TileTimes, in_parallel};
+use zscale_raster::{Bands, Opacity, Plan, Readout, Tile, TileTimes, in_parallel};
 use zscale_simd::Simd;
 
 use crate::pass::{DataKind, Pass};
@@ -35,6 +35,7 @@ impl Painters {
         let same_depth = pass.data == Some(DataKind::Depth)
             && pass.color.is_some_and(|color| !color.msaa && color.anisotropy <= 1)
             && !programs.any_in_picture(Opacity::Blended);
+        let picture = picture.map(|plan| Plan { keeps_depth: same_depth, ..plan });
         let data = pass.data.filter(|_| !same_depth).map(DataKind::plan);
         let targets = Targets::new(&pass, same_depth, output);
 

@@ -111,6 +111,7 @@ impl ColorPass<'_> {
             msaa: self.msaa,
             background: Some(Color::from_srgb(self.background)),
             precision: if narrow { Precision::Halves } else { Precision::Floats },
+            keeps_depth: false,
             general: self.general,
         }
     }

@@ -118,8 +118,11 @@ fn take(used: &mut usize, needed: bool, count: usize) -> Option<usize> {
 impl<'a> Program<'a> {
     /// One that needs nothing yet.
     fn bare(key: ProgramKey, material: &'a Material, role: Role, opacity: Opacity) -> Self {
-        let (layout, varyings, flats, maps, grain) = Default::default();
+        let (varyings, flats, maps, grain) = Default::default();
         let (mirrored, two_sided) = (key.has(MIRRORED), material.double_sided && key.has(TRIANGLES));
+        // Only what is lit or has holes needs to know where it is.
+        let positions = !material.unlit || opacity == Opacity::Masked || role == Role::Data;
+        let layout = Layout { positions, sides: two_sided, ..Layout::default() };
         Self {
             material,
             role,

@@ -4,7 +4,7 @@ use zscale_geometry::{ClusterId, Clusters, prefetch_vertices};
 use zscale_raster::{Attributes, Fragments, Item, Patch, Purpose, Role, Shaded, ShaderId, Shape, Source, Surface};
 use zscale_simd::{Simd, WIDTH, prefetch};
 
-use crate::pass::Pass;
+use crate::pass::{DataKind, Pass};
 use crate::program::Programs;
 use crate::shading::{Palette, Shader};
 use crate::vertex::{self, PlacedCluster};
@@ -19,7 +19,18 @@ pub(crate) struct SceneSource<'a> {
     items: Vec<Option<(PlacedCluster<'a>, ShaderId)>>,
 }
 
+/// A mesh with no more vertices stays in the cache while its instances are drawn.
+const CACHED_VERTICES: usize = 1 << 14;
+
 impl<'a> SceneSource<'a> {
+    /// Whether an item follows another instance of its mesh, and that mesh is small.
+    fn is_cached(&self, item: usize) -> bool {
+        let (Some(own), Some(last)) = (self.placed(item), self.placed(item.wrapping_sub(1))) else { return false };
+        own.placement.mesh == last.placement.mesh
+            && own.placement.node != last.placement.node
+            && own.mesh.positions().len() <= CACHED_VERTICES
+    }
+
     pub fn new(simd: Simd, pass: &'a Pass<'a>, programs: &'a Programs<'a>, palette: &'a mut Palette) -> Self {
         Self { simd, pass, programs, palette, items: Vec::new() }
     }
@@ -50,8 +61,10 @@ impl Source for SceneSource<'_> {
 
     fn prefetch(&mut self, item: usize, imminent: bool) {
         let Some(PlacedCluster { placement, mesh, cluster }) = self.placed(item) else { return };
-        if imminent {
-            prefetch_vertices(mesh, cluster, self.pass.color.is_some());
+        if self.is_cached(item) {
+            prefetch(&placement.clip, 0);
+        } else if imminent {
+            prefetch_vertices(mesh, cluster, false);
         } else {
             (0..5).for_each(|line| prefetch(cluster.vertices, line * WIDTH));
             (0..=cluster.primitive_count.div_ceil(WIDTH)).for_each(|line| prefetch(cluster.primitives, line * WIDTH));
@@ -68,6 +81,9 @@ impl Source for SceneSource<'_> {
     fn patch(&mut self, item: usize, patch: &mut Patch) -> Shape {
         let placed = self.placed(item).expect("only an item with a surface is drawn");
         vertex::positions(self.simd, placed, patch);
+        if (self.pass.color.is_some() || self.pass.data.is_some_and(DataKind::is_shaded)) && !self.is_cached(item) {
+            prefetch_vertices(placed.mesh, &placed.cluster, true);
+        }
         placed.placement.shape
     }
 

@@ -106,10 +106,16 @@ impl<L: Lanes> Halves<L> {
     /// Rearranges the bytes of each four lanes, counted from the lowest. An index is below 16, or 128 for a zero.
     #[inline(always)]
     pub fn shuffle_bytes(self, pattern: [u8; 16]) -> Self {
-        let words = pattern.as_chunks::<4>().0;
-        let pattern = crate::each!(at in 4 => u32::from_le_bytes(words[at]));
-        Self(U32(L::shuffle_bytes(self.0.0, U32::<L>::from_quads([&pattern; 4]).0)))
+        // A pattern that the compiler knows, it mostly turns into two shuffles.
+        Self(U32(L::shuffle_bytes(self.0.0, L::opaque(in_each_four::<L>(pattern)))))
     }
+}
+
+/// The same sixteen bytes in each four lanes.
+#[inline(always)]
+pub(crate) fn in_each_four<L: Lanes>(bytes: [u8; 16]) -> L::V {
+    let words = crate::each!(at in 4 => u32::from_le_bytes(bytes.as_chunks().0[at]));
+    U32::<L>::from_quads([&words; 4]).0
 }
 
 impl<L: Lanes> Add for Halves<L> {

@@ -42,13 +42,13 @@ impl<L: Lanes> Mask<L> {
     /// Whether any lane holds.
     #[inline(always)]
     pub fn any(self) -> bool {
-        self.bits() != 0
+        L::any(self.0)
     }
 
     /// Whether all lanes hold.
     #[inline(always)]
     pub fn all(self) -> bool {
-        self.bits() == u16::MAX
+        L::all(self.0)
     }
 
     /// `yes` where this holds, and `no` elsewhere.

@@ -6,7 +6,8 @@
 //! Audited `unsafe`: loads without a check of their own, since one check covers a row of offsets. Checking each takes
 //! three more instructions beside the two of a load.
 
-use crate::{Halves, Lanes, Row, U32, each};
+use crate::halves::in_each_four;
+use crate::{Lanes, Row, U32, each};
 
 /// An offset for each lane, and a limit that none exceeds.
 #[derive(Clone, Copy, Default)]
@@ -67,7 +68,7 @@ impl<'a> Quads<'a> {
 #[inline(always)]
 pub fn spread<L: Lanes>(values: U32<L>, place: usize) -> U32<L> {
     let [a, b, c, d] = each!(byte in 4 => (4 * place + byte) as u8);
-    Halves(values).shuffle_bytes([a, b, c, d, a, b, c, d, a, b, c, d, a, b, c, d]).0
+    U32(L::shuffle_bytes(values.0, in_each_four::<L>([a, b, c, d, a, b, c, d, a, b, c, d, a, b, c, d])))
 }
 
 /// From the quads of each place to each of a quad's words for all lanes, or the reverse.

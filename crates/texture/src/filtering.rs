@@ -6,7 +6,7 @@
 use zscale_simd::math::log2;
 use zscale_simd::{F32, Halves, I32, Lanes, Mask, Row, Simd, U32, WIDTH, each, kernel};
 
-use crate::taps::{TEXEL_BITS, Tap};
+use crate::taps::{LevelShape, TEXEL_BITS, Tap};
 use crate::{Encoding, Filter, Sampler, Texture, Wrap};
 
 /// A texel's side in a position, and the step from one level to the next in a level of detail.
@@ -43,6 +43,9 @@ pub struct Footprints {
     weights: [Row; WIDTH],
     /// Whether each row reads the coarser level.
     blends: [bool; WIDTH],
+    /// The levels of the last texture, with the size and the starts that they were made from.
+    levels: [LevelShape; WIDTH],
+    shape: ([u32; 2], Row),
 }
 
 /// For each row: red with green, and blue with alpha, on the scale of [`HALF_ONE`](zscale_simd::HALF_ONE).
@@ -66,53 +69,78 @@ kernel! {
         derivatives: Derivatives,
         out: &'a mut Footprints,
     ) {
-        let (sampler, rows) = (&{ *sampler }, at.uv[0].len().min(WIDTH));
-        let uv = each!(axis in 2 => &at.uv[axis][..rows]);
-        out.rows = rows;
-        if derivatives == Derivatives::ForRows {
-            let (detail, nearest) = level_of_detail::<L>(texture, sampler, at, 0);
-            let (detail, nearest) = (Row::from(detail), nearest.map_or(0, Mask::bits));
-            for row in 0..rows {
-                let uv = each!(axis in 2 => wrap(uv[axis][row].f32::<L>(), sampler.wrap[axis]));
-                let nearest = if nearest >> row & 1 != 0 { Some(Mask::splat(true)) } else { None };
-                let (level, weight) = (detail.0[row] >> TEXEL_BITS, detail.0[row] & (WHOLE as u32 - 1));
-                in_level(texture, sampler, level, uv, nearest, &mut out.fine[row]);
-                out.blends[row] = weight != 0;
-                if weight != 0 {
-                    in_level(texture, sampler, level + 1, uv, nearest, &mut out.coarse[row]);
-                    out.weights[row] = Halves::<L>::splat(weight as u16).into();
-                }
-            }
-            return;
+        out.rows = at.uv[0].len().min(WIDTH);
+        if out.shape != (texture.size, texture.starts) {
+            out.take_shape(texture);
         }
-        for row in 0..rows {
-            let (detail, nearest) = level_of_detail::<L>(texture, sampler, at, row);
-            let uv = each!(axis in 2 => wrap(uv[axis][row].f32::<L>(), sampler.wrap[axis]));
-            let (level, weight) = (detail >> TEXEL_BITS, detail & (WHOLE as u32 - 1));
-            out.blends[row] = !weight.eq(0).all();
-            out.weights[row] = (weight | weight << 16).into();
-            let first = Row::from(level).0[0];
-            if level.eq(first).all() {
-                in_level(texture, sampler, first, uv, nearest, &mut out.fine[row]);
-                if out.blends[row] {
-                    in_level(texture, sampler, first + 1, uv, nearest, &mut out.coarse[row]);
-                }
-            } else {
-                across_levels(texture, sampler, level, uv, nearest, &mut out.fine[row]);
-                let coarser = (level + 1).min(texture.last_level);
-                across_levels(texture, sampler, coarser, uv, nearest, &mut out.coarse[row]);
-            }
+        // With the commonest sampler as a constant, the loops lose their branches.
+        let common = Sampler { mipmap: sampler.mipmap, ..Sampler::default() };
+        match derivatives {
+            Derivatives::ForRows if *sampler == common => out.locate_rows::<L>(texture, &common, at),
+            Derivatives::ForRows => out.locate_rows::<L>(texture, &{ *sampler }, at),
+            Derivatives::ForLanes => out.locate_lanes::<L>(texture, &{ *sampler }, at),
         }
     }
 }
 
 impl Footprints {
+    fn take_shape(&mut self, texture: &Texture) {
+        self.shape = (texture.size, texture.starts);
+        for (level, shape) in self.levels[..=texture.last_level as usize].iter_mut().enumerate() {
+            *shape = LevelShape::new(texture.starts.0[level], texture.size.map(|side| (side >> level).max(1)));
+        }
+    }
+
+    #[inline(always)]
+    fn locate_rows<L: Lanes>(&mut self, texture: &Texture, sampler: &Sampler, at: &Coordinates) {
+        let rows = self.rows.min(WIDTH);
+        let uv = each!(axis in 2 => &at.uv[axis][..rows]);
+        let (detail, nearest) = level_of_detail::<L>(texture, sampler, at, 0);
+        let (levels, weights) = (Row::from(detail >> TEXEL_BITS), detail & (WHOLE as u32 - 1));
+        let (weights, nearest) = (Row::from(weights | weights << 16), nearest.map_or(0, Mask::bits));
+        for row in 0..rows {
+            let uv = each!(axis in 2 => wrap(uv[axis][row].f32::<L>(), sampler.wrap[axis]));
+            let nearest = if nearest >> row & 1 != 0 { Some(Mask::splat(true)) } else { None };
+            let level = levels.0[row] as usize;
+            in_level(&self.levels[level], sampler, uv, nearest, &mut self.fine[row]);
+            self.blends[row] = weights.0[row] != 0;
+            if self.blends[row] {
+                in_level(&self.levels[level + 1], sampler, uv, nearest, &mut self.coarse[row]);
+                self.weights[row] = U32::<L>::splat(weights.0[row]).into();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn locate_lanes<L: Lanes>(&mut self, texture: &Texture, sampler: &Sampler, at: &Coordinates) {
+        let rows = self.rows.min(WIDTH);
+        let [uv, ddx, ddy] = each!(part in 3 => each!(axis in 2 => &[at.uv, at.ddx, at.ddy][part][axis][..rows]));
+        for row in 0..rows {
+            let (detail, nearest) = level_of_detail::<L>(texture, sampler, &Coordinates { uv, ddx, ddy }, row);
+            let uv = each!(axis in 2 => wrap(uv[axis][row].f32::<L>(), sampler.wrap[axis]));
+            let (level, weight) = (detail >> TEXEL_BITS, detail & (WHOLE as u32 - 1));
+            self.blends[row] = !weight.eq(0).all();
+            self.weights[row] = (weight | weight << 16).into();
+            let first = Row::from(level).0[0];
+            if level.eq(first).all() {
+                in_level(&self.levels[first as usize], sampler, uv, nearest, &mut self.fine[row]);
+                if self.blends[row] {
+                    in_level(&self.levels[first as usize + 1], sampler, uv, nearest, &mut self.coarse[row]);
+                }
+            } else {
+                across_levels(texture, sampler, level, uv, nearest, &mut self.fine[row]);
+                let coarser = (level + 1).min(texture.last_level);
+                across_levels(texture, sampler, coarser, uv, nearest, &mut self.coarse[row]);
+            }
+        }
+    }
+
     /// Asks for the texels of a texture ahead of their use.
     pub fn prefetch(&self, texture: &Texture) {
         for row in 0..self.rows.min(WIDTH) {
-            self.fine[row].prefetch(&texture.words, texture.encoding);
+            self.fine[row].prefetch(&texture.words, texture.encoding, !self.blends[row]);
             if self.blends[row] {
-                self.coarse[row].prefetch(&texture.words, texture.encoding);
+                self.coarse[row].prefetch(&texture.words, texture.encoding, true);
             }
         }
     }
@@ -238,18 +266,8 @@ fn position<L: Lanes>(sampler: &Sampler, uv: [F32<L>; 2], span: [F32<L>; 2], nea
 }
 
 #[inline(always)]
-fn in_level<L: Lanes>(
-    texture: &Texture,
-    sampler: &Sampler,
-    level: u32,
-    uv: [F32<L>; 2],
-    nearest: Option<Mask<L>>,
-    tap: &mut Tap,
-) {
-    debug_assert!(level <= texture.last_level);
-    let size = each!(axis in 2 => (texture.size[axis] >> level).max(1));
-    let span = each!(axis in 2 => I32::<L>::splat((size[axis] << TEXEL_BITS) as i32).to_f32());
-    tap.in_level(texture.starts.0[level as usize % WIDTH], size, position(sampler, uv, span, nearest));
+fn in_level<L: Lanes>(level: &LevelShape, sampler: &Sampler, uv: [F32<L>; 2], nearest: Option<Mask<L>>, tap: &mut Tap) {
+    tap.in_level(level, position(sampler, uv, each!(axis in 2 => level.span[axis].into()), nearest));
 }
 
 #[inline(always)]

@@ -20,4 +20,4 @@ pub use mipmaps::{Encoding, Texture};
 pub use panorama::{Panorama, filtered_slot};
 pub use radiance::{filter_radiance, pack_radiance, unpack_radiance};
 pub use sampler::{Filter, Sampler, Wrap};
-pub use taps::{TEXEL_BITS, Tap};
+pub use taps::{LevelShape, TEXEL_BITS, Tap};

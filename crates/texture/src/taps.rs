@@ -31,16 +31,38 @@ fn split<L: Lanes>([x, y]: [I32<L>; 2], last: Halves<L>) -> (Halves<L>, Halves<L
     (cell.min(last), Halves(Halves::pack(x, y).0 & 0x7FFF_7FFF))
 }
 
+/// Where a level lies among the texels, in the forms that a [`Tap`] needs.
+#[derive(Clone, Copy, Default)]
+pub struct LevelShape {
+    /// Its width and height in the units of positions.
+    pub span: [f32; 2],
+    start: u32,
+    pitch: u32,
+    /// As halves: the last column and row, and the steps in texels to the next of each.
+    last: u32,
+    steps: u32,
+    /// The index of the last upper left texel.
+    limit: u32,
+}
+
+impl LevelShape {
+    /// A level that starts at texel `start`, and has one more column and row of texels than its size.
+    #[inline]
+    pub fn new(start: u32, [width, height]: [u32; 2]) -> Self {
+        let (pitch, span) = (width + 1, [width, height].map(|side| (side << TEXEL_BITS) as f32));
+        let (last, steps) = ((width - 1) | (height - 1) << 16, 1 | pitch << 16);
+        Self { span, start, pitch, last, steps, limit: start + pitch * height - 2 }
+    }
+}
+
 impl Tap {
-    /// Aims at a level that starts at texel `start`. It has one more column and row of texels than `cells`.
+    /// Aims at one level.
     #[inline(always)]
-    pub fn in_level<L: Lanes>(&mut self, start: u32, [width, height]: [u32; 2], position: [I32<L>; 2]) {
-        let pitch = width + 1;
-        let (cell, weights) = split(position, Halves(U32::splat((width - 1) | (height - 1) << 16)));
-        let index = cell.dot(Halves(U32::splat(1 | pitch << 16))).as_u32() + start;
-        self.upper = Offsets::new(index, start + pitch * height - 2);
+    pub fn in_level<L: Lanes>(&mut self, level: &LevelShape, position: [I32<L>; 2]) {
+        let (cell, weights) = split(position, Halves(level.last.into()));
+        self.upper = Offsets::new(cell.dot(Halves(level.steps.into())).as_u32() + level.start, level.limit);
         self.weights = weights.into();
-        self.pitch = pitch;
+        self.pitch = level.pitch;
     }
 
     /// The same with a level for each lane, and `cells` as a width below a height. No level goes beyond texel `end`.
@@ -55,14 +77,16 @@ impl Tap {
         self.pitch = 0;
     }
 
-    /// A block's diagonal touches nearly all the cache lines that the block does.
+    /// A block's diagonal touches nearly all the cache lines that the block does. Where texels are larger than pixels,
+    /// its ends do.
     #[inline(always)]
-    pub(crate) fn prefetch(&self, words: &[u32], encoding: Encoding) {
+    pub(crate) fn prefetch(&self, words: &[u32], encoding: Encoding, magnified: bool) {
         let unit = usize::from(encoding.words());
+        let (lower, pitch) = (if self.pitch == 0 { &self.lower } else { &self.upper }, self.pitch as usize);
         prefetch(words, self.upper.get(0) * unit);
-        for lane in [0, 5, 10, 15] {
-            let lower = if self.pitch == 0 { self.lower.get(lane) } else { self.upper.get(lane) + self.pitch as usize };
-            prefetch(words, lower * unit);
+        prefetch(words, (lower.get(15) + pitch) * unit);
+        if !magnified {
+            each!(at in 3 => prefetch(words, (lower.get(5 * at) + pitch) * unit));
         }
     }
 

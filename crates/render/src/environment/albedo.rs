@@ -71,6 +71,16 @@ impl<L: Lanes> Albedo<L> {
         (f0 * self.head_on + f90 * self.grazing) * (f0 * self.lost + 1.0)
     }
 
+    /// The specular albedo of glTF's core material, as the terms of a quadratic in its base colour from the highest
+    /// down; and the share of the light that is left to scatter.
+    #[inline(always)]
+    pub fn core(&self, dielectric: f32, metallic: F32<L>) -> ([F32<L>; 3], F32<L>) {
+        let Self { head_on, grazing, lost, .. } = *self;
+        let coating = (head_on * dielectric + grazing) * (lost * dielectric + 1.0);
+        let terms = [metallic * head_on * lost, metallic * (head_on + grazing * lost), coating.lerp(grazing, metallic)];
+        (terms, (1.0 - coating) * (1.0 - metallic))
+    }
+
     /// The same, for a reflectance that already depends on the view.
     #[inline(always)]
     pub fn scaled(&self, fresnel: Vec3<L>) -> Vec3<L> {

@@ -3,30 +3,41 @@
 //! Only light without a sun fits: the studio's darkest wall is 400 steps above black.
 
 use zscale_raster::{Column, ROWS};
-use zscale_simd::{F32, HALF_ONE, Halves, I32, Lanes, Row, U32, Vec3, each};
-use zscale_texture::{Encoding, TEXEL_BITS, Tap, unpack_radiance};
+use zscale_simd::{F32, HALF_ONE, Halves, Lanes, Row, U32, Vec3, each};
+use zscale_texture::{Encoding, LevelShape, TEXEL_BITS, Tap, unpack_radiance};
 
 use super::{Environment, Levels, ROUGHEST, Taps, level_for};
 use crate::shading::{load, store};
 
 const CELL: f32 = (1 << TEXEL_BITS) as f32;
 
+/// Unit normals that differ by less get the same diffuse light, to within a tenth of a level.
+const FLAT: f32 = 1e-3;
+
 pub(super) struct FixedMaps {
     /// Two words a texel, laid out as the maps that they come from.
     words: Vec<u32>,
+    shapes: [LevelShape; ROUGHEST + 1],
     /// The radiance of one step.
     step: f32,
 }
 
 impl FixedMaps {
-    pub fn new(packed: &[u32]) -> Self {
+    pub fn new(packed: &[u32], levels: &Levels) -> Self {
         let texels = || packed.as_chunks::<2>().0.iter().map(|&texel| unpack_radiance(texel));
         let step = texels().map(|[r, g, b, _]| r.max(g).max(b)).fold(f32::MIN_POSITIVE, f32::max) / f32::from(HALF_ONE);
         let pack = |texel: [f32; 4]| {
             let [r, g, b, _] = texel.map(|channel| (channel * (1.0 / step) + 0.5) as u32);
             [r | g << 16, b]
         };
-        Self { words: texels().map(pack).collect::<Vec<_>>().into_flattened(), step }
+        let shapes = std::array::from_fn(|level| LevelShape::new(levels.starts.0[level], [levels.cells.0[level]; 2]));
+        Self { shapes, words: texels().map(pack).collect::<Vec<_>>().into_flattened(), step }
+    }
+
+    #[inline(always)]
+    fn aim<L: Lanes>(&self, level: usize, uv: [F32<L>; 2], tap: &mut Tap) {
+        let shape = &self.shapes[level];
+        tap.in_level(shape, each!(axis in 2 => (uv[axis] * shape.span[0]).to_i32()));
     }
 
     #[inline(always)]
@@ -56,7 +67,7 @@ impl FixedMaps {
             let sharper = level.as_u32() >> TEXEL_BITS;
             let first = Row::from(sharper).0[0] as usize;
             if sharper.eq(first as u32).all() {
-                each!(step in 2 => levels.aim(first + step, uv, &mut taps[row][step]));
+                each!(step in 2 => self.aim(first + step, uv, &mut taps[row][step]));
             } else {
                 each!(step in 2 => levels.aim_each(sharper + step as u32, uv, &mut taps[row][step]));
             }
@@ -78,11 +89,30 @@ impl FixedMaps {
         taps: &mut Taps,
         out: &mut [Column; 3],
     ) {
+        // Rows on a flat face have one normal. Those normals share a single lookup, a lane for each row.
+        let (mut flat, mut shared) = (0u16, [Row::ZERO; 3]);
         for row in 0..rows.min(ROWS) {
-            environment.levels.aim(ROUGHEST, inside(environment.place(load::<L>(normals, row))), &mut taps[row][0]);
+            let (normal, first) = (load::<L>(normals, row), each!(axis in 3 => normals[axis][row].float(0)));
+            let apart = normal - first;
+            if (apart.x.abs() + apart.y.abs() + apart.z.abs()).lt(FLAT).all() {
+                flat |= 1 << row;
+                each!(axis in 3 => shared[axis].0[row] = first[axis].to_bits());
+            } else {
+                self.aim(ROUGHEST, inside(environment.place(normal)), &mut taps[row][0]);
+            }
+        }
+        if flat != 0 {
+            let normals = Vec3::from(each!(axis in 3 => shared[axis].f32::<L>()));
+            self.aim(ROUGHEST, inside(environment.place(normals)), &mut taps[0][1]);
+            let light = self.radiance(self.read::<L>(&taps[0][1]), environment.surround.intensity).to_array();
+            shared = each!(channel in 3 => light[channel].into());
         }
         for row in 0..rows.min(ROWS) {
-            store(out, row, self.radiance(self.read::<L>(&taps[row][0]), environment.surround.intensity));
+            if flat >> row & 1 != 0 {
+                store(out, row, Vec3::<L>::from(each!(channel in 3 => shared[channel].float(row))));
+            } else {
+                store(out, row, self.radiance(self.read::<L>(&taps[row][0]), environment.surround.intensity));
+            }
         }
     }
 }
@@ -94,13 +124,6 @@ fn inside<L: Lanes>(uv: [F32<L>; 2]) -> [F32<L>; 2] {
 }
 
 impl Levels {
-    #[inline(always)]
-    fn aim<L: Lanes>(&self, level: usize, uv: [F32<L>; 2], tap: &mut Tap) {
-        let cells = self.cells.0[level];
-        let span = I32::<L>::splat((cells << TEXEL_BITS) as i32).to_f32();
-        tap.in_level(self.starts.0[level], [cells; 2], each!(axis in 2 => (uv[axis] * span).to_i32()));
-    }
-
     #[inline(always)]
     fn aim_each<L: Lanes>(&self, level: U32<L>, uv: [F32<L>; 2], tap: &mut Tap) {
         let (start, cells) = (self.starts.u32().permute(level), self.cells.u32::<L>().permute(level).as_i32());

@@ -121,7 +121,8 @@ pub(crate) type Taps = [[Tap; 2]; ROWS];
 impl<'a> Environment<'a> {
     /// With `general`, even the studio is read in floats.
     pub fn new(simd: Simd, lighting: &'a Lighting, surround: Surround, general: bool) -> Option<Self> {
-        static STUDIO: LazyLock<FixedMaps> = LazyLock::new(|| FixedMaps::new(studio_maps()));
+        static STUDIO: LazyLock<FixedMaps> =
+            LazyLock::new(|| FixedMaps::new(studio_maps(), &Levels::by_roughness(studio::CELLS)));
         let (words, levels) = match lighting {
             Lighting::None => return None,
             Lighting::Studio => (studio_maps(), Levels::by_roughness(studio::CELLS)),

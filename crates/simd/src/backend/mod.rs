@@ -41,7 +41,7 @@ pub trait Backend: Copy + Send + Sync + 'static {
         store: (a: Self::V) -> [u32; WIDTH];
         add sub mul and or xor min_i max_i min_u max_u permute: (a: Self::V, b: Self::V) -> Self::V;
         add_f sub_f mul_f div_f min_f max_f: (a: Self::V, b: Self::V) -> Self::V;
-        sqrt floor round truncate_to_i round_to_i round_to_u to_f: (a: Self::V) -> Self::V;
+        opaque sqrt floor round truncate_to_i round_to_i round_to_u to_f: (a: Self::V) -> Self::V;
         shl shr_u shr_i: (a: Self::V, count: u32) -> Self::V;
         eq lt_i le_i lt_u le_u eq_f lt_f le_f: (a: Self::V, b: Self::V) -> Self::M;
         select: (mask: Self::M, a: Self::V, b: Self::V) -> Self::V;
@@ -49,6 +49,7 @@ pub trait Backend: Copy + Send + Sync + 'static {
         not: (a: Self::M) -> Self::M;
         from_bits: (bits: u16) -> Self::M;
         bits: (a: Self::M) -> u16;
+        any all: (a: Self::M) -> bool;
         add_halves sub_halves mul_halves min_halves max_halves dot_halves join_halves: (a: Self::V, b: Self::V) -> Self::V;
         zip_low zip_high zip_low_pairs zip_high_pairs shuffle_bytes: (a: Self::V, b: Self::V) -> Self::V;
         ranks: (bits: u16) -> Self::V;

@@ -82,6 +82,9 @@ macro_rules! portable_level {
                 not(a: u16) -> u16 = !a;
                 from_bits(bits: u16) -> u16 = bits;
                 bits(a: u16) -> u16 = a;
+                any(a: u16) -> bool = a != 0;
+                all(a: u16) -> bool = a == u16::MAX;
+                opaque(a: V) -> V = a;
             }
             portable_level! { @lanewise #[$inline], a b;
                 add = a.wrapping_add(b); sub = a.wrapping_sub(b); mul = a.wrapping_mul(b);

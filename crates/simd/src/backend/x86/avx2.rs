@@ -75,6 +75,7 @@ impl Backend for Avx2 {
         shl(a; count) = _mm256_sll_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_u(a; count) = _mm256_srl_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_i(a; count) = _mm256_sra_epi32(a, _mm_cvtsi32_si128(count as i32));
+        opaque(a) = opaque!(ymm_reg, a);
         add_halves(a, b) = _mm256_add_epi16(a, b);
         sub_halves(a, b) = _mm256_sub_epi16(a, b);
         mul_halves(a, b) = _mm256_mulhrs_epi16(a, b);
@@ -113,6 +114,8 @@ impl Backend for Avx2 {
             _mm256_cmpeq_epi32(_mm256_and_si256(_mm256_set1_epi32(bits.into()), own), own)
         });
         bits(a: V) -> u16 = (_mm256_movemask_ps(float(a[0])) | _mm256_movemask_ps(float(a[1])) << 8) as u16;
+        any(a: V) -> bool = _mm256_movemask_ps(float(_mm256_or_si256(a[0], a[1]))) != 0;
+        all(a: V) -> bool = _mm256_movemask_ps(float(_mm256_and_si256(a[0], a[1]))) == 0xFF;
         permute(a: V, b: V) -> V = each!(at in 2 => {
             let [low, high] = each!(half in 2 => float(_mm256_permutevar8x32_epi32(a[half], b[at])));
             int(_mm256_blendv_ps(low, high, float(_mm256_slli_epi32::<28>(b[at]))))

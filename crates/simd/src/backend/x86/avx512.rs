@@ -69,6 +69,7 @@ impl Backend for Avx512 {
         shl(a; count) = _mm512_sll_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_u(a; count) = _mm512_srl_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_i(a; count) = _mm512_sra_epi32(a, _mm_cvtsi32_si128(count as i32));
+        opaque(a) = opaque!(zmm_reg, a);
         add_halves(a, b) = _mm512_add_epi16(a, b);
         sub_halves(a, b) = _mm512_sub_epi16(a, b);
         mul_halves(a, b) = _mm512_mulhrs_epi16(a, b);
@@ -101,6 +102,8 @@ impl Backend for Avx512 {
         not(a: u16) -> u16 = !a;
         from_bits(bits: u16) -> u16 = bits;
         bits(a: u16) -> u16 = a;
+        any(a: u16) -> bool = a != 0;
+        all(a: u16) -> bool = a == u16::MAX;
         ranks(bits: u16) -> V = [_mm512_maskz_expand_epi32(bits, indices())];
         // Merging into the source avoids a false dependency of the zeroing form on Zen 4 and 5.
         compress(a: V, bits: u16, out: &mut [u32; WIDTH]) -> () =

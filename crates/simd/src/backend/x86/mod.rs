@@ -78,6 +78,16 @@ macro_rules! level {
     };
 }
 
+/// A register whose contents the compiler does not know.
+macro_rules! opaque {
+    ($class:ident, $value:ident) => {{
+        let mut value = $value;
+        // SAFETY: the assembly is empty.
+        unsafe { std::arch::asm!("/* {0} */", inout($class) value, options(pure, nomem, nostack, preserves_flags)) };
+        value
+    }};
+}
+
 /// Transposes 4x4 values within each 128 bits of four registers.
 macro_rules! transpose {
     ($rows:expr, $low32:ident, $high32:ident, $low64:ident, $high64:ident) => {{

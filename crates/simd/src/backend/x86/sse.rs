@@ -56,6 +56,7 @@ impl Backend for Sse4_2 {
         shl(a; count) = _mm_sll_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_u(a; count) = _mm_srl_epi32(a, _mm_cvtsi32_si128(count as i32));
         shr_i(a; count) = _mm_sra_epi32(a, _mm_cvtsi32_si128(count as i32));
+        opaque(a) = opaque!(xmm_reg, a);
         add_halves(a, b) = _mm_add_epi16(a, b);
         sub_halves(a, b) = _mm_sub_epi16(a, b);
         mul_halves(a, b) = _mm_mulhrs_epi16(a, b);
@@ -95,6 +96,9 @@ impl Backend for Sse4_2 {
         });
         bits(a: V) -> u16 =
             _mm_movemask_epi8(_mm_packs_epi16(_mm_packs_epi32(a[0], a[1]), _mm_packs_epi32(a[2], a[3]))) as u16;
+        any(a: V) -> bool = _mm_movemask_epi8(_mm_or_si128(_mm_or_si128(a[0], a[1]), _mm_or_si128(a[2], a[3]))) != 0;
+        all(a: V) -> bool =
+            _mm_movemask_epi8(_mm_and_si128(_mm_and_si128(a[0], a[1]), _mm_and_si128(a[2], a[3]))) == 0xFFFF;
         permute(a: V, b: V) -> V = Sse4_2::load(&Scalar::permute(Sse4_2::store(a), Sse4_2::store(b)));
         ranks(bits: u16) -> V = Sse4_2::load(&Scalar::ranks(bits));
         compress(a: V, bits: u16, out: &mut [u32; WIDTH]) -> () = Scalar::compress(Sse4_2::store(a), bits, out);
