@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use zscale_simd::{F32, Mask, Row, Simd, Table, U32, WIDTH, each, gather, gather_quads, kernel, math, store_quads};
-use zscale_simd::{HALF_ONE, Halves, Offsets, Quads, spread, transpose};
+use zscale_simd::{HALF_ONE, Halves, Offsets, Quads, gather_64, spread, transpose};
 
 use crate::random::Random;
 use crate::stage::{decode, encode};
@@ -194,6 +194,8 @@ kernel! {
             assert_eq!(found.to_array(), indices.map(|index| data[2 * (index % (2 * limit)).min(limit) as usize + word]));
             assert_eq!(spread(lanes, word).to_array(), from_fn(|lane| values[lane / 4 * 4 + word]));
         }
+        let table = [0, 1, 2, 3, 4].map(|row| Row(from_fn(|lane| data[row * WIDTH + lane])));
+        assert_eq!(gather_64(&table, lanes).to_array(), values.map(|index| data[index as usize % 64]));
         let pattern = from_fn(|at| if indices[at] % 5 == 0 { 128 } else { (indices[at] % 16) as u8 });
         let (before, after) = (values.map(u32::to_le_bytes), Halves(lanes).shuffle_bytes(pattern).0.to_array());
         for (at, &byte) in after.map(u32::to_le_bytes).as_flattened().iter().enumerate() {

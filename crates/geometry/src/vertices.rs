@@ -69,24 +69,16 @@ impl<'a, L: Lanes> Vertices<'a, L> {
     }
 }
 
-/// Asks for a cluster's positions ahead of their use, or for its other attributes, unless the mesh is small enough to
-/// stay cached.
+/// Asks for a cluster's positions and normals ahead of their use, unless the mesh is small enough to stay cached.
 #[inline]
-pub fn prefetch_vertices(mesh: &Mesh, cluster: &Cluster, others: bool) {
-    fn each_vertex<T>(values: Option<&[T]>, cluster: &Cluster) {
-        // Vertices that follow each other in a cluster mostly do in the mesh too, and then share a cache line.
-        let Some(values) = values.filter(|values| values.len() > 1024) else { return };
-        cluster.vertices[..cluster.vertex_count]
-            .iter()
-            .step_by(2)
-            .for_each(|&vertex| prefetch(values, vertex as usize));
-    }
-    if others {
-        each_vertex(mesh.normals(), cluster);
-        each_vertex(mesh.uvs(), cluster);
-        each_vertex(mesh.tangents(), cluster);
-    } else {
-        each_vertex(Some(mesh.positions()), cluster);
+pub fn prefetch_vertices(mesh: &Mesh, cluster: &Cluster, with_normals: bool) {
+    let positions = mesh.positions();
+    if positions.len() > 1024 {
+        let normals = mesh.normals().filter(|_| with_normals).unwrap_or(positions);
+        for &vertex in &cluster.vertices[..cluster.vertex_count] {
+            prefetch(positions, vertex as usize);
+            prefetch(normals, vertex as usize);
+        }
     }
 }
 

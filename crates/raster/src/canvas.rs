@@ -67,7 +67,7 @@ impl Tools {
         scan.cull = Cull::None;
         match self.shape {
             Shape::Triangles(cull) => scan.cull = cull,
-            Shape::Lines(width) => self.widened.lines(&mut scan.patch, width, window.grid.msaa),
+            Shape::Lines(width) => self.widened.lines(&mut scan.patch, width, window.grid.msaa, Some(window)),
             Shape::Points(size) => self.widened.points(&mut scan.patch, size),
         }
         visibility::project(self.simd, window, scan);

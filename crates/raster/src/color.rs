@@ -247,7 +247,7 @@ fn over<L: Lanes, const N: usize>(mut above: [U32<L>; N], below: [U32<L>; N]) ->
 fn combine<L: Lanes, const N: usize>(how: Merge, pixels: u16, above: [U32<L>; N], below: [U32<L>; N]) -> [U32<L>; N] {
     let mut words = if how == Merge::Over { over(above, below) } else { above };
     for at in 0..N {
-        words[at] = Mask::from_bits(pixels).select(words[at], below[at]);
+        words[at] = Mask::from_bits(pixels).select(words[at], below[at].opaque());
     }
     words
 }

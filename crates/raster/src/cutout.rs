@@ -7,7 +7,7 @@ use crate::farthest::Farthest;
 use crate::gather::Brush;
 use crate::grid::Window;
 use crate::ids::TriangleId;
-use crate::project::Sorting;
+use crate::sorting::Sorting;
 use crate::visibility::{Nearest, Visibility, with_samples};
 use crate::walk::{Scan, Sink};
 use crate::{Column, EMPTY_DEPTH, Purpose};

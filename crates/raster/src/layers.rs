@@ -6,7 +6,7 @@ use crate::EMPTY_DEPTH;
 use crate::farthest::Farthest;
 use crate::grid::Window;
 use crate::ids::TriangleId;
-use crate::project::Sorting;
+use crate::sorting::Sorting;
 use crate::visibility::{Visibility, with_samples};
 use crate::walk::{Scan, Sink};
 
@@ -119,7 +119,7 @@ impl<L: Lanes, const S: usize> Sink<L, S> for Insert<'_, S> {
 
 #[inline(always)]
 fn exchange<L: Lanes>(chosen: Mask<L>, carried: &mut U32<L>, held: &mut Row) {
-    let before = held.u32();
+    let before = held.u32().opaque();
     *held = chosen.select(*carried, before).into();
     *carried = chosen.select(before, *carried);
 }

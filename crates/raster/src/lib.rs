@@ -3,7 +3,7 @@
 //! Clusters, not triangles, are sorted into tiles (`binning`). Each `tile` then asks a [`Source`] for the vertices of
 //! the clusters that are not hidden, and draws them on one `canvas`, or on two:
 //!
-//! 1. `project` divides the vertices, and drops the triangles that cover nothing.
+//! 1. `project` divides the vertices, and `sorting` drops the triangles that cover nothing.
 //! 2. `walk` finds the samples of the rest: by `tiny`, by `setup` and `small`, or by `large` and `regions`.
 //! 3. Their depths and `ids` go to `visibility`, by way of `cutout` if they are masked, or to `layers` if they are
 //!    blended. Large blended `panes` need neither. Each triangle in sight leaves its attributes as `planes`.
@@ -35,6 +35,7 @@ mod readout;
 mod regions;
 mod setup;
 mod small;
+mod sorting;
 mod source;
 mod threads;
 mod tile;

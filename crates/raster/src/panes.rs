@@ -15,8 +15,8 @@ use crate::grid::Window;
 use crate::ids::{CLOCKWISE, LARGE, TriangleId};
 use crate::large::Piece;
 use crate::layers::in_front;
-use crate::project::Sorting;
 use crate::regions::RegionWalk;
+use crate::sorting::Sorting;
 use crate::visibility::{Visibility, with_samples};
 use crate::walk::{Scan, Sink};
 

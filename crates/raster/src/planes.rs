@@ -8,7 +8,7 @@
 use zscale_geometry::{CLUSTER_PRIMITIVES, corner};
 use zscale_simd::{F32, Lanes, Row, Table, U32, WIDTH, each, kernel, store_quads};
 
-use crate::grid::Window;
+use crate::grid::{SUBPIXELS, Window};
 use crate::project::snapped_position;
 use crate::walk::Scan;
 use crate::{FlatColumn, Layout, VertexColumn};
@@ -96,6 +96,15 @@ fn weights<L: Lanes>(window: &Window, corners: [[F32<L>; 4]; 3]) -> [[F32<L>; TE
     })
 }
 
+/// A corner's weight is zero along the opposite edge, so over its slope it is the distance from there.
+#[inline(always)]
+fn store_edges<L: Lanes>(parts: &mut [Vec<u32>], first: usize, weights: [[F32<L>; TERMS]; 3]) {
+    let scale = each!(at in 3 => 1.0 / (weights[at][1] * weights[at][1] + weights[at][2] * weights[at][2]).sqrt());
+    for term in 0..TERMS {
+        store(&mut parts[term], first, each!(at in 4 => weights[at % 3][term] * scale[at % 3]));
+    }
+}
+
 /// The sum of the weights, the second weight and the third, all scaled so that the sum is near 1.
 ///
 /// A triangle without area takes its first corner's values.
@@ -108,6 +117,25 @@ fn normalized<L: Lanes>([a, b, c]: [[F32<L>; TERMS]; 3]) -> [[F32<L>; TERMS]; 3]
     let mut planes = each!(plane in 3 => each!(term in 3 => [sum, b, c][plane][term] * scale));
     planes[0][0] = has_area.select(planes[0][0], F32::splat(1.0));
     planes
+}
+
+/// The same from entries of [`Projected::vertices`](crate::project::Projected::vertices) that need no clipping. Their
+/// weights in the picture are linear, and perspective only scales each by its w.
+#[inline(always)]
+fn unclipped<L: Lanes>(window: &Window, [a, b, c]: [[F32<L>; 4]; 3]) -> [[F32<L>; TERMS]; 3] {
+    let first = each!(axis in 2 => a[axis].round());
+    let [ab, ac] = each!(side in 2 => each!(axis in 2 => [b, c][side][axis].round() - first[axis]));
+    let area = ab[0] * ac[1] - ac[0] * ab[1];
+    let scale = area.eq(0.0).select(F32::splat(0.0), SUBPIXELS as f32 / area);
+    let [x, y] = each!(axis in 2 => (window.corner[axis] + window.middle()[axis]) as f32 - first[axis] * (1.0 / SUBPIXELS as f32));
+    let [second, third] = each!(corner in 2 => {
+        let [across, down] = each!(axis in 2 => [[ac[1], -ac[0]], [-ab[1], ab[0]]][corner][axis] * scale);
+        [across * x + down * y, across, down]
+    });
+    let nearness = [a[3] / b[3], a[3] / c[3]];
+    let mut sum = each!(term in 3 => second[term] * (nearness[0] - 1.0) + third[term] * (nearness[1] - 1.0));
+    sum[0] += 1.0;
+    [sum, each!(term in 3 => second[term] * nearness[0]), each!(term in 3 => third[term] * nearness[1])]
 }
 
 kernel! {
@@ -127,9 +155,12 @@ kernel! {
         let Planes { parts, len, tables } = planes;
         let Some((positions, tables)) = tables.split_first_mut() else { return };
         let interpolates = groups > 0 || layout.edges;
-        for row in 0..if interpolates { scan.patch.rows } else { 0 } {
-            let [x, y, w] = snapped_position::<L>(&scan.patch, row);
-            positions.set(row, [x, y, w, w]);
+        let homogeneous = layout.edges || groups > 0 && scan.projected.reach.is_none();
+        for row in 0..scan.patch.rows {
+            if homogeneous {
+                let [x, y, w] = snapped_position::<L>(&scan.patch, row);
+                positions.set(row, [x, y, w, w]);
+            }
             for (table, four) in tables[..groups].iter_mut().zip(slots.as_chunks::<4>().0) {
                 table.set(row, each!(at in 4 => four[at][row].f32::<L>()));
             }
@@ -144,15 +175,16 @@ kernel! {
                 continue;
             }
             let vertices = each!(at in 3 => corner(U32::<L>::load(packed), at));
-            let weights = weights(window, each!(at in 3 => positions.get(vertices[at])));
-            if layout.edges {
-                // A corner's weight is zero along the opposite edge.
-                let scale = each!(at in 3 => 1.0 / (weights[at][1] * weights[at][1] + weights[at][2] * weights[at][2]).sqrt());
-                for term in 0..TERMS {
-                    store(&mut parts[layout.edge_part() + term], first, each!(at in 4 => weights[at % 3][term] * scale[at % 3]));
+            let corners = each!(at in 3 => if homogeneous { &*positions } else { &scan.projected.vertices }.get(vertices[at]));
+            let [sum, second, third] = if homogeneous {
+                let weights = weights(window, corners);
+                if layout.edges {
+                    store_edges(&mut parts[layout.edge_part()..], first, weights);
                 }
-            }
-            let [sum, second, third] = normalized(weights);
+                normalized(weights)
+            } else {
+                unclipped(window, corners)
+            };
             for (group, (table, parts)) in tables[..groups].iter().zip(parts.as_chunks_mut::<TERMS>().0).enumerate() {
                 let [a, b, c] = each!(at in 3 => table.get::<L>(vertices[at]));
                 let (b, c) = (each!(at in 4 => b[at] - a[at]), each!(at in 4 => c[at] - a[at]));

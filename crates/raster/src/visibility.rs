@@ -5,7 +5,7 @@ use zscale_simd::{Lanes, Mask, Row, U32, each, kernel};
 use crate::farthest::{Changed, Farthest};
 use crate::grid::{Window, lane_offsets};
 use crate::ids::TriangleId;
-use crate::project::Sorting;
+use crate::sorting::Sorting;
 use crate::tiny::{self, Hits};
 use crate::walk::{Scan, Sink};
 use crate::{EMPTY_DEPTH, Item};
@@ -67,7 +67,7 @@ kernel! {
     /// Gives an id to the samples that nothing covers.
     pub(crate) fn fill_empty<'a, L>(simd, target: &'a mut Visibility, id: TriangleId) {
         for (ids, depth) in target.ids.iter_mut().zip(&target.depth) {
-            *ids = depth.u32::<L>().eq(EMPTY_DEPTH).select(U32::splat(id.0), ids.u32()).into();
+            *ids = depth.u32::<L>().eq(EMPTY_DEPTH).select(U32::splat(id.0), ids.u32().opaque()).into();
         }
     }
 }
@@ -124,7 +124,7 @@ impl<L: Lanes, const S: usize> Sink<L, S> for Nearest<'_, L, S> {
             let after = before.min(depths[sample]);
             let stays = after.eq(before);
             held[sample] = after.into();
-            ids[sample] = stays.select(ids[sample].u32(), U32::splat(id.0)).into();
+            ids[sample] = stays.select(ids[sample].u32().opaque(), U32::splat(id.0)).into();
             self.untouched &= stays;
         }
         self.changed.mark(block);

@@ -59,7 +59,8 @@ impl Scan {
             let mut left = Mask::<L>::first(list.len - at * WIDTH).bits();
             let large = packed.ge(LARGE).bits() & left;
             if large != left {
-                self.small.begin::<L, S>(window, &self.projected.vertices, packed);
+                left = large
+                    | self.small.begin::<L, S>(window, (&self.projected.vertices, farthest), packed, left & !large);
             }
             while left != 0 {
                 // The small triangles up to the next large one, and then that one.

@@ -4,6 +4,7 @@ use zscale_clip::Vertex;
 use zscale_geometry::CLUSTER_VERTICES;
 use zscale_simd::WIDTH;
 
+use crate::grid::Window;
 use crate::large::FRUSTUM;
 use crate::{Patch, VertexColumn};
 
@@ -16,10 +17,15 @@ pub(crate) struct Widened {
 impl Widened {
     /// Replaces each line by a quad. It is a rectangle if `square`; if not, its ends are level or upright, so that it
     /// covers the same number of pixels in every column or row, as OpenGL's aliased lines do.
-    pub fn lines(&mut self, patch: &mut Patch, width: f32, square: bool) {
+    ///
+    /// Lines that lie to one side of a `window` are left out.
+    pub fn lines(&mut self, patch: &mut Patch, width: f32, square: bool, window: Option<&Window>) {
         self.replace(patch, |patch, packed| {
             let ends =
                 [0, 1].map(|end| Vertex { position: patch.vertex(packed >> (6 * end)), attributes: [end.into()] });
+            if window.is_some_and(|window| misses(window, ends.map(|end| end.position), width)) {
+                return None;
+            }
             let [from, to] = FRUSTUM.line(ends)?;
             let [x, y] = [0, 1].map(|axis| to.position[axis] / to.position[3] - from.position[axis] / from.position[3]);
             let across = match (square, x.abs() >= y.abs()) {
@@ -79,6 +85,15 @@ impl Widened {
             }
         }
     }
+}
+
+/// Whether both ends of a line lie beyond one side of a tile, by more than its width.
+fn misses(window: &Window, [from, to]: [[f64; 4]; 2], width: f32) -> bool {
+    (0..2).any(|axis| {
+        let low = f64::from(window.corner[axis] + window.first[axis]) - f64::from(width);
+        let high = f64::from(window.corner[axis] + window.last[axis] + 1) + f64::from(width);
+        from[axis] < low * from[3] && to[axis] < low * to[3] || from[axis] > high * from[3] && to[axis] > high * to[3]
+    })
 }
 
 fn set(column: &mut VertexColumn, vertex: usize, value: f32) {

@@ -7,8 +7,8 @@ use zscale_simd::{F32, Lanes, Mask, Row, Vec3, WIDTH, each, kernel};
 use crate::placement::Placement;
 use crate::sight::Gaze;
 
-/// In pixels. Snapping moves a vertex by a quarter of this, and rounding by less than the rest.
-const MARGIN: f32 = 2.0 / SUBPIXELS as f32;
+/// As a share of the picture's side: more than rounding can move a vertex from where its box says.
+const ROUNDING: f32 = 1e-6;
 
 /// One group of a placement's clusters.
 pub(crate) struct Culling<'a> {
@@ -25,7 +25,7 @@ kernel! {
     pub(crate) fn cull_group<'a, L>(simd, culling: &'a Culling<'a>, volumes: &'a [Volumes], bins: &'a mut Bins) -> bool {
         let Culling { gaze, placement, list, entry, group } = *culling;
         let (grid, before) = (&gaze.camera.grid, bins.item_count());
-        let margin = MARGIN + match placement.shape {
+        let margin = ROUNDING * f32::from(grid.picture.max[0].max(grid.picture.max[1])) + match placement.shape {
             Shape::Lines(width) | Shape::Points(width) => width / 2.0,
             Shape::Triangles(_) => 0.0,
         };
@@ -37,13 +37,13 @@ kernel! {
             if !seen.any() {
                 continue;
             }
-            // The boxes in subpixels of the picture. One that falls between the samples is dropped here, so a crowd of
+            // The boxes in subpixels of the picture, snapped as their vertices will be. One that falls between the samples is dropped here, so a crowd of
             // distant instances takes no more memory than the picture has samples.
             let Extent { low, high, nearest, in_range } = Extent::<L>::of(&corners(&placement.clip, volumes));
             let [low, high] = each!(side in 2 => each!(axis in 2 => {
                 let edge = [low[axis] - margin, high[axis] + margin][side] + grid.origin[axis] as f32;
                 let edge = edge.clamp(f32::from(grid.scissor.min[axis]), f32::from(grid.scissor.max[axis]));
-                (edge * SUBPIXELS as f32).to_i32()
+                (edge * SUBPIXELS as f32).round_to_i32()
             }));
             let mut left = (seen & in_range & gaze.sampling.meets(low, high)).bits();
 

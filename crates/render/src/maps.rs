@@ -23,6 +23,8 @@ pub(crate) struct BoundMap<'a> {
     texture: Option<&'a Texture>,
     /// Whether it reads the same texels as the map before it.
     follows: bool,
+    /// An earlier map that gives the very same values, as roughness often does for occlusion.
+    twin: Option<MapKind>,
 }
 
 impl<'a> BoundMap<'a> {
@@ -39,6 +41,7 @@ impl<'a> BoundMap<'a> {
             uvs: uvs[usize::from(map.second_uvs)],
             texture: None,
             follows: false,
+            twin: None,
         })
     }
 
@@ -71,6 +74,11 @@ pub(crate) fn take_textures(programs: Vec<&mut [BoundMap]>) {
         for at in 0..maps.len() {
             maps[at].texture = Some(Texture::prepare(&maps[at].map.image, maps[at].encoding));
             maps[at].follows = at > 0 && maps[at].is_laid_like(&maps[at - 1]);
+            let same = |other: &&BoundMap| {
+                (address(&other.map.image), other.encoding) == (address(&maps[at].map.image), maps[at].encoding)
+                    && maps[at].is_laid_like(other)
+            };
+            maps[at].twin = maps[..at].iter().find(same).map(|other| other.kind);
         }
     }
 }
@@ -119,10 +127,15 @@ impl Texels {
 
             let derivatives = if fragments.coarse { Derivatives::ForRows } else { Derivatives::ForLanes };
             zscale_texture::locate(simd, texture, &first.sampler, at, derivatives, &mut self.footprints);
-            let textures = || alike.iter().filter_map(|bound| Some((bound.kind, bound.texture?)));
-            textures().for_each(|(_, texture)| self.footprints.prefetch(texture));
-            for (kind, texture) in textures() {
+            let own = || {
+                alike.iter().filter(|bound| bound.twin.is_none()).filter_map(|bound| Some((bound.kind, bound.texture?)))
+            };
+            own().for_each(|(_, texture)| self.footprints.prefetch(texture));
+            for (kind, texture) in own() {
                 zscale_texture::filter(simd, texture, &self.footprints, &mut self.filtered[kind as usize]);
+            }
+            for (kind, twin) in alike.iter().filter_map(|bound| Some((bound.kind, bound.twin?))) {
+                self.filtered.copy_within(twin as usize..twin as usize + 1, kind as usize);
             }
         }
     }

@@ -33,7 +33,7 @@ impl Painters {
         let picture = pass.color.map(|color| color.plan(programs.any_in_picture(Opacity::Blended), factor > 1));
         // Without multisampling, a picture of solid surfaces has the depth that data would.
         let same_depth = pass.data == Some(DataKind::Depth)
-            && pass.color.is_some_and(|color| !color.msaa && color.anisotropy <= 1)
+            && pass.color.is_some_and(|color| !color.msaa && color.anisotropy <= 1 && color.edges.is_none())
             && !programs.any_in_picture(Opacity::Blended);
         let picture = picture.map(|plan| Plan { keeps_depth: same_depth, ..plan });
         let data = pass.data.filter(|_| !same_depth).map(DataKind::plan);

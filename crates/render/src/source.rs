@@ -2,9 +2,10 @@
 
 use zscale_geometry::{ClusterId, Clusters, prefetch_vertices};
 use zscale_raster::{Attributes, Fragments, Item, Patch, Purpose, Role, Shaded, ShaderId, Shape, Source, Surface};
+use zscale_scene::MeshId;
 use zscale_simd::{Simd, WIDTH, prefetch};
 
-use crate::pass::{DataKind, Pass};
+use crate::pass::Pass;
 use crate::program::Programs;
 use crate::shading::{Palette, Shader};
 use crate::vertex::{self, PlacedCluster};
@@ -17,22 +18,16 @@ pub(crate) struct SceneSource<'a> {
     palette: &'a mut Palette,
     /// What the current tile's items stand for, each with its first shader.
     items: Vec<Option<(PlacedCluster<'a>, ShaderId)>>,
+    /// A small mesh that the tile draws again and again, if there is one.
+    cached: Option<MeshId>,
 }
 
 /// A mesh with no more vertices stays in the cache while its instances are drawn.
 const CACHED_VERTICES: usize = 1 << 14;
 
 impl<'a> SceneSource<'a> {
-    /// Whether an item follows another instance of its mesh, and that mesh is small.
-    fn is_cached(&self, item: usize) -> bool {
-        let (Some(own), Some(last)) = (self.placed(item), self.placed(item.wrapping_sub(1))) else { return false };
-        own.placement.mesh == last.placement.mesh
-            && own.placement.node != last.placement.node
-            && own.mesh.positions().len() <= CACHED_VERTICES
-    }
-
     pub fn new(simd: Simd, pass: &'a Pass<'a>, programs: &'a Programs<'a>, palette: &'a mut Palette) -> Self {
-        Self { simd, pass, programs, palette, items: Vec::new() }
+        Self { simd, pass, programs, palette, items: Vec::new(), cached: None }
     }
 
     /// What an item of the last tile stands for.
@@ -57,14 +52,19 @@ impl Source for SceneSource<'_> {
             let cluster = Clusters::of(mesh)?.get(ClusterId(item.name[2]));
             Some((PlacedCluster { placement, mesh, cluster }, programs.find(placement.key)))
         }));
+        let placed = || self.items.iter().flatten().map(|(placed, _)| placed);
+        self.cached = placed().zip(placed().skip(1)).take(16).find_map(|(a, b)| {
+            let instances = a.placement.mesh == b.placement.mesh && a.placement.node != b.placement.node;
+            (instances && a.mesh.positions().len() <= CACHED_VERTICES).then_some(a.placement.mesh)
+        });
     }
 
     fn prefetch(&mut self, item: usize, imminent: bool) {
         let Some(PlacedCluster { placement, mesh, cluster }) = self.placed(item) else { return };
-        if self.is_cached(item) {
+        if self.cached == Some(placement.mesh) {
             prefetch(&placement.clip, 0);
         } else if imminent {
-            prefetch_vertices(mesh, cluster, false);
+            prefetch_vertices(mesh, cluster, self.pass.color.is_some());
         } else {
             (0..5).for_each(|line| prefetch(cluster.vertices, line * WIDTH));
             (0..=cluster.primitive_count.div_ceil(WIDTH)).for_each(|line| prefetch(cluster.primitives, line * WIDTH));
@@ -81,9 +81,6 @@ impl Source for SceneSource<'_> {
     fn patch(&mut self, item: usize, patch: &mut Patch) -> Shape {
         let placed = self.placed(item).expect("only an item with a surface is drawn");
         vertex::positions(self.simd, placed, patch);
-        if (self.pass.color.is_some() || self.pass.data.is_some_and(DataKind::is_shaded)) && !self.is_cached(item) {
-            prefetch_vertices(placed.mesh, &placed.cluster, true);
-        }
         placed.placement.shape
     }
 

@@ -129,6 +129,13 @@ impl<L: Lanes> U32<L> {
         Self(L::ranks(bits))
     }
 
+    /// The same lanes, of which the compiler then knows nothing. It would turn a choice between a new value and a stored
+    /// one into a masked store, which takes AMD's processors dozens of cycles.
+    #[inline(always)]
+    pub fn opaque(self) -> Self {
+        Self(L::opaque(self.0))
+    }
+
     /// Lane n of the result is the lane named by the low four bits of lane n of `indices`.
     #[inline(always)]
     pub fn permute(self, indices: Self) -> Self {

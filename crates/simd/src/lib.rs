@@ -28,7 +28,7 @@ pub use halves::{HALF_ONE, Halves};
 pub use integer::{I32, U32};
 pub use level::SimdLevel;
 pub use mask::Mask;
-pub use memory::{Lookup, Row, Table, gather, gather_quads, prefetch, store_quads};
+pub use memory::{Lookup, Row, Table, gather, gather_64, gather_quads, prefetch, store_quads};
 pub use pages::prefer_huge_pages;
 pub use quads::{Offsets, Quads, spread, transpose};
 pub use vector::Vec3;

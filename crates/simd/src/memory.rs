@@ -83,6 +83,16 @@ pub fn gather_quads<L: Lanes>(data: &[u32], offsets: U32<L>) -> [U32<L>; 4] {
     [U32(a), U32(b), U32(c), U32(d)]
 }
 
+/// The value among the first 64 that the low six bits of each lane name. The last row is only room to read past them.
+#[inline(always)]
+pub fn gather_64<L: Lanes>(table: &[Row; 5], indices: U32<L>) -> U32<L> {
+    if L::LEVEL == SimdLevel::Avx512 {
+        let [first @ .., _] = table;
+        return U32(L::permute_64(first, indices.0));
+    }
+    gather_quads(bytemuck::cast_slice(table), indices & 63)[0]
+}
+
 /// Writes the four values of lane 0, then those of lane 1, and so on.
 #[inline(always)]
 pub fn store_quads<L: Lanes>([a, b, c, d]: [U32<L>; 4], rows: &mut [Row; 4]) {

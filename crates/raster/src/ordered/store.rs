@@ -51,7 +51,7 @@ impl Store {
     pub fn widen(&mut self, grid: &Grid, shape: Shape, patch: &mut Patch, varyings: &mut [VertexColumn]) {
         match shape {
             Shape::Triangles(_) => return,
-            Shape::Lines(width) => self.widened.lines(patch, width, grid.msaa),
+            Shape::Lines(width) => self.widened.lines(patch, width, grid.msaa, None),
             Shape::Points(size) => self.widened.points(patch, size),
         }
         self.widened.spread(varyings);
@@ -125,7 +125,7 @@ kernel! {
                 let triangles = Triangles::<L>::fetch::<S>(window, &projected.vertices, U32::load(&list.packed[at..]));
                 // A triangle that needs clipping may land anywhere.
                 let [a, b, c] = each!(corner in 3 => triangles.corners[corner][3].to_bits());
-                let whole = ((a | b | c) & OUTSIDE).eq(0);
+                let whole = ((a | b | c) & OUTSIDE).eq(0) | Mask::splat(projected.reach.is_some());
                 let spans: [Row; 2] = each!(axis in 2 => {
                     let first = whole.select(triangles.first[axis], I32::splat(window.first[axis]));
                     let last = whole.select(triangles.last[axis], I32::splat(window.last[axis]));

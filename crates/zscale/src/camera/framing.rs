@@ -144,7 +144,7 @@ impl<'a> Probe<'a> {
 
     /// The reach of the vertices.
     fn scan(&self) -> PerPlane<f64> {
-        const CHUNK: usize = 1 << 15;
+        const CHUNK: usize = 1 << 12;
         const NONE: PerPlane<f64> = [f64::NEG_INFINITY; 5];
         let (positions, indices) = (self.mesh.positions(), self.mesh.indices());
         let (min, max) = (DVec3::from(self.bounds.min), DVec3::from(self.bounds.max));
