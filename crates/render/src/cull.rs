@@ -37,8 +37,8 @@ kernel! {
             if !seen.any() {
                 continue;
             }
-            // The boxes in subpixels of the picture, snapped as their vertices will be. One that falls between the samples is dropped here, so a crowd of
-            // distant instances takes no more memory than the picture has samples.
+            // The boxes in subpixels of the picture, snapped as their vertices will be. One that falls between the
+            // samples is dropped here, so a crowd of distant instances takes no more memory than the picture's samples.
             let Extent { low, high, nearest, in_range } = Extent::<L>::of(&corners(&placement.clip, volumes));
             let [low, high] = each!(side in 2 => each!(axis in 2 => {
                 let edge = [low[axis] - margin, high[axis] + margin][side] + grid.origin[axis] as f32;
