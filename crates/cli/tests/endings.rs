@@ -77,10 +77,10 @@ fn signal(child: &Child, name: &str) {
     assert!(Command::new("sh").args(["-c", &format!("kill -s {name} {}", child.id())]).status().unwrap().success());
 }
 
-/// Whether a process has written a megabyte.
+/// Whether a process has written ten kilobytes.
 fn is_writing(child: &Child) -> bool {
     let counts = fs::read_to_string(format!("/proc/{}/io", child.id())).unwrap();
-    counts.lines().any(|line| line.strip_prefix("wchar: ").is_some_and(|bytes| bytes.len() > 6))
+    counts.lines().any(|line| line.strip_prefix("wchar: ").is_some_and(|bytes| bytes.len() > 4))
 }
 
 #[test]
@@ -125,7 +125,7 @@ fn a_signal_in_the_middle_of_a_file_leaves_nothing() {
     let folder = folder_with(&[]);
     // A caller may have had INT ignored, but hardly these.
     for (name, number) in [("TERM", 15), ("KILL", 9)] {
-        let mut child = start(&folder, "true", "animate in/a.scene.toml -o a.png --size 400x400 --duration 3000");
+        let mut child = start(&folder, "true", "animate in/a.scene.toml -o a.png --size 256x256 --duration 100");
         wait_until(|| is_writing(&child));
         let has_name = names(folder.path()).len() > 1;
         // Nothing can remove a file that has a name after KILL.

@@ -154,3 +154,12 @@ def test_what_an_mtl_material_loses_is_told(tmp_path, statements, words):
     model = trimesh.load(obj_file(tmp_path, f"Kd 1 0 0;{statements}"))
     with pytest.warns(zscale.LoadWarning, match=words):
         assert zscale.render(model, **SMALL).depth.any()
+
+
+def test_a_filler_grey_does_not_dim_a_map(tmp_path):
+    Image.fromarray(QUARTERS).save(tmp_path / "map.png")
+
+    def picture(grey):
+        return zscale.render(trimesh.load(obj_file(tmp_path, f"Kd {grey} {grey} {grey};map_Kd map.png")), **SMALL).color
+
+    assert (picture(0.8) == picture(1)).all() and (picture(0.3) != picture(1)).any()

@@ -10,6 +10,9 @@ from ._material import Material, Texture
 # What trimesh fills in for a colour that was not given.
 UNSET_COLOR = (102, 102, 102, 255)
 
+# The greys that exporters leave in `Kd` beside a map, as the reader of MTL files knows them.
+_FILLER_GREYS = (0.752941, 0.8, 0.64, 0.588, 0.6)
+
 # The maps that Zscale draws from a file. trimesh reads only `map_Kd`, and keeps the names of these.
 _UNREAD_MAPS = ("map_d", "map_ke", "map_pr", "map_pm", "norm", "map_norm", "bump", "map_bump")
 
@@ -41,13 +44,18 @@ def opacity(given: Any) -> float:
     return 1 - transparency if transparency is not None and transparency < 1 else float(given.diffuse[3]) / 255
 
 
+def _is_filler(given: Any, color: list[float]) -> bool:
+    is_repeated = _numbers(given, "ka", 3) == color == _numbers(given, "ks", 3)
+    return len(set(color)) == 1 and (is_repeated or any(abs(grey - color[0]) < 1e-3 for grey in _FILLER_GREYS))
+
+
 def _color(given: Any, has_map: bool) -> list[float]:
     # trimesh rounds `Kd` to bytes, which its user may then have changed.
     stated, held = _numbers(given, "kd", 3), np.asarray(given.diffuse)
     if has_map and (tuple(held) == UNSET_COLOR or not held[:3].any()):
         return [1.0] * 3
     if stated is not None and max(stated) <= 1 and np.allclose(np.multiply(stated, 255), held[:3], atol=1):
-        return stated
+        return [1.0] * 3 if has_map and _is_filler(given, stated) else stated
     return list(held[:3] / 255)
 
 
