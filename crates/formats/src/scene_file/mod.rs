@@ -17,7 +17,7 @@ use zscale_scene::{Environment, OptionError, OptionInfo, Options, Scene, option_
 use self::materials::Materials;
 use self::models::Models;
 use self::primitives::Primitives;
-use self::table::{ANY, Table, Value, excerpt, line_at};
+use self::table::{ANY, Table, Text, Value, excerpt, line_at};
 use self::views::Panoramas;
 pub use self::views::{TestCase, test_cases};
 use crate::context::Context;
@@ -47,6 +47,7 @@ fn with_root<T>(source: &Source<'_>, read: impl FnOnce(&Table<'_>) -> Result<T>)
             (&*repaired, DeTable::parse(&repaired).map_err(|error| syntax_error(&repaired, &error))?)
         }
     };
+    let text = &Text::new(text);
     let root = Table { text, entries: document.get_ref(), offset: 0 };
 
     // A later version's keys are not mistakes, so the version is looked at first.
@@ -93,7 +94,7 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> LoadError {
     let start = text[..offset].rfind('\n').map_or(0, |end| end + 1);
     let line = excerpt(text, start..text[start..].find('\n').map_or(text.len(), |length| start + length));
     let quote = if line.is_empty() { line } else { format!(", in `{line}`") };
-    LoadError::malformed(format!("{}{quote}", error.message())).at(line_at(text, offset))
+    LoadError::malformed(format!("{}{quote}", error.message())).at(line_at(&Text::new(text), offset))
 }
 
 /// Holds the size against its limit, and reads the panorama here, where its path is relative to this file and bound by

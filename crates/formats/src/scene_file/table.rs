@@ -17,8 +17,21 @@ pub(super) const POSITIVE: RangeInclusive<f64> = 1e-37..=1e38;
 pub(super) const NOT_NEGATIVE: RangeInclusive<f64> = 0.0..=1e38;
 pub(super) const UNIT: RangeInclusive<f64> = 0.0..=1.0;
 
-pub(super) fn line_at(text: &str, offset: usize) -> Place {
-    Place::Line(text.bytes().take(offset).filter(|&byte| byte == b'\n').count() as u64 + 1)
+/// A file's text, and where its lines end. Trying a value in several forms makes an error, with its line, for each that
+/// fails, so counting lines each time would be quadratic.
+pub(super) struct Text<'a> {
+    whole: &'a str,
+    line_ends: Vec<usize>,
+}
+
+impl<'a> Text<'a> {
+    pub fn new(whole: &'a str) -> Self {
+        Self { whole, line_ends: memchr::memchr_iter(b'\n', whole.as_bytes()).collect() }
+    }
+}
+
+pub(super) fn line_at(text: &Text<'_>, offset: usize) -> Place {
+    Place::Line(text.line_ends.partition_point(|&end| end < offset) as u64 + 1)
 }
 
 /// The beginning of a piece of the file, for a message.
@@ -35,7 +48,7 @@ fn same_key(written: &str, key: &str) -> bool {
 
 #[derive(Clone, Copy)]
 pub(super) struct Table<'a> {
-    pub text: &'a str,
+    pub text: &'a Text<'a>,
     pub entries: &'a DeTable<'a>,
     pub offset: usize,
 }
@@ -103,7 +116,7 @@ fn key_of<'a>(key: &'a Spanned<toml::de::DeString<'_>>) -> &'a str {
 
 #[derive(Clone, Copy)]
 pub(super) struct Value<'a> {
-    text: &'a str,
+    text: &'a Text<'a>,
     pub key: &'a str,
     value: &'a Spanned<DeValue<'a>>,
 }
@@ -118,12 +131,12 @@ impl<'a> Value<'a> {
     }
 
     pub fn expected(self, what: &str) -> LoadError {
-        self.error(format!("`{}` cannot be {}: expected {what}", self.key, excerpt(self.text, self.value.span())))
+        self.error(format!("`{}` cannot be {}: expected {what}", self.key, excerpt(self.text.whole, self.value.span())))
     }
 
     /// The value as the file spells it.
     pub fn written(self) -> &'a str {
-        self.text.get(self.value.span()).unwrap_or_default()
+        self.text.whole.get(self.value.span()).unwrap_or_default()
     }
 
     pub fn as_string(self) -> Option<&'a str> {
