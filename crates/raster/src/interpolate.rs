@@ -20,6 +20,9 @@ pub(crate) struct Common {
     at: [Column; 2],
     /// One over the sum of the weights, and that sum's change to the right and downwards.
     sums: [Column; TERMS],
+    /// For blocks: the planes of the first four slots, of which the first is that sum, and of the current four.
+    first: [RowPlanes; 4],
+    later: [RowPlanes; 4],
 }
 
 impl Fragments {
@@ -173,21 +176,78 @@ fn with_derivatives<L: Lanes>(
 }
 
 /// One plane for each row of a batch, a row to a lane, from the centre of its block's first pixel.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct RowPlanes([Row; TERMS]);
 
 impl RowPlanes {
+    /// Four planes of each row's triangle. `shared` says that all rows have the first's.
     #[inline(always)]
-    fn gather<L: Lanes>(parts: [&[u32]; TERMS], triangles: &Offsets, [x, y]: [F32<L>; 2]) -> [Self; 4] {
-        let [middle, across, down] = each!(term in 3 => gather::<L>(parts[term], triangles));
-        each!(at in 4 => Self([(middle[at] + (across[at] * x + down[at] * y)).into(), across[at].into(), down[at].into()]))
+    fn gather<L: Lanes>(
+        four: &mut [Self; 4],
+        parts: [&[u32]; TERMS],
+        triangles: &Offsets,
+        shared: bool,
+        [x, y]: [F32<L>; 2],
+    ) {
+        if shared {
+            let quads = each!(term in 3 => &parts[term][2 * triangles.get(0)..][..4]);
+            each!(at in 4 => {
+                let [middle, across, down] = each!(term in 3 => F32::<L>::splat(f32::from_bits(quads[term][at])));
+                four[at] = Self([(middle + (across * x + down * y)).into(), across.into(), down.into()]);
+            });
+            return;
+        }
+        for term in 0..TERMS {
+            let values = gather::<L>(parts[term], triangles);
+            each!(at in 4 => four[at].0[term] = values[at].into());
+        }
+        for Self([middle, across, down]) in four {
+            *middle = (middle.f32() + (across.f32() * x + down.f32() * y)).into();
+        }
+    }
+
+    /// The varyings of `N` planes. With `sum`, the scale for perspective is found first, and kept for later groups.
+    #[inline(always)]
+    fn divide<L: Lanes, const N: usize>(
+        planes: &[Self],
+        sum: Option<&Self>,
+        scales: &mut [Row],
+        varyings: &mut [[Column; 3]],
+    ) {
+        let (planes, varyings) = (&planes[..N], &mut varyings[..N]);
+        for (row, scale) in scales.iter_mut().enumerate().take(ROWS) {
+            if let Some(sum) = sum {
+                *scale = (1.0 / sum.across_block::<L>(row)).into();
+            }
+            for at in 0..N {
+                varyings[at][0][row] = (planes[at].across_block::<L>(row) * scale.f32()).into();
+            }
+        }
     }
 
     /// One row's plane at each pixel of its block.
     #[inline(always)]
     fn across_block<L: Lanes>(&self, row: usize) -> F32<L> {
+        self.rise::<L>(row) + self.0[0].float(row)
+    }
+
+    /// What one row's plane gains from its block's first pixel to each.
+    #[inline(always)]
+    fn rise<L: Lanes>(&self, row: usize) -> F32<L> {
         let [x, y] = each!(axis in 2 => lane_offsets::<L>()[axis].to_f32());
-        (x * self.0[1].float(row) + self.0[0].float(row)) + y * self.0[2].float(row)
+        x * self.0[1].float(row) + y * self.0[2].float(row)
+    }
+
+    /// [`divide`](Self::divide) for the commonest batch of blocks: one triangle with one pair of coordinates.
+    #[inline(always)]
+    fn divide_pair<L: Lanes>(planes: &[Self; 4], scales: &mut [Row], varyings: &mut [[Column; 3]; 2]) {
+        let rises = each!(at in 3 => planes[at].rise::<L>(0));
+        for (row, scale) in scales.iter_mut().enumerate().take(ROWS) {
+            let [sum, u, v] = each!(at in 3 => rises[at] + planes[at].0[0].float(row));
+            let inverse = 1.0 / sum;
+            (*scale, varyings[0][0][row], varyings[1][0][row]) =
+                (inverse.into(), (u * inverse).into(), (v * inverse).into());
+        }
     }
 
     /// Each row's plane in the middle of its block.
@@ -223,26 +283,28 @@ kernel! {
         }
 
         let (triangles, at) = (&triangles(planes, ids), each!(axis in 2 => corner[axis] - window.middle()[axis] as f32));
-        let mut sum = RowPlanes([Row::ZERO; TERMS]);
+        let shared = (ids.eq(batch.ids.0[0]) | !Mask::first(rows)).all();
+        let Common { sums: [scales, ..], first, later, .. } = common;
         for group in 0..layout.slot_groups() {
-            let parts = terms(planes, TERMS * group);
-            let four = RowPlanes::gather(parts, triangles, at);
+            let (varyings, scales) = (&mut out.varyings[..layout.varyings], &mut scales[..rows]);
+            RowPlanes::gather(if group == 0 { first } else { later }, terms(planes, TERMS * group), triangles, shared, at);
+            let (sum, four) = (&first[0], if group == 0 { &*first } else { &*later });
             if group == 0 {
-                sum = four[0];
                 let gentle = (sum.0[1].f32::<L>().abs() + sum.0[2].f32().abs()).lt(sum.in_middle().abs() * GENTLE);
                 out.coarse = layout.coarse && (gentle | !Mask::first(rows)).all();
-            }
-            let varyings = &mut out.varyings[..layout.varyings];
-            for row in 0..rows {
-                if group == 0 {
-                    common.sums[0][row] = (1.0 / sum.across_block::<L>(row)).into();
+                match varyings.len() {
+                    0 => {}
+                    1 => RowPlanes::divide::<L, 1>(&four[1..], Some(sum), scales, varyings),
+                    2 if shared => RowPlanes::divide_pair::<L>(four, scales, &mut varyings.as_chunks_mut().0[0]),
+                    2 => RowPlanes::divide::<L, 2>(&four[1..], Some(sum), scales, varyings),
+                    _ => RowPlanes::divide::<L, 3>(&four[1..], Some(sum), scales, varyings),
                 }
-                let scale = common.sums[0][row].f32::<L>();
-                each!(at in 4 => if let Some(varying) = varying(varyings, 4 * group + at) {
-                    varying[0][row] = (four[at].across_block::<L>(row) * scale).into();
-                });
+            } else {
+                for (plane, varying) in four.chunks(1).zip(varyings[4 * group - 1..].chunks_mut(1)) {
+                    RowPlanes::divide::<L, 1>(plane, None, scales, varying);
+                }
             }
-            for (slot, plane) in (4 * group..).zip(&four) {
+            for (slot, plane) in (4 * group..).zip(four) {
                 let Some(varying) = varying(varyings, slot) else { continue };
                 if layout.derivatives >> (slot - 1) & 1 == 0 {
                     continue;
@@ -256,7 +318,7 @@ kernel! {
                     continue;
                 }
                 for row in 0..rows {
-                    let (value, scale) = (varying[0][row].f32::<L>(), common.sums[0][row].f32());
+                    let (value, scale) = (varying[0][row].f32::<L>(), scales[row].f32());
                     for term in 1..TERMS {
                         varying[term][row] = ((plane.0[term].float(row) - value * sum.0[term].float(row)) * scale).into();
                     }
@@ -265,9 +327,9 @@ kernel! {
         }
 
         if layout.edges {
-            let edges = RowPlanes::gather(terms(planes, layout.edge_part()), triangles, at);
+            RowPlanes::gather(later, terms(planes, layout.edge_part()), triangles, shared, at);
             for row in 0..rows {
-                out.edge_distance[row] = nearest_edge(each!(edge in 3 => edges[edge].across_block::<L>(row)));
+                out.edge_distance[row] = nearest_edge(each!(edge in 3 => later[edge].across_block::<L>(row)));
             }
         }
         for (flat, column) in out.flats[..layout.flats].iter_mut().enumerate() {
