@@ -18,7 +18,7 @@ const SCHEDULE: Schedule = Schedule { rounds: 5, turn: Duration::from_millis(100
 fn main() -> ExitCode {
     // Only `cargo bench` passes this flag; `cargo test --all-targets` does not.
     if !std::env::args().any(|argument| argument == "--bench") {
-        eprintln!("This is a benchmark: run it with `cargo bench --bench odiff`.");
+        eprintln!("This is a benchmark: run it with `cargo bench -p zscale-benches --bench odiff`.");
         return ExitCode::SUCCESS;
     }
     let programs = [

@@ -81,7 +81,7 @@ pub fn run(
 ) -> ExitCode {
     // Only `cargo bench` passes this flag; `cargo test --all-targets` does not.
     if !std::env::args().any(|argument| argument == "--bench") {
-        eprintln!("This is a benchmark: run it with `cargo bench --bench {}`.", command.get_name());
+        eprintln!("This is a benchmark: run it with `cargo bench -p zscale-benches --bench {}`.", command.get_name());
         return ExitCode::SUCCESS;
     }
     let levels = SimdLevel::available().map(|level| &*level.to_string().leak());

@@ -1,4 +1,4 @@
-//! A model turning in a window: `cargo run --release --example orbit --features window -- MODEL`.
+//! A model turning in a window: `cargo run --release -p zscale-window --example orbit --features window -- MODEL`.
 //!
 //! Drag to orbit, scroll to zoom, click with the right button to pick, and press W for edges and wireframe.
 

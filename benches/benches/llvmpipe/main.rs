@@ -17,7 +17,7 @@ use zscale_benches::{Result, row};
 
 fn main() -> ExitCode {
     let command = Command::new("llvmpipe")
-        .bin_name("cargo bench --bench llvmpipe --")
+        .bin_name("cargo bench -p zscale-benches --bench llvmpipe --")
         .about("Times Zscale and Mesa's llvmpipe on the same scenes. Paths are relative to the repository's root.")
         .arg(arg!(--pictures <FOLDER> "Writes both renderers' pictures here").value_parser(value_parser!(PathBuf)))
         .arg(arg!(--chart <FILE> "Writes the speed-ups as an SVG chart").value_parser(value_parser!(PathBuf)));

@@ -2,6 +2,7 @@
 
 mod growth;
 mod heap;
+mod look;
 mod peer;
 mod reading;
 mod reuse;
@@ -22,6 +23,7 @@ type Measurement = fn(&Settings) -> Result<()>;
 
 const MEASUREMENTS: &[(&str, Measurement)] = &[
     ("avx2", peer::avx2),
+    ("look", look::default_look),
     ("threads", threads::speed_up),
     ("serial", threads::serial_share),
     ("triangles", growth::triangles),
@@ -43,7 +45,7 @@ const MEASUREMENTS: &[(&str, Measurement)] = &[
 
 fn main() -> ExitCode {
     let command = Command::new("scaling")
-        .bin_name("cargo bench --bench scaling --")
+        .bin_name("cargo bench -p zscale-benches --bench scaling --")
         .about("Measures how Zscale's time and memory scale.");
     settings::run(command, &Vec::from_iter(MEASUREMENTS.iter().map(|&(name, _)| name)), |settings, _| {
         println!("{}", settings.describe()?);

@@ -16,7 +16,7 @@ use zscale_benches::{Result, row};
 
 fn main() -> ExitCode {
     let command = Command::new("shaders")
-        .bin_name("cargo bench --bench shaders --")
+        .bin_name("cargo bench -p zscale-benches --bench shaders --")
         .about("Times a shader written for zscale::pipeline against the same in GLSL on Mesa's llvmpipe.");
     settings::run(command, &["lanes", "plain"], run)
 }
