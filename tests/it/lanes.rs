@@ -196,7 +196,7 @@ kernel! {
         }
         let table = [0, 1, 2, 3, 4].map(|row| Row(from_fn(|lane| data[row * WIDTH + lane])));
         assert_eq!(gather_64(&table, lanes).to_array(), values.map(|index| data[index as usize % 64]));
-        let pattern = from_fn(|at| if indices[at] % 5 == 0 { 128 } else { (indices[at] % 16) as u8 });
+        let pattern = from_fn(|at| if indices[at].is_multiple_of(5) { 128 } else { (indices[at] % 16) as u8 });
         let (before, after) = (values.map(u32::to_le_bytes), Halves(lanes).shuffle_bytes(pattern).0.to_array());
         for (at, &byte) in after.map(u32::to_le_bytes).as_flattened().iter().enumerate() {
             let index = usize::from(pattern[at % 16]);
