@@ -14,6 +14,24 @@ use crate::stage::{add, material, scene};
 const SIDE: u32 = 128;
 const SPOT: LightKind = LightKind::Spot { inner: 50.0, outer: 55.0 };
 
+/// How far from its true place a sharp edge may still show. The coarsest map here is a face of a point light's cube,
+/// with 256 texels over 8 units. The filter reaches two texels, and moving receivers off their surface adds up to one.
+const EDGE: f64 = 3.0 * 8.0 / 256.0;
+
+/// For shares that would be exact but for f32's rounding. One wrong texel in one tap is 90 times as much.
+const ROUNDING: f64 = 1e-4;
+
+/// The radius of a penumbra for each unit between blocker and receiver.
+fn spread(degrees: f64) -> f64 {
+    libm::tan(degrees.to_radians())
+}
+
+/// The share of a disc that shows past a straight edge, which lies so many radii beyond its centre.
+fn disc_share(radii: f64) -> f64 {
+    let x = radii.clamp(-1.0, 1.0);
+    0.5 + (libm::asin(x) + x * (1.0 - x * x).sqrt()) / PI
+}
+
 fn matte() -> Material {
     material(|it| (it.base_color, it.roughness) = ([0.8, 0.8, 0.8, 1.0], 1.0))
 }
@@ -66,10 +84,11 @@ fn assert_shadow(kept: &[f64], margin: f64, outside: impl Fn(DVec3) -> f64) {
     for (pixel, &kept) in kept.iter().enumerate().filter(|(_, kept)| !kept.is_nan()) {
         let distance = outside(floor_at(pixel));
         if distance.abs() > margin {
-            assert!((kept - f64::from(distance > 0.0)).abs() < 0.01, "{kept} at {}", floor_at(pixel));
+            assert!((kept - f64::from(distance > 0.0)).abs() < ROUNDING, "{kept} at {}", floor_at(pixel));
             counts[usize::from(distance > 0.0)] += 1;
         }
     }
+    // So that a picture that is blank, or lies all within the margin, fails.
     assert!(counts[0] > 100 && counts[1] > 100, "{counts:?} pixels are dark and lit");
 }
 
@@ -88,7 +107,7 @@ fn edges_fall_where_rays_graze_the_blocker_at_any_scale() {
             shine(&mut scene, kind, from * unit);
             let towards = |point| if kind == LightKind::Directional { from } else { from - point };
             let kept = kept(&scene, &overhead(unit).shadow_softness(0.0), "shadows");
-            assert_shadow(&kept, 0.1, |point| beside_roof(point, towards(point), 1.0));
+            assert_shadow(&kept, EDGE, |point| beside_roof(point, towards(point), 1.0));
         }
     }
 }
@@ -98,7 +117,7 @@ fn a_vast_floor_costs_the_shadow_no_detail() {
     let (mut scene, from) = (shelter(matte(), 1.0, 1.0), dvec3(2.0, 4.0, -1.0));
     add(&mut scene, primitives::plane([4000.0; 2]), matte(), Transform::translation([0.0, -0.01, 0.0]));
     shine(&mut scene, LightKind::Directional, from);
-    assert_shadow(&kept(&scene, &overhead(1.0).shadow_softness(0.0), "shadows"), 0.1, |at| beside_roof(at, from, 1.0));
+    assert_shadow(&kept(&scene, &overhead(1.0).shadow_softness(0.0), "shadows"), EDGE, |at| beside_roof(at, from, 1.0));
 }
 
 #[test]
@@ -110,12 +129,16 @@ fn a_penumbra_is_the_share_of_the_lights_disc_that_shows() {
         shine(&mut scene, kind, dvec3(0.0, 6.0, 0.0));
         let kept = kept(&scene, &overhead(1.0).shadow_softness(8.0), "shadows");
         let spreading = if kind == spot { 6.0 / (6.0 - height) } else { 1.0 };
-        let radius = height * libm::tan(8f64.to_radians()) * spreading;
+        let radius = height * spread(8.0) * spreading;
+        // The map moves the edge by up to half a texel, where the share is steepest; the taps' grain adds a hundredth.
+        // For the lowest roof that would allow 0.08; its edge lies far enough from the worst place to ask for less.
+        let texel = if kind == spot { 12.6 } else { 8.3 } / 256.0;
+        let tolerance = (texel / 2.0 * 2.0 / (PI * radius) + 0.01).min(0.06);
         for column in 64..SIDE as usize {
-            let x = ((floor_at(column).x - spreading) / radius).clamp(-1.0, 1.0);
-            let expected = 0.5 + (libm::asin(x) + x * (1.0 - x * x).sqrt()) / PI;
+            let x = (floor_at(column).x - spreading) / radius;
+            let expected = disc_share(x);
             let found = (60..68).map(|row| kept[row * SIDE as usize + column]).sum::<f64>() / 8.0;
-            assert!((found - expected).abs() < 0.06, "{kind:?} over {height}: {found} for {expected} at {x}");
+            assert!((found - expected).abs() < tolerance, "{kind:?} over {height}: {found} for {expected} at {x}");
         }
     }
 }
@@ -130,9 +153,10 @@ fn nothing_convex_shades_itself() {
                 add(&mut scene, shape.clone(), matte(), Transform::scale([unit; 3]));
                 shine(&mut scene, kind, DVec3::from(from) * unit);
                 let kept = kept(&scene, &plain([SIDE; 2]).env(Environment::None), "shadows");
+                // A shape that is hardly lit would prove nothing.
                 assert!(kept.iter().filter(|kept| !kept.is_nan()).count() > 300);
                 let least = kept.into_iter().fold(1.0, f64::min);
-                assert!(least > 0.97, "shape {index} keeps {least} of a {kind:?} light from {from:?}");
+                assert!(least > 1.0 - ROUNDING, "shape {index} keeps {least} of a {kind:?} light from {from:?}");
             }
         }
     }
@@ -146,7 +170,7 @@ fn a_shadow_crosses_the_faces_of_a_point_lights_cube_unbroken() {
     add(&mut scene, primitives::plane([2.0; 2]), matte(), Transform::translation([0.7, 1.0, 0.7]));
     shine(&mut scene, LightKind::Point, from);
     let outside = |point| beside_roof(point - dvec3(0.7, 0.0, 0.7), from - point, 1.0);
-    assert_shadow(&kept(&scene, &overhead(1.0).shadow_softness(1.0), "shadows"), 0.1, outside);
+    assert_shadow(&kept(&scene, &overhead(1.0).shadow_softness(1.0), "shadows"), EDGE, outside);
 }
 
 #[test]
@@ -154,7 +178,8 @@ fn a_lamp_shines_out_of_its_bulb() {
     let (from, mut scene) = (dvec3(0.0, 3.0, 0.0), shelter(matte(), 1.0, 1.0));
     add(&mut scene, primitives::sphere(0.2, 16), matte(), Transform::translation(from.into()));
     shine(&mut scene, LightKind::Point, from);
-    assert_shadow(&kept(&scene, &overhead(1.0), "shadows"), 0.15, |point| beside_roof(point, from - point, 1.0));
+    let margin = EDGE + spread(2.0);
+    assert_shadow(&kept(&scene, &overhead(1.0), "shadows"), margin, |point| beside_roof(point, from - point, 1.0));
 }
 
 #[test]
@@ -167,20 +192,24 @@ fn a_masked_leaf_casts_its_outline() {
     add(&mut scene, leaf, material(|it| it.alpha_mode = AlphaMode::Mask(0.75)), Transform::IDENTITY);
     shine(&mut scene, LightKind::Directional, DVec3::Y);
     let outside = |at: DVec3| (1.5 - at.x).max(at.x - 3.0).max(at.z.abs() - 3.0);
-    assert_shadow(&kept(&scene, &overhead(1.0), "shadows"), 0.1, outside);
+    // This map's texels are half as wide as the coarsest.
+    assert_shadow(&kept(&scene, &overhead(1.0), "shadows"), EDGE / 2.0 + spread(2.0), outside);
 }
 
 #[test]
-fn what_lets_light_through_casts_a_lighter_shadow() {
+fn what_lets_light_through_casts_a_lighter_and_even_shadow() {
     let blended = |alpha| material(|it| (it.alpha_mode, it.base_color[3]) = (AlphaMode::Blend, alpha));
     let glass = |thickness| material(|it| (it.transmission, it.thickness) = (1.0, thickness));
     for (roof, expected) in [(blended(0.05), 1.0), (blended(0.75), 0.25), (glass(0.0), 0.75), (glass(0.1), 0.5)] {
         let mut scene = shelter(roof, 1.0, 1.0);
         shine(&mut scene, LightKind::Directional, DVec3::Y);
-        let kept = kept(&scene, &overhead(1.0), "shadows");
-        let under: Vec<_> = (0..kept.len()).filter(|&at| floor_at(at).length() < 0.8).map(|at| kept[at]).collect();
-        let mean = under.iter().sum::<f64>() / under.len() as f64;
-        assert!((mean - expected).abs() < 0.02, "{mean} should be {expected}");
+        // In every pixel, and in a coarse level of the map too: glass in front would make a moiré of any grain.
+        for (softness, inner) in [(0.0, 0.8), (2.0, 0.8), (20.0, 0.4)] {
+            let kept = kept(&scene, &overhead(1.0).shadow_softness(softness), "shadows");
+            for at in (0..kept.len()).filter(|&at| floor_at(at).length() < inner) {
+                assert!((kept[at] - expected).abs() < ROUNDING, "{} for {expected} at softness {softness}", kept[at]);
+            }
+        }
     }
 }
 
@@ -202,7 +231,16 @@ fn a_panoramas_sun_casts_a_shadow_that_its_sky_fills() {
     for (pixel, kept) in sunny.into_iter().enumerate() {
         let distance = beside_roof(floor_at(pixel), sun, 1.0);
         let expected = if distance > 0.0 { 1.0 } else { skylight };
-        assert!(distance.abs() < 0.4 || (kept - expected).abs() < 0.04, "{kept} for {expected} at {}", floor_at(pixel));
+        // The penumbra reaches 0.1 for each of the rays' 1.5 units, and their slant stretches it by 1.5.
+        let margin = 0.1 * 1.5 * 1.5 + EDGE;
+        // Only light above the sky's mean joins a lobe. So the fringe that blurring gives the sun, up to a twentieth of
+        // the 77% of the light that it brings, stays with the sky.
+        let tolerance = if distance > 0.0 { ROUNDING } else { 0.04 };
+        assert!(
+            distance.abs() < margin || (kept - expected).abs() < tolerance,
+            "{kept} for {expected} at {}",
+            floor_at(pixel)
+        );
     }
     let overcast = kept(&scene, &overhead(1.0).env(sky(sun, 0.0)), "shadows");
     assert!(overcast.into_iter().all(|kept| kept == 1.0));
@@ -216,17 +254,69 @@ fn floating_roof() -> Scene {
     scene
 }
 
+/// For each pixel, the share of the background that the ground lets show.
+fn clearness(scene: &Scene, options: Options) -> Vec<f64> {
+    light(scene, &options.ground(true)).iter().map(|it| 1.0 - f64::from(it[3])).collect()
+}
+
+#[test]
+fn a_wide_penumbra_on_the_ground_is_the_discs_share_too() {
+    let mut scene = floating_roof();
+    shine(&mut scene, LightKind::Directional, DVec3::Y);
+    let clearness = clearness(&scene, overhead(1.0).shadow_softness(20.0));
+    for pixel in 62 * SIDE as usize..66 * SIDE as usize {
+        let expected = disc_share((floor_at(pixel).x.abs() - 1.0) / spread(20.0));
+        // Interpolation is at its worst here, with three nodes to the radius: it moves the share by up to 0.05. Half a
+        // texel and the taps' grain add 0.02.
+        assert!(
+            (clearness[pixel] - expected).abs() < 0.07,
+            "{} for {expected} at {}",
+            clearness[pixel],
+            floor_at(pixel)
+        );
+    }
+}
+
+#[test]
+fn the_ground_keeps_a_shadow_that_is_one_pixel_wide() {
+    for column in [70, 71] {
+        let (mut scene, x) = (Scene::new(), floor_at(column).x);
+        add(&mut scene, primitives::plane([1.0 / 16.0, 3.0]), matte(), Transform::translation([x, 1.0, 0.0]));
+        add(&mut scene, primitives::plane([1e-3; 2]), matte(), Transform::translation([-1.0, 0.0, 0.0]));
+        shine(&mut scene, LightKind::Directional, DVec3::Y);
+        let clearness = clearness(&scene, overhead(1.0).shadow_softness(0.0));
+        for row in 44..84 {
+            assert_eq!(clearness[row * SIDE as usize + column - 1..][..3], [1.0, 0.0, 1.0], "in row {row}");
+        }
+    }
+}
+
+#[test]
+fn a_renderer_follows_changes_of_the_surrounding_light() {
+    let (scene, mut renderer) = (shelter(matte(), 1.0, 1.0), Renderer::new());
+    let studio = overhead(1.0).shadows(true).env(Environment::Studio);
+    let sunny = |x: f64| studio.clone().env(sky(dvec3(x, 2.0, -1.0) / 3.0, 100.0));
+    for options in [studio.clone(), studio.clone().env_rotation(90.0), studio.clone(), sunny(2.0), sunny(-2.0)] {
+        let mut frame = Frame::new().with_linear();
+        renderer.render_into(&scene, &options, &mut frame).unwrap();
+        assert!(frame.linear().unwrap() == light(&scene, &options));
+    }
+}
+
 #[test]
 fn the_grounds_alpha_is_the_share_of_light_that_it_loses() {
     let (mut scene, from) = (floating_roof(), dvec3(2.0, 1.0, 0.0));
     shine(&mut scene, LightKind::Directional, from);
-    let alphas: Vec<_> = light(&scene, &overhead(1.0).ground(true)).iter().map(|it| 1.0 - f64::from(it[3])).collect();
-    assert_shadow(&alphas, 0.25, |point| beside_roof(point, from, 1.0));
+    let alphas = clearness(&scene, overhead(1.0));
+    // The rays are √5 long, and their slant stretches the penumbra by as much again. The small scene has fine texels.
+    assert_shadow(&alphas, 5.0 * spread(2.0) + EDGE / 2.0, |point| beside_roof(point, from, 1.0));
 
     // Under the middle of a square as high as half its side, the square's form factor is hidden.
     let form_factor = 4.0 / PI * 0.5f64.sqrt() * libm::atan(0.5f64.sqrt());
     let middle = light(&floating_roof(), &overhead(1.0).env(sky(DVec3::Y, 0.0)).ground(true))[64 * 128 + 64];
-    assert!((f64::from(middle[3]) - form_factor).abs() < 0.05 && middle[..3] == [0.0; 3], "{middle:?}");
+    // Horizons are found in steps, so they fall short of the rim by half of one on average, and fade with distance.
+    // Both can only hide too little. At the rim half a step is 0.06 units, which is 0.03 of the sky.
+    assert!((0.0..0.05).contains(&(form_factor - f64::from(middle[3]))) && middle[..3] == [0.0; 3], "{middle:?}");
 }
 
 #[test]
@@ -239,6 +329,7 @@ fn the_ground_changes_no_framing_data_or_distant_background() {
     assert_eq!(grounded.pixel(0, 0), Some([200, 150, 7, 255]));
     let pairs = bare.rgba8().chunks(4).zip(grounded.rgba8().chunks(4)).zip(bare.raw_depth().unwrap());
     let changed: Vec<_> = pairs.filter(|((bare, grounded), _)| bare != grounded).collect();
+    // Only that there is a patch at all: its darkness is tested above.
     assert!(changed.len() > 200);
     assert!(changed.iter().all(|((bare, grounded), depth)| **depth == u32::MAX && grounded[0] <= bare[0]));
 
@@ -251,13 +342,15 @@ fn occlusion_darkens_a_corner_and_leaves_a_plane_alone() {
     let options = plain([SIDE; 2]).env(sky(DVec3::Y, 0.0)).eye([0.0, 3.0, 3.0]).target([0.0; 3]).occlusion_radius(0.5);
     for options in [options.clone(), options.ortho(3.0)] {
         let mut scene = scene([(primitives::plane([20.0; 2]), matte())]);
-        assert!(kept(&scene, &options, "ambient-occlusion").into_iter().all(|kept| kept > 0.999));
+        assert!(kept(&scene, &options, "ambient-occlusion").into_iter().all(|kept| kept > 1.0 - ROUNDING));
 
         add(&mut scene, primitives::plane([20.0; 2]), matte(), Transform::rotation([1.0, 0.0, 0.0], 90.0));
         let kept = kept(&scene, &options, "ambient-occlusion");
         let down = [10, 63, 64, 70, 118].map(|row| kept[row * SIDE as usize + 64]);
-        // In the crease itself, the other wall hides half of the sky.
-        assert!((0.45..0.8).contains(&down[1]) && (0.45..0.8).contains(&down[2]), "{down:?}");
-        assert!(down[2] < down[3] && down[3] < 1.0 && down[0] > 0.999 && down[4] > 0.999, "{down:?}");
+        // In the crease itself, the other wall hides half of the sky, which bounds the loss. Horizons that are low, or
+        // far for the radius, count for less, and the mean over 4x4 pixels takes in some that lie farther out: at
+        // least half of that loss must remain.
+        assert!((0.5..0.75).contains(&down[1]) && (0.5..0.75).contains(&down[2]), "{down:?}");
+        assert!(down[2] < down[3] && down[3] < 1.0 && down[0].min(down[4]) > 1.0 - ROUNDING, "{down:?}");
     }
 }

@@ -50,7 +50,7 @@ pub(crate) struct Punctual {
 }
 
 impl Punctual {
-    fn new(light: &Light, pose: DAffine3) -> Self {
+    pub fn new(light: &Light, pose: DAffine3) -> Self {
         let cone = if let LightKind::Spot { inner, outer } = light.kind {
             let [inner, outer] = [inner, outer].map(|angle| libm::cosf(angle.to_radians()));
             let scale = 1.0 / (inner - outer).max(0.001);

@@ -21,7 +21,7 @@ use crate::shadows::Shadows;
 use crate::sight::{Gaze, Sight};
 use crate::{Output, Settings, Stats, View};
 
-/// Draws scenes. It keeps memory between frames, and nothing else.
+/// Draws scenes. Between frames it keeps memory and the surrounding light's lobes, and nothing of scene or camera.
 pub struct Renderer {
     simd: Simd,
     worlds: Vec<DAffine3>,

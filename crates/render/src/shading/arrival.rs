@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_1_PI;
 
-use zscale_raster::{Column, Fragments};
+use zscale_raster::Column;
 use zscale_simd::{F32, Lanes, Row, Simd, Vec3, each, kernel};
 
 use super::brdf::round_lobe;
@@ -10,7 +10,7 @@ use super::{Points, Surface, load};
 use crate::backdrop::Behind;
 use crate::camera::Camera;
 use crate::lights::Lights;
-use crate::shadows::{Lobes, Receivers, Shadows, openness, visibility};
+use crate::shadows::{Filter, Lobes, Receivers, Shadows, Sharing, openness, visibility};
 
 /// The most that a surface is taken to bulge beyond its triangles, as a share of the scene's size.
 const GREATEST_BULGE: f32 = 0.02;
@@ -19,6 +19,8 @@ const GREATEST_BULGE: f32 = 0.02;
 #[derive(Default)]
 pub(crate) struct Arrival {
     pub receivers: Receivers,
+    pub filter: Filter,
+    sharing: Sharing,
     /// From each light that casts shadows, and from each lobe of the surrounding light.
     lights: Vec<Column>,
     lobes: Vec<Column>,
@@ -31,20 +33,25 @@ pub(crate) struct Arrival {
 impl Arrival {
     pub(super) fn fill(&mut self, simd: Simd, shadows: &Shadows, camera: &Camera, points: &Points, surface: &Surface) {
         receive(simd, points, surface, shadows.size * GREATEST_BULGE, &mut self.receivers);
-        self.cast(simd, shadows, points.fragments);
+        let rows = self.sharing.thin_out(simd, shadows, camera, points.rows(), &mut self.receivers);
+        self.cast(simd, shadows, rows);
         match &shadows.occlusion {
-            Some(occlusion) => openness(simd, occlusion, camera, &self.receivers, points.fragments, &mut self.open),
+            Some(occlusion) => openness(simd, occlusion, camera, &self.receivers, rows, &mut self.open),
             None => self.open.fill(Row([1.0f32.to_bits(); _])),
+        }
+        let open = shadows.occlusion.is_some().then_some(&mut self.open);
+        for column in self.lights.iter_mut().chain(&mut self.lobes).chain(open) {
+            self.sharing.hand_out(simd, column);
         }
         surround(simd, surface, points.rows(), &shadows.lobes, self);
     }
 
-    /// Finds how much of each light and lobe the receivers see.
-    pub fn cast(&mut self, simd: Simd, shadows: &Shadows, fragments: &Fragments) {
+    /// Finds how much of each light and lobe so many rows of receivers see.
+    pub fn cast(&mut self, simd: Simd, shadows: &Shadows, rows: usize) {
         for (columns, casters) in [(&mut self.lights, &shadows.lights), (&mut self.lobes, &shadows.lobe_casters)] {
             columns.resize(casters.len(), Column::default());
             for (column, caster) in columns.iter_mut().zip(casters) {
-                visibility(simd, shadows, caster, &self.receivers, fragments, column);
+                visibility(simd, shadows, caster, &self.receivers, rows, &mut self.filter, column);
             }
         }
     }
@@ -126,6 +133,7 @@ kernel! {
                 bulge = outside.select(smooth * depth.clamp(-limit, limit), bulge);
             }
             out.set(row, [position, normal, facet, bulge]);
+            out.seed::<L>(row, &points.fragments.position);
         }
     }
 }

@@ -4,9 +4,11 @@
 //! the highest of the elevations at which they are seen counts as hidden. That is exact for one convex body.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 
 use glam::DVec3;
 use rayon::prelude::*;
+use zscale_raster::EMPTY_DEPTH;
 use zscale_simd::{F32, I32, Lanes, Simd, U32, Vec3, WIDTH, each, gather_quads, kernel};
 
 use super::DrawDepth;
@@ -20,8 +22,17 @@ const SIDE: usize = 256;
 const DIRECTIONS: usize = 16;
 const STEPS: usize = 16;
 
-/// The height of the lowest surface where there is none.
-const NOTHING: f32 = 1e6;
+/// The square of the height of the lowest surface where there is none.
+const NOTHING: f32 = 1e12;
+
+/// The scene over one line of cells.
+#[derive(Clone)]
+struct Heights {
+    /// The bits of the squares of the lowest and the highest, in cells, with `WIDTH` empty cells at each end.
+    squares: [[u32; SIDE + 2 * WIDTH]; 2],
+    /// Outside these cells there is nothing.
+    span: Range<usize>,
+}
 
 pub(super) struct Contact {
     /// From a position as seen from the eye to cells from the first one's centre.
@@ -40,26 +51,30 @@ impl Contact {
         (below.pose.matrix3.x_axis, below.pose.matrix3.z_axis) = (-above.pose.matrix3.x_axis, -up);
 
         let (cell, middle) = (2.0 * above.drawn / SIDE as f64, above.pose.translation.dot(up) - level);
-        // In cells, with a border of `SIDE` all round, so that a step needs no check.
-        let mut heights = [NOTHING, 0.0].map(|empty| vec![empty.to_bits(); 9 * SIDE * SIDE]);
-        for (heights, (window, sign)) in heights.iter_mut().zip([(below, 1.0), (above, -1.0)]) {
+        let squares = [NOTHING, 0.0].map(|empty| [empty.to_bits(); _]);
+        let mut heights = vec![Heights { squares, span: 0..0 }; SIDE];
+        for (side, (window, sign)) in [(below, 1.0), (above, -1.0)].into_iter().enumerate() {
             let (view, mut depths) = (window.view(SIDE as u32), vec![0; SIDE * SIDE]);
             draw(&DepthPass { kind: DataKind::Casters, view, size: [SIDE as u32; 2], faces: Faces::All }, &mut depths)?;
             let lens = Lens::new(&view);
-            for (index, distance) in (0..).zip(depths).filter_map(|(at, depth)| Some((at, lens.distance(depth)?))) {
-                let x = if sign > 0.0 { SIDE - 1 - index % SIDE } else { index % SIDE };
-                let height = ((middle + sign * distance) / cell).max(0.0) as f32;
-                heights[(index / SIDE + SIDE) * 3 * SIDE + SIDE + x] = height.to_bits();
+            for (Heights { squares, span }, depths) in heights.iter_mut().zip(depths.chunks(SIDE)) {
+                for (x, &depth) in depths.iter().enumerate().filter(|&(_, &depth)| depth != EMPTY_DEPTH) {
+                    let Some(distance) = lens.distance(depth) else { continue };
+                    let x = if sign > 0.0 { SIDE - 1 - x } else { x };
+                    let height = ((middle + sign * distance) / cell).max(0.0) as f32;
+                    squares[side][WIDTH + x] = (height * height).to_bits();
+                    *span = if span.end == 0 { x..x + 1 } else { span.start.min(x)..span.end.max(x + 1) };
+                }
             }
         }
 
-        let mut hidden = vec![0; SIDE * SIDE];
+        let (mut hidden, turns) = (vec![0; SIDE * SIDE], [0, 1, 2, 3].map(|turn| taps((reach / cell) as f32, turn)));
         let lines = hidden.par_chunks_mut(SIDE).enumerate();
-        lines.for_each(|(y, line)| horizons(simd, &heights, (reach / cell) as f32, y, line));
+        lines.for_each(|(y, line)| horizons(simd, &heights, &turns[y % 4], y, line));
         let eye = stage.eye - above.pose.translation;
         let rows = [above.pose.matrix3.x_axis, -above.pose.matrix3.y_axis]
             .map(|axis| (axis / cell).extend(axis.dot(eye) / cell + SIDE as f64 / 2.0 - 0.5).as_vec4().into());
-        Ok(Self { rows, hidden: blur(&blur(&hidden, SIDE), 1) })
+        Ok(Self { rows, hidden: blur(simd, &blur(simd, &hidden, SIDE), 1) })
     }
 
     /// The share of the sky that a point of the ground sees.
@@ -80,35 +95,65 @@ impl Contact {
     }
 }
 
-/// Along one axis. The weights give each of four lines that take turns the same share.
-fn blur(values: &[u32], stride: usize) -> Vec<u32> {
-    let value = |at: usize| values.get(at.wrapping_sub(2 * stride)).map_or(0.0, |&bits| f32::from_bits(bits));
-    let mean = |at| (0..).zip([0.125, 0.25, 0.25, 0.25, 0.125]).map(|(tap, it)| value(at + tap * stride) * it).sum();
-    (0..values.len()).map(mean).map(f32::to_bits).collect()
+kernel! {
+    /// Along one axis. The weights give each of four lines that take turns the same share.
+    fn blur<'a, L>(simd, values: &'a [u32], stride: usize) -> Vec<u32> {
+        let mut out = vec![0; values.len()];
+        // The first and the last two lines are too far from the scene for it to hide anything.
+        for at in (2 * SIDE..values.len() - 2 * SIDE).step_by(WIDTH) {
+            let mut sum = F32::splat(0.0);
+            for (tap, weight) in [0.125, 0.25, 0.25, 0.25, 0.125].into_iter().enumerate() {
+                sum += U32::<L>::load(&values[at + tap * stride - 2 * stride..]).as_f32() * weight;
+            }
+            sum.to_bits().store(&mut out[at..]);
+        }
+        out
+    }
+}
+
+/// One step in one direction.
+#[derive(Clone, Copy)]
+struct Tap {
+    /// In cells, and the square of that length.
+    offset: [isize; 2],
+    square: f32,
+    /// The share that counts of what is seen there. It falls to 0 at the end of the reach.
+    fade: f32,
+}
+
+/// Four lines take turns in their directions and steps.
+fn taps(reach: f32, turn: usize) -> [[Tap; STEPS]; DIRECTIONS] {
+    std::array::from_fn(|direction| {
+        let (sine, cosine) = libm::sincosf((direction as f32 + turn as f32 / 4.0) * (TAU / DIRECTIONS as f32));
+        let jitter = ((direction * 7 + turn * 4) % 16) as f32 / 16.0;
+        std::array::from_fn(|step| {
+            let share = (step as f32 + jitter) / STEPS as f32;
+            let distance = reach * share * (share * 0.7 + 0.3);
+            let offset = [cosine, sine].map(|along| (along * distance).round() as isize);
+            Tap { offset, square: distance * distance + 1e-3, fade: 1.0 - share * share * share }
+        })
+    })
 }
 
 kernel! {
-    /// What is hidden from one line of cells. Four lines take turns in their directions and steps.
-    fn horizons<'a, L>(simd, heights: &'a [Vec<u32>; 2], reach: f32, line: usize, out: &'a mut [u32]) {
-        let (phase, mut sums) = ((line % 4) as f32 / 4.0, [F32::<L>::splat(0.0); SIDE / WIDTH]);
-        for direction in 0..DIRECTIONS {
-            let (sine, cosine) = libm::sincosf((direction as f32 + phase) * (TAU / DIRECTIONS as f32));
-            let jitter = ((direction * 7 + line % 4 * 4) % 16) as f32 / 16.0;
+    /// What is hidden from one line of cells.
+    fn horizons<'a, L>(simd, heights: &'a [Heights], taps: &'a [[Tap; STEPS]], line: usize, out: &'a mut [u32]) {
+        let mut sums = [F32::<L>::splat(0.0); SIDE / WIDTH];
+        for steps in taps {
             // The squares of the sines of the elevations, by which the cosine weighs the sky evenly.
             let mut lowest = [F32::<L>::splat(1.0); SIDE / WIDTH];
             let mut highest = [F32::<L>::splat(0.0); SIDE / WIDTH];
-            for step in 0..STEPS {
-                let share = (step as f32 + jitter) / STEPS as f32;
-                let distance = reach * share * (share * 0.7 + 0.3);
-                let [x, y] = [cosine, sine].map(|along| (along * distance + (SIDE as f32 + 0.5)) as usize);
-                let (start, square) = ((line + y) * 3 * SIDE + x, distance * distance + 1e-3);
-                for chunk in 0..SIDE / WIDTH {
+            for &Tap { offset: [x, y], square, fade } in steps {
+                let seen = heights.get(line.wrapping_add_signed(y)).filter(|seen| !seen.span.is_empty());
+                let Some(Heights { squares, span }) = seen else { continue };
+                let [first, end] = [span.start, span.end].map(|at| at.saturating_add_signed(-x).min(SIDE));
+                for chunk in if first < end { first / WIDTH..end.div_ceil(WIDTH) } else { 0..0 } {
                     let [low, high] = each!(side in 2 => {
-                        let height = U32::<L>::load(&heights[side][start + chunk * WIDTH..]).as_f32();
-                        height * height / (height * height + square)
+                        let height = U32::<L>::load(&squares[side][((chunk + 1) * WIDTH).wrapping_add_signed(x)..]);
+                        height.as_f32() / (height.as_f32() + square)
                     });
                     lowest[chunk] = lowest[chunk].min(low);
-                    highest[chunk] = highest[chunk].max(low.min(high).lerp(high, 1.0 - share * share * share));
+                    highest[chunk] = highest[chunk].max(low.min(high).lerp(high, fade));
                 }
             }
             for chunk in 0..SIDE / WIDTH {

@@ -48,6 +48,11 @@ impl Emitter {
         Self { axis: axis.as_dvec3().normalize(), position: None, cone: 180.0, spread, faint: false }
     }
 
+    /// Whether it is so wide that its shadows are sharp only where blockers touch.
+    pub fn is_broad(&self) -> bool {
+        self.spread > 0.1
+    }
+
     fn is_cube(&self) -> bool {
         self.position.is_some() && self.cone > WIDEST_CONE
     }
@@ -59,7 +64,13 @@ impl Emitter {
 
     /// The side of its maps, where that of a small, distant light's is `full`.
     pub fn side(&self, full: u32) -> u32 {
-        if self.is_cube() || self.spread > 0.1 { full / 2 } else { full }
+        if self.is_broad() {
+            (full * if self.faint { 2 } else { 3 } / 8).next_multiple_of(64).max(256)
+        } else if self.is_cube() {
+            full / 2
+        } else {
+            full
+        }
     }
 }
 

@@ -3,23 +3,32 @@
 //! It lies under everything, so it hides nothing and needs no triangles: it darkens the samples that no surface covers.
 
 use std::f32::consts::FRAC_1_PI;
+use std::sync::LazyLock;
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
+use rayon::prelude::*;
 use zscale_geometry::{affine, from_affine};
 use zscale_raster::{Column, Fragments, ROWS};
 use zscale_simd::math::decode_srgb;
-use zscale_simd::{F32, Simd, Vec3, each, kernel};
+use zscale_simd::{F32, Mask, Row, Simd, Vec3, each, kernel};
 
 use super::contact::Contact;
 use super::fit::Stage;
+use super::lattice::Lattice;
 use super::lens::{Lens, pixel};
 use super::lobes::LUMINANCE;
-use super::{DrawDepth, Shadows};
+use super::{DrawDepth, Receivers, Shadows};
 use crate::camera::Camera;
-use crate::pass::ColorPass;
+use crate::environment::Environment;
+use crate::lights::Punctual;
+use crate::pass::{ColorKind, ColorPass};
 use crate::prepared::Prepared;
 use crate::shading::{Arrival, load};
 use crate::{DrawError, View};
+
+/// The light that each sRGB byte stands for.
+static LINEAR: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|byte| decode_srgb(byte as f64 / 255.0) as f32));
 
 pub(crate) struct Ground {
     up: [f32; 3],
@@ -31,7 +40,23 @@ pub(crate) struct Ground {
     parallel: bool,
     /// The viewport's left and top, and its right and bottom.
     edges: [[f32; 2]; 2],
+    /// What a white ground gives back of the surrounding light.
+    sky: [f32; 3],
+    lights: Vec<Punctual>,
     contact: Contact,
+    lattice: Lattice,
+}
+
+/// Points of the picture at which the ground's darkness is wanted.
+#[derive(Default)]
+pub(super) struct Spots {
+    pub rows: usize,
+    /// In pixels of the finished picture.
+    pub pixels: [Column; 2],
+    /// For each row, a bit for each point that counts.
+    pub wanted: [u16; ROWS],
+    /// The share of the light that the scene takes.
+    pub darkness: Column,
 }
 
 impl Ground {
@@ -41,6 +66,7 @@ impl Ground {
         stage: &Stage,
         up: DVec3,
         view: &View,
+        environment: Option<&Environment>,
         draw: &mut DrawDepth,
     ) -> Result<Self, DrawError> {
         let (level, lens, port) = (lowest(scene, up), Lens::new(view), view.viewport);
@@ -50,14 +76,27 @@ impl Ground {
         } else {
             [[DVec3::ZERO; 3], [lens.point([0.0; 2], 1.0), steps[0], steps[1]]]
         };
+        let relative = |world: DAffine3| DAffine3 { translation: world.translation - stage.eye, ..world };
         Ok(Self {
             up: up.as_vec3().into(),
             level: (level - stage.eye.dot(up)) as f32,
             rays: rays.map(|parts| parts.map(|part| (affine(&view.pose).matrix3 * part).as_vec3().into())),
             parallel,
             edges: [[port.x, port.y], [port.x + port.width, port.y + port.height]].map(|it| it.map(|at| at as f32)),
+            sky: environment.map_or([0.0; 3], |environment| skylight(simd, environment, up.as_vec3().into())),
+            lights: scene.lights.iter().map(|&(light, world)| Punctual::new(light, relative(world))).collect(),
             contact: Contact::draw(simd, stage, (up, level), draw)?,
+            lattice: Lattice::default(),
         })
+    }
+
+    /// Finds the darkness at the nodes of a lattice over a picture of this size.
+    pub(super) fn survey(&mut self, simd: Simd, shadows: &Shadows, size: [u32; 2]) {
+        self.lattice = Lattice::new(simd, shadows.size, size, |spots, step, noise, arrival| {
+            meet(simd, self, spots, step, noise, &mut arrival.receivers);
+            arrival.cast(simd, shadows, spots.rows);
+            measure(simd, self, shadows, arrival, spots);
+        });
     }
 
     /// Darkens the skybox in `rgba`, or without one puts the darkened background there.
@@ -71,9 +110,15 @@ impl Ground {
         rgba: &mut [Column; 4],
     ) {
         let Some(shadows) = pass.lights.shadows else { return };
-        meet(simd, self, camera, fragments, arrival);
-        arrival.cast(simd, shadows, fragments);
-        darken(simd, self, pass, shadows, fragments.rows.min(ROWS), arrival, rgba);
+        let spots = &mut Spots { rows: fragments.rows.min(ROWS), ..Spots::default() };
+        // Glass magnifies and shrinks what is behind it, which would turn a broad light's grain into a moiré.
+        let smooth = pass.kind == ColorKind::Backdrop;
+        if look_up(simd, self, camera, fragments, smooth, spots) {
+            meet(simd, self, spots, 0.0, &fragments.position, &mut arrival.receivers);
+            arrival.cast(simd, shadows, spots.rows);
+            measure(simd, self, shadows, arrival, spots);
+        }
+        darken(simd, pass, spots, rgba);
     }
 }
 
@@ -89,18 +134,62 @@ fn lowest(scene: &Prepared, up: DVec3) -> f64 {
     meshes.sort_by(|a, b| a.0.total_cmp(&b.0));
     meshes.into_iter().fold(f64::INFINITY, |least, (bound, mesh, world)| {
         let (along, offset) = (world.matrix3.transpose() * up, world.translation.dot(up));
-        let heights = mesh.positions().iter().map(|&point| along.dot(point.map(f64::from).into()) + offset);
-        if bound < least { heights.filter(|height| height.is_finite()).fold(least, f64::min) } else { least }
+        let lowest_of = |points: &[[f32; 3]]| {
+            let heights = points.iter().map(|&point| along.dot(point.map(f64::from).into()) + offset);
+            heights.fold(least, |least, height| if height < least && height.is_finite() { height } else { least })
+        };
+        if bound < least {
+            mesh.positions().par_chunks(1 << 14).map(lowest_of).reduce(|| least, f64::min)
+        } else {
+            least
+        }
     })
 }
 
 kernel! {
-    /// Makes receivers of where rays meet the ground from above. Those of other rays have no normal.
-    fn meet<'a, L>(simd, ground: &'a Ground, camera: &'a Camera, fragments: &'a Fragments, arrival: &'a mut Arrival) {
-        let receivers = &mut arrival.receivers;
+    fn skylight<'a, L>(simd, environment: &'a Environment<'a>, up: [f32; 3]) -> [f32; 3] {
+        let light = environment.diffuse(Vec3::<L>::from(up)).to_array();
+        each!(channel in 3 => Row::from(light[channel]).float(0))
+    }
+}
+
+kernel! {
+    /// Reads fragments' darkness from the lattice, and wants those for which it is too coarse. Returns whether any is.
+    fn look_up<'a, L>(
+        simd,
+        ground: &'a Ground,
+        camera: &'a Camera,
+        fragments: &'a Fragments,
+        smooth: bool,
+        spots: &'a mut Spots,
+    ) -> bool {
+        for row in 0..spots.rows {
+            let ([x, y], [low, high]) = (pixel::<L>(camera, &fragments.position, row), ground.edges);
+            let inside = x.ge(low[0]) & y.ge(low[1]) & x.lt(high[0]) & y.lt(high[1]);
+            let (darkness, sharp) = ground.lattice.read([x, y], smooth);
+            each!(axis in 2 => spots.pixels[axis][row] = [x, y][axis].into());
+            spots.darkness[row] = inside.select(darkness, F32::splat(0.0)).into();
+            spots.wanted[row] = (inside & sharp).bits();
+        }
+        spots.wanted != [0; ROWS]
+    }
+}
+
+kernel! {
+    /// Makes receivers of where the wanted rays meet the ground from above. Those of other rays have no normal.
+    ///
+    /// Receivers that have a spacing get that of rays `step` pixels apart. `noise` has the places that seed them.
+    fn meet<'a, L>(
+        simd,
+        ground: &'a Ground,
+        spots: &'a Spots,
+        step: f32,
+        noise: &'a [Column; 2],
+        receivers: &'a mut Receivers,
+    ) {
         receivers.translucent = false;
-        for row in 0..fragments.rows.min(ROWS) {
-            let ([x, y], [low, high]) = (pixel::<L>(camera, fragments, row), ground.edges);
+        for row in 0..spots.rows {
+            let [x, y] = each!(axis in 2 => spots.pixels[axis][row].f32::<L>());
             let [start, direction] = each!(part in 2 => {
                 let [corner, right, down] = ground.rays[part];
                 Vec3::from(right) * x + Vec3::from(down) * y + corner
@@ -108,44 +197,57 @@ kernel! {
             let (rise, nothing) = (direction.dot(ground.up), Vec3::from(0.0));
             let length = (ground.level - start.dot(ground.up)) / rise;
             let meets = rise.lt(-1e-6) & length.gt(if ground.parallel { f32::MIN } else { 0.0 });
-            let meets = meets & x.ge(low[0]) & y.ge(low[1]) & x.lt(high[0]) & y.lt(high[1]);
+            let meets = meets & Mask::from_bits(spots.wanted[row]);
             let position = meets.select(start + direction * length, nothing);
             let normal = meets.select(Vec3::from(ground.up), nothing);
             receivers.set(row, [position, normal, normal, nothing]);
+            receivers.seed::<L>(row, noise);
+            if let Some(spacing) = &mut receivers.spacing {
+                let [across, down] = each!(axis in 2 => {
+                    let aside = Vec3::from(ground.rays[1][1 + axis]) * length + ground.rays[0][1 + axis];
+                    (aside - direction * (aside.dot(ground.up) / rise)).length()
+                });
+                spacing[row] = meets.select(across.max(down) * step, F32::splat(0.0)).into();
+            }
         }
     }
 }
 
 kernel! {
-    fn darken<'a, L>(
-        simd,
-        ground: &'a Ground,
-        pass: &'a ColorPass<'a>,
-        shadows: &'a Shadows,
-        rows: usize,
-        arrival: &'a Arrival,
-        rgba: &'a mut [Column; 4],
-    ) {
-        let (up, zero) = (Vec3::<L>::from(ground.up), F32::splat(0.0));
-        let sky = if let Some(surround) = &pass.lights.surround { surround.diffuse(up) } else { Vec3::from(0.0) };
-        let (skybox, alpha) = (pass.skybox, f32::from(pass.background[3]) / 255.0);
-        let background = each!(at in 3 => decode_srgb(f64::from(pass.background[at]) / 255.0) as f32);
-        for row in 0..rows {
+    /// The darkness of the wanted spots, from the light that arrives there.
+    fn measure<'a, L>(simd, ground: &'a Ground, shadows: &'a Shadows, arrival: &'a Arrival, spots: &'a mut Spots) {
+        let (up, sky, zero) = (Vec3::<L>::from(ground.up), Vec3::<L>::from(ground.sky), F32::splat(0.0));
+        for row in 0..spots.rows {
+            if spots.wanted[row] == 0 {
+                continue;
+            }
             let position = load::<L>(&arrival.receivers.position, row);
             let kept = arrival.diffuse(&shadows.lobes, row, up, ground.contact.openness(position));
             let (mut lost, mut total) = ((sky - sky * kept).dot(LUMINANCE), sky.dot(LUMINANCE));
-            for (index, light) in pass.lights.punctual.iter().enumerate() {
+            for (index, light) in ground.lights.iter().enumerate() {
                 let (direction, irradiance) = light.at(position);
                 let received = irradiance.dot(LUMINANCE) * direction.dot(up).max(0.0) * FRAC_1_PI;
                 (lost, total) = (lost + received * (1.0 - arrival.light::<L>(index, row)), total + received);
             }
-            let dark = load::<L>(&arrival.receivers.normal, row).dot(up).gt(0.0).select((lost / total).saturate(), zero);
+            let meets = load::<L>(&arrival.receivers.normal, row).dot(up).gt(0.0);
+            let darkness = meets.select((lost / total).saturate(), zero);
+            spots.darkness[row] = Mask::from_bits(spots.wanted[row]).select(darkness, spots.darkness[row].f32()).into();
+        }
+    }
+}
+
+kernel! {
+    fn darken<'a, L>(simd, pass: &'a ColorPass<'a>, spots: &'a Spots, rgba: &'a mut [Column; 4]) {
+        let (skybox, alpha) = (pass.skybox, f32::from(pass.background[3]) / 255.0);
+        let background = each!(at in 3 => LINEAR[usize::from(pass.background[at])]);
+        for row in 0..spots.rows {
+            let darkness = spots.darkness[row].f32::<L>();
             for channel in 0..3 {
                 let plain = F32::splat(background[channel] * alpha);
                 let behind = if skybox { rgba[channel][row].f32() } else { plain };
-                rgba[channel][row] = (behind * (1.0 - dark)).into();
+                rgba[channel][row] = (behind * (1.0 - darkness)).into();
             }
-            rgba[3][row] = F32::splat(if skybox { 1.0 } else { alpha }).lerp(1.0, dark).into();
+            rgba[3][row] = F32::splat(if skybox { 1.0 } else { alpha }).lerp(1.0, darkness).into();
         }
     }
 }

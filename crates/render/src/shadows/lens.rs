@@ -1,7 +1,7 @@
 //! From pixels and depths back to eye space.
 
 use glam::DVec3;
-use zscale_raster::{EMPTY_DEPTH, Fragments};
+use zscale_raster::{Column, EMPTY_DEPTH};
 use zscale_simd::{F32, Lanes, each};
 
 use crate::View;
@@ -41,6 +41,7 @@ impl Lens {
 
 /// Where a row of fragments lies, in pixels of the finished picture from its top left corner.
 #[inline(always)]
-pub(super) fn pixel<L: Lanes>(camera: &Camera, fragments: &Fragments, row: usize) -> [F32<L>; 2] {
-    each!(axis in 2 => (fragments.position[axis][row].f32::<L>() + camera.grid.origin[axis] as f32) / f32::from(camera.supersampling))
+pub(super) fn pixel<L: Lanes>(camera: &Camera, position: &[Column; 2], row: usize) -> [F32<L>; 2] {
+    let (origin, scale) = (camera.grid.origin, 1.0 / f32::from(camera.supersampling));
+    each!(axis in 2 => (position[axis][row].f32::<L>() + origin[axis] as f32) * scale)
 }

@@ -7,8 +7,10 @@ use std::f32::consts::PI;
 
 use glam::Vec3 as Vector;
 use zscale_simd::{F32, Lanes, Row, Simd, Vec3, WIDTH, each, kernel};
+use zscale_texture::filtered_slot;
 
 use crate::environment::Environment;
+use crate::{Lighting, Settings, Surround};
 
 /// The sphere is sampled on an octahedron with this many cells a side, blurred just enough to lose no sun between them.
 const CELLS: usize = 128;
@@ -29,6 +31,7 @@ const WIDEST: f32 = 0.3;
 /// Rec. 709's weights.
 pub(super) const LUMINANCE: [f32; 3] = [0.2126, 0.7152, 0.0722];
 
+#[derive(Clone)]
 pub(crate) struct Lobe {
     pub direction: [f32; 3],
     /// The tangent of its angular radius.
@@ -39,13 +42,33 @@ pub(crate) struct Lobe {
     pub faint: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Lobes {
     /// The brightest first.
     pub bright: Vec<Lobe>,
     /// The rest's irradiance over π: its mean, and each channel's change along the normal.
     mean: [f32; 3],
     gradient: [[f32; 3]; 3],
+}
+
+/// The lobes last found, with the light that they were found in. Neither the scene nor the camera bears on them.
+#[derive(Default)]
+pub(super) struct KnownLobes(Option<(Lighting, Surround, Lobes)>);
+
+impl KnownLobes {
+    /// `environment` is the one that the settings describe.
+    pub fn find(&mut self, simd: Simd, settings: &Settings, environment: &Environment) -> Lobes {
+        let Settings { lighting, surround, .. } = settings;
+        self.0.take_if(|(known, placed, _)| {
+            let same = match (&*known, lighting) {
+                (Lighting::Studio, Lighting::Studio) => true,
+                (Lighting::Panorama(a), Lighting::Panorama(b)) => std::ptr::eq(filtered_slot(a), filtered_slot(b)),
+                _ => false,
+            };
+            !same || (placed.turn, placed.intensity) != (surround.turn, surround.intensity)
+        });
+        self.0.get_or_insert_with(|| (lighting.clone(), *surround, Lobes::find(simd, environment))).2.clone()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -63,7 +86,7 @@ impl Sample {
 }
 
 impl Lobes {
-    pub(super) fn find(simd: Simd, environment: &Environment) -> Self {
+    fn find(simd: Simd, environment: &Environment) -> Self {
         let samples = samples(simd, environment);
         let total: f32 = samples.iter().map(Sample::power).sum();
         let above_mean = |sample: &Sample| {

@@ -1,17 +1,24 @@
 //! Shadows and ambient occlusion. Everything here comes from depth-only passes that run before the picture's own.
 //!
 //! `lobes` finds the directions from which the surrounding light mostly comes. For those and for the scene's lights,
-//! `fit` lays out maps, helped by a small picture of what the camera sees, and `filter` reads them. `occlusion` works
-//! on the picture's depth, and `contact` on the scene as seen from above and below. While tiles are drawn,
-//! `shading::arrival` asks them about surfaces, and `ground` about the pixels that no surface covers.
+//! `fit` lays out maps, helped by a small picture of what the camera sees, and each gets a `pyramid` of coarser ones. A
+//! `caster` finds where points lie in its maps and puts them in a `queue`, for which `filter` reads the maps.
+//! `occlusion` works on the picture's depth, and `contact` on the scene as seen from above and below. While tiles are
+//! drawn, `shading::arrival` asks them about surfaces, and `ground`, where its `lattice` is too coarse, about the
+//! pixels that no surface covers. By `sharing`, most fragments of a pixel need not ask.
 
+mod caster;
 mod contact;
 mod filter;
 mod fit;
 mod ground;
+mod lattice;
 mod lens;
 mod lobes;
 mod occlusion;
+mod pyramid;
+mod queue;
+mod sharing;
 
 use glam::{DAffine3, DVec3};
 use zscale_geometry::{Bounds, Viewport, affine};
@@ -19,13 +26,17 @@ use zscale_raster::DepthFormat;
 use zscale_scene::{Light, LightKind};
 use zscale_simd::Simd;
 
-use self::filter::{Caster, Spiral};
-pub(crate) use self::filter::{Receivers, visibility};
+use self::caster::Caster;
+pub(crate) use self::caster::Receivers;
+use self::filter::Spiral;
+pub(crate) use self::filter::{Filter, visibility};
 use self::fit::{Emitter, Stage};
 pub(crate) use self::ground::Ground;
 use self::lens::Lens;
+use self::lobes::KnownLobes;
 pub(crate) use self::lobes::Lobes;
 pub(crate) use self::occlusion::{Occlusion, openness};
+pub(crate) use self::sharing::Sharing;
 use crate::environment::Environment;
 use crate::pass::{DataKind, DepthPass};
 use crate::placement::Faces;
@@ -62,18 +73,21 @@ pub(crate) type DrawDepth<'a> = dyn FnMut(&DepthPass, &mut [u32]) -> Result<(), 
 /// What a frame's shading reads. Keeps its memory between frames.
 #[derive(Default)]
 pub(crate) struct Shadows {
-    /// The depths of all maps, one after another.
+    /// The pyramids of all maps, one after another.
     texels: Vec<u32>,
     spiral: Spiral,
     /// For the first of the scene's lights.
     pub lights: Vec<Caster>,
     pub lobes: Lobes,
+    known_lobes: KnownLobes,
     /// For each lobe.
     pub lobe_casters: Vec<Caster>,
     pub occlusion: Option<Occlusion>,
     pub ground: Option<Ground>,
     /// The length of the scene's diagonal.
     pub size: f32,
+    /// The side of a pixel of the finished picture: at the eye, and its growth with distance.
+    pixel: [f32; 2],
 }
 
 impl Shadows {
@@ -87,7 +101,8 @@ impl Shadows {
         environment: Option<&Environment>,
         draw: &mut DrawDepth,
     ) -> Result<bool, DrawError> {
-        *self = Self { texels: std::mem::take(&mut self.texels), ..Self::default() };
+        let Self { texels, known_lobes, occlusion: spent, .. } = std::mem::take(self);
+        self.texels = texels;
         let Shadowing { cast, ground, occlusion, occlusion_radius, softness } = frame.shadowing;
         if !(cast || occlusion || ground.is_some()) {
             return Ok(false);
@@ -103,10 +118,11 @@ impl Shadows {
         }
         if let (true, Some(_), Some(middle)) = (occlusion, environment, stage.seen.get(stage.seen.len() / 2)) {
             let radius = occlusion_radius.unwrap_or(middle.1 * f64::from(frame.size[0].min(frame.size[1])) / 8.0);
-            self.occlusion = Some(Occlusion::draw(simd, view, frame.size, radius, draw)?);
+            self.occlusion = Some(Occlusion::draw(simd, view, frame.size, radius, spent, draw)?);
         }
         if cast {
-            self.lobes = environment.map(|environment| Lobes::find(simd, environment)).unwrap_or_default();
+            self.known_lobes = known_lobes;
+            self.lobes = environment.map(|light| self.known_lobes.find(simd, frame, light)).unwrap_or_default();
             let mut emitters = emitters(scene, libm::tan(softness.to_radians()));
             let own = emitters.len();
             emitters.extend(
@@ -118,10 +134,14 @@ impl Shadows {
             self.lights = self.draw_maps(&stage, &emitters, frame, draw)?;
             self.lobe_casters = self.lights.split_off(own);
         }
-        if let Some(up) = stage.up {
-            self.ground = Some(Ground::draw(simd, scene, &stage, up, view, draw)?);
-        }
         (self.size, self.spiral) = (stage.size as f32, Spiral::new());
+        let pixel = Lens::new(view).step[1].abs() as f32;
+        self.pixel = if view.projection.orthographic { [pixel, 0.0] } else { [0.0, pixel] };
+        if let Some(up) = stage.up {
+            let mut ground = Ground::draw(simd, scene, &stage, up, view, environment, draw)?;
+            ground.survey(simd, self, frame.size);
+            self.ground = Some(ground);
+        }
         Ok(true)
     }
 
@@ -139,19 +159,16 @@ impl Shadows {
         }
         let (mut casters, mut start) = (Vec::new(), 0);
         for emitter in emitters {
-            let mut caster = Caster::new(emitter, stage, emitter.side(side));
+            let side = emitter.side(side);
+            let mut caster = Caster::new(emitter, stage, side);
             let faces = if emitter.position.is_some() { Faces::Visible } else { Faces::All };
-            for window in fit::windows(emitter, stage, caster.side) {
-                let end = start + (caster.side * caster.side) as usize;
-                // The last texels of a map are read four at a time too.
-                self.texels.resize(self.texels.len().max(end + 4), 0);
-                let pass = DepthPass {
-                    kind: DataKind::Casters,
-                    view: window.view(caster.side),
-                    size: [caster.side; 2],
-                    faces,
-                };
-                draw(&pass, &mut self.texels[start..end])?;
+            for window in fit::windows(emitter, stage, side) {
+                let end = start + caster.pyramid.words();
+                let length = self.texels.len().max(end);
+                zscale_memory::resize(&mut self.texels, length, 0);
+                let pass = DepthPass { kind: DataKind::Casters, view: window.view(side), size: [side; 2], faces };
+                draw(&pass, &mut self.texels[start..][..(side * side) as usize])?;
+                caster.pyramid.build(&mut self.texels[start..end]);
                 caster.add(&window, stage, start as u32);
                 start = end;
             }
