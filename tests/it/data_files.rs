@@ -1,7 +1,7 @@
 //! The command's data outputs, `pick`, and the files' formats.
 
 use serde_json::json;
-use zscale::{Frame, Renderer};
+use zscale::{Frame, Label, Renderer};
 
 use crate::fixtures::{Folder, assert_close, files_under};
 
@@ -14,6 +14,7 @@ exposure = 20
 [[primitive]]
 type = 'box'
 name = 'crate'
+class = 7
 size = [2, 2, 2]
 ";
 
@@ -56,6 +57,61 @@ fn arrays_hold_what_the_library_gives() {
             std::fs::remove_file(folder.path(name)).unwrap();
         }
     }
+}
+
+#[test]
+fn every_label_has_a_flag() {
+    let (folder, later) = (folder(), "1,0,0,1,0,1,0,0,0,0,1,5");
+    let mut loaded = zscale::load(folder.path("box.toml")).unwrap();
+    loaded.options.set("flow-pose", later).unwrap();
+    for &label in Label::ALL {
+        let (mut frame, flag) = (Frame::new().with_label(label), label.name().replace('_', "-"));
+        Renderer::new().render_into(&loaded.scene, &loaded.options, &mut frame).unwrap();
+        for name in ["l.npy", "l.png"] {
+            assert_eq!(
+                folder.zscale(&format!("render @box.toml -o @o.png --flow-pose {later} --{flag} @{name}")).stderr,
+                ""
+            );
+        }
+        let bytes = std::fs::read(folder.path("l.npy")).unwrap();
+        let shape = if label.is_float() { format!("(8, 12, {})", label.channels()) } else { "(8, 12)".into() };
+        assert!(String::from_utf8_lossy(&bytes[..128]).contains(&shape), "{flag}");
+        assert_eq!(words(&bytes[128..]), frame.label(label).unwrap(), "{flag}");
+        assert_eq!(folder.picture("l.png").pixels().filter(|pixel| pixel.0 != [0, 0, 0, 255]).count(), 16, "{flag}");
+    }
+}
+
+#[test]
+fn objects_are_written_in_cocos_terms() {
+    let folder = folder();
+    assert_eq!(folder.zscale("render @box.toml -o @out.png --objects @o.json").stderr, "");
+    let written: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.path("o.json")).unwrap()).unwrap();
+    let segmentation = json!({ "size": [8, 12], "counts": [26, 4, 4, 4, 4, 4, 4, 4, 42] });
+    let mask = json!({ "area": 16, "bbox": [3, 2, 4, 4], "segmentation": segmentation });
+    let object = json!({ "id": 1, "name": "crate", "class": 7, "visible_share": 1.0, "visible": mask, "amodal": mask });
+    assert_eq!(written, json!({ "objects": [object] }));
+}
+
+#[test]
+fn depth_is_written_in_16_bits_and_as_exr() {
+    let folder = folder();
+    assert_eq!(folder.zscale("render @box.toml -o @o.png --depth @d.png --depth-scale 5000").stderr, "");
+    let image::DynamicImage::ImageLuma16(steps) = image::open(folder.path("d.png")).unwrap() else {
+        panic!("not grey")
+    };
+    assert_eq!([steps[(4, 3)].0, steps[(0, 0)].0], [[20_000], [0]]);
+    let run = folder.zscale("render @box.toml -o @o.png --depth @d.png --depth-scale 20000");
+    assert!(run.status == 2 && run.stderr.contains("16 bits reach to 3.27675"), "{}", run.stderr);
+
+    assert_eq!(folder.zscale("render @box.toml -o @o.png --depth @d.exr").stderr, "");
+    let bytes = std::fs::read(folder.path("d.exr")).unwrap();
+    assert!(bytes[8..].starts_with(b"channels\0chlist\0\x13\0\0\0Z\0"));
+    // Each line is its number, its length and its values.
+    let lines = words(&bytes[bytes.len() - 8 * 56..]);
+    assert_eq!(
+        Vec::from_iter(lines.chunks(14).flat_map(|line| &line[2..]).copied()),
+        bits(&frame(&folder).depth().unwrap())
+    );
 }
 
 #[test]
@@ -124,6 +180,10 @@ fn a_mistake_is_named_before_anything_is_written() {
         ("render @box.toml -o @a.png --depth @d.npy --size 9000x1 --aa ssaa2", "at most 8192"),
         ("render @box.toml -o @a.png --extrinsics 2,0,0,0,0,2,0,0,0,0,2,5", "a rotation and a translation"),
         ("render @box.toml -o @a.png --intrinsics 0,1,2,3", "focal lengths above 0"),
+        ("render @box.toml -o @a.png --flow @f.npy", "set `flow-time` or `flow-pose`"),
+        ("render @box.toml -o @a.png --objects @o.npy", "must end in .json"),
+        ("render @box.toml -o @a.png --distortion 0.1,0,0", "four or five finite numbers"),
+        ("render @box.toml -o @a.png --distortion 0.1,0,0,0 --ortho 2", "an orthographic view has no lens"),
         ("pick @box.toml --pixel 12,0", "outside the picture, which is 12x8"),
         ("pick @box.toml --pixel -1,0", "`pixel` cannot be"),
     ];

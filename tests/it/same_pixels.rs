@@ -28,6 +28,7 @@ pub const FEATURES: &[Feature] = &[
     ("orthographic", |it| it.set("ortho", "4")),
     ("no far plane", |it| it.set("far", "inf")),
     ("viewport", |it| it.set("viewport", "10.3,-7,90,60")),
+    ("lens distortion", |it| it.set("distortion", "-0.1,0.02,0.01,-0.01")),
     ("oblong pixels", |it| it.options = it.options.clone().fov(50.0).display_aspect([1.0, 1.0])),
     ("depth format", |it| it.options = it.options.clone().depth_bits(DepthBits::D16).depth_range([0.2, 0.9])),
     ("transparent background", |it| it.options = it.options.clone().background(Background::Transparent)),

@@ -2,6 +2,7 @@
 
 mod growth;
 mod heap;
+mod labels;
 mod look;
 mod peer;
 mod reading;
@@ -34,6 +35,7 @@ const MEASUREMENTS: &[(&str, Measurement)] = &[
     ("depth", trees::depth),
     ("views", views::views),
     ("panorama", views::panorama),
+    ("labels", labels::labels),
     ("memory", reuse::memory),
     ("sharing", reuse::sharing),
     ("steady", reuse::steady),

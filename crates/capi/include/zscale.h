@@ -331,7 +331,7 @@ typedef struct zscale_buffers {
     uint32_t *raw_depth;
     // Its length.
     size_t raw_depth_bytes;
-    // Three floats a pixel: the unit normal in the world, or zeros.
+    // Three floats a pixel: the unit normal, by default in the world, or zeros.
     float *normals;
     // Its length.
     size_t normal_bytes;
@@ -343,6 +343,39 @@ typedef struct zscale_buffers {
     float *linear;
     // Its length.
     size_t linear_bytes;
+    // One integer a pixel: the class of that node, or of the nearest one above it that has a class, or 0.
+    uint32_t *classes;
+    // Its length.
+    size_t class_bytes;
+    // Three floats a pixel: the linear base colour, or zeros.
+    float *albedo;
+    // Its length.
+    size_t albedo_bytes;
+    // Two floats a pixel: the texture coordinates, or zeros.
+    float *uvs;
+    // Its length.
+    size_t uv_bytes;
+    // One integer a pixel: the triangle's index in its mesh, or UINT32_MAX.
+    uint32_t *triangles;
+    // Its length.
+    size_t triangle_bytes;
+    // Three floats a pixel: the weights of that triangle's vertices, or zeros.
+    float *barycentrics;
+    // Its length.
+    size_t barycentric_bytes;
+    // Three floats a pixel: the position in the node's own space, or zeros.
+    float *object_coords;
+    // Its length.
+    size_t object_coord_bytes;
+    // Two floats a pixel: how many pixels to the right and down the point moves, to the state that `flow_to` and the
+    // options "flow-time" and "flow-pose" give. Zeros where nothing is drawn, and NaN for a point that is then gone.
+    float *flow;
+    // Its length.
+    size_t flow_bytes;
+    // Another state of the scene, with the same nodes, for `flow` to lead to; or NULL for the scene itself.
+    const struct zscale_scene *flow_to;
+    // If not 0, the renderer finds the frame's objects, for zscale_renderer_object. No buffer is then needed.
+    size_t find_objects;
 } zscale_buffers;
 
 // A camera with everything automatic worked out. Matrices are row by row, and multiply column vectors.
@@ -361,7 +394,30 @@ typedef struct zscale_camera {
     double near_plane;
     // The distance to the far plane, which may be infinite.
     double far_plane;
+    // OpenCV's k1, k2, p1, p2 and k3. The option "distortion" takes them.
+    double distortion[5];
 } zscale_camera;
+
+// A node that has a class, with the nodes below it that have none; or else a single node. A box is the first column,
+// the first row, the width and the height, or zeros. Rows count from the top, even after `bottom_up`.
+typedef struct zscale_object {
+    // Set by zscale_renderer_object.
+    size_t struct_size;
+    // The node that stands for it.
+    uint32_t node;
+    // That node's class, or 0.
+    uint32_t class_id;
+    // The number of pixels in which it is the nearest surface.
+    uint32_t visible_area;
+    // The number of the picture's pixels that it would cover if it were alone.
+    uint32_t amodal_area;
+    // The box around the visible pixels.
+    uint32_t visible_box[4];
+    // The box around the amodal pixels.
+    uint32_t amodal_box[4];
+    // The first area over the second.
+    double visible_share;
+} zscale_object;
 
 // The call did its work.
 #define ZSCALE_OK 0
@@ -586,6 +642,28 @@ zscale_status zscale_renderer_camera(const struct zscale_renderer *renderer,
                                      const struct zscale_options *options,
                                      struct zscale_camera *camera,
                                      size_t size);
+
+// The number of objects that would cover a pixel of the last frame if nothing hid them; 0 unless its buffers set
+// `find_objects`.
+zscale_status zscale_renderer_object_count(const struct zscale_renderer *renderer, size_t *count);
+
+// One of those objects, counted from 0 in the order of their nodes. `size` is `sizeof *object`.
+zscale_status zscale_renderer_object(const struct zscale_renderer *renderer,
+                                     size_t index,
+                                     struct zscale_object *object,
+                                     size_t size);
+
+// Writes a byte for each pixel, top row first: 1 where the object is seen, or if `amodal` is not 0, where it would be
+// if it were alone; elsewhere 0.
+zscale_status zscale_renderer_object_mask(const struct zscale_renderer *renderer,
+                                          size_t index,
+                                          uint32_t amodal,
+                                          uint8_t *mask,
+                                          size_t mask_bytes);
+
+// Writes a `depth` buffer as .npy, as .exr, or as a 16-bit .png of each distance times `scale`, such as 1000 for
+// millimetres. A distance that does not fit is an error. On failure, a file already there stays as it was.
+zscale_status zscale_save_depth(const char *path, const float *depth, uint32_t width, uint32_t height, double scale);
 
 #ifdef __cplusplus
 }  // extern "C"

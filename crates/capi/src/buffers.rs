@@ -3,12 +3,12 @@
 use std::ffi::c_void;
 
 use rayon::prelude::*;
-use zscale::{Buffer, Camera, Options, RenderWarning, Renderer, Scene};
+use zscale::{Buffer, Camera, Label, Options, Renderer, Scene};
 
 use crate::growable::{self, growable};
 use crate::options::zscale_options;
 use crate::pointers::{Loans, bits, required};
-use crate::renderer::zscale_renderer;
+use crate::renderer::{Findings, zscale_renderer};
 use crate::scene::zscale_scene;
 use crate::status::{Failure, Result, ZSCALE_ERROR_BUFFER, ZSCALE_ERROR_NULL, guard, zscale_status};
 use crate::texture::{ZSCALE_FORMAT_BGRA, ZSCALE_FORMAT_RGBA};
@@ -46,7 +46,7 @@ pub struct zscale_buffers {
     pub raw_depth: *mut u32,
     /// Its length.
     pub raw_depth_bytes: usize,
-    /// Three floats a pixel: the unit normal in the world, or zeros.
+    /// Three floats a pixel: the unit normal, by default in the world, or zeros.
     pub normals: *mut f32,
     /// Its length.
     pub normal_bytes: usize,
@@ -58,9 +58,42 @@ pub struct zscale_buffers {
     pub linear: *mut f32,
     /// Its length.
     pub linear_bytes: usize,
+    /// One integer a pixel: the class of that node, or of the nearest one above it that has a class, or 0.
+    pub classes: *mut u32,
+    /// Its length.
+    pub class_bytes: usize,
+    /// Three floats a pixel: the linear base colour, or zeros.
+    pub albedo: *mut f32,
+    /// Its length.
+    pub albedo_bytes: usize,
+    /// Two floats a pixel: the texture coordinates, or zeros.
+    pub uvs: *mut f32,
+    /// Its length.
+    pub uv_bytes: usize,
+    /// One integer a pixel: the triangle's index in its mesh, or UINT32_MAX.
+    pub triangles: *mut u32,
+    /// Its length.
+    pub triangle_bytes: usize,
+    /// Three floats a pixel: the weights of that triangle's vertices, or zeros.
+    pub barycentrics: *mut f32,
+    /// Its length.
+    pub barycentric_bytes: usize,
+    /// Three floats a pixel: the position in the node's own space, or zeros.
+    pub object_coords: *mut f32,
+    /// Its length.
+    pub object_coord_bytes: usize,
+    /// Two floats a pixel: how many pixels to the right and down the point moves, to the state that `flow_to` and the
+    /// options "flow-time" and "flow-pose" give. Zeros where nothing is drawn, and NaN for a point that is then gone.
+    pub flow: *mut f32,
+    /// Its length.
+    pub flow_bytes: usize,
+    /// Another state of the scene, with the same nodes, for `flow` to lead to; or NULL for the scene itself.
+    pub flow_to: *const zscale_scene,
+    /// If not 0, the renderer finds the frame's objects, for zscale_renderer_object. No buffer is then needed.
+    pub find_objects: usize,
 }
 
-growable!(zscale_buffers, first: linear_bytes at 120, last: linear_bytes);
+growable!(zscale_buffers, first: linear_bytes at 120, last: find_objects);
 
 struct Slices<'a> {
     bgra: bool,
@@ -70,9 +103,27 @@ struct Slices<'a> {
     /// Floats, by their bits: with no `raw_depth`, the raw depth is drawn here and converted in place.
     depth: Option<&'a mut [u32]>,
     raw_depth: Option<&'a mut [u32]>,
-    normals: Option<&'a mut [[f32; 3]]>,
-    ids: Option<&'a mut [u32]>,
+    /// Each that is given, with the name of its length.
+    labels: Vec<(Label, &'static str, &'a mut [u32])>,
+    flow_to: Option<&'a Scene>,
+    find_objects: bool,
     linear: Option<&'a mut [[f32; 4]]>,
+}
+
+impl zscale_buffers {
+    /// Each label, with the names and the values of its two fields.
+    fn labels(&self) -> [(Label, [&'static str; 2], *mut u32, usize); Label::ALL.len()] {
+        macro_rules! fields {
+            ($($label:ident $start:ident $bytes:ident),+) => {
+                [$((Label::$label, [stringify!($start), stringify!($bytes)], self.$start.cast(), self.$bytes)),+]
+            };
+        }
+        fields!(
+            Normals normals normal_bytes, Ids ids id_bytes, Classes classes class_bytes, Albedo albedo albedo_bytes,
+            Uvs uvs uv_bytes, Triangles triangles triangle_bytes, Barycentrics barycentrics barycentric_bytes,
+            ObjectCoords object_coords object_coord_bytes, Flow flow flow_bytes
+        )
+    }
 }
 
 impl Slices<'_> {
@@ -88,7 +139,7 @@ impl Slices<'_> {
         }
         let mut loans = Loans::default();
         // SAFETY: the caller's promise. The renderer only writes, and `draw` reads only the pixels that it wrote.
-        let slices = unsafe {
+        let mut slices = unsafe {
             Self {
                 bgra: given.color_format == ZSCALE_FORMAT_BGRA,
                 bottom_up: given.bottom_up != 0,
@@ -96,22 +147,31 @@ impl Slices<'_> {
                 color: loans.take("color", given.color.cast(), given.color_bytes)?,
                 depth: loans.take("depth", given.depth, given.depth_bytes)?.map(bits),
                 raw_depth: loans.take("raw_depth", given.raw_depth, given.raw_depth_bytes)?,
-                normals: loans.take("normals", given.normals.cast(), given.normal_bytes)?,
-                ids: loans.take("ids", given.ids, given.id_bytes)?,
+                labels: Vec::new(),
+                flow_to: given.flow_to.as_ref().map(|later| &later.scene),
+                find_objects: given.find_objects != 0,
                 linear: loans.take("linear", given.linear.cast(), given.linear_bytes)?,
             }
         };
-        if loans.is_empty() { Err(Failure::new(ZSCALE_ERROR_NULL, "every buffer is NULL")) } else { Ok(slices) }
+        for (label, [name, length], start, bytes) in given.labels() {
+            // SAFETY: as above. Any bits are a float.
+            slices.labels.extend(unsafe { loans.take(name, start, bytes) }?.map(|bits| (label, length, bits)));
+        }
+        if loans.is_empty() && !slices.find_objects {
+            Err(Failure::new(ZSCALE_ERROR_NULL, "every buffer is NULL"))
+        } else {
+            Ok(slices)
+        }
     }
 
-    fn draw(mut self, renderer: &mut Renderer, scene: &Scene, options: &Options) -> Result<Vec<RenderWarning>> {
+    fn draw(mut self, renderer: &mut Renderer, scene: &Scene, options: &Options) -> Result<Findings> {
         self.check_lengths(Buffer::size_for(options))?;
         let report = renderer.render_to_buffer(scene, options, self.buffer())?;
         self.convert_depth(&report.camera);
         if self.bottom_up {
             self.flip(report.camera.size());
         }
-        Ok(report.warnings)
+        Ok((report.warnings, report.objects.unwrap_or_default()))
     }
 
     /// The renderer checks those that it is handed, but not in bytes nor by C's names.
@@ -123,11 +183,11 @@ impl Slices<'_> {
             ("color_bytes", self.color.as_deref().map(size_of_val), color),
             ("depth_bytes", self.depth.as_deref().map(size_of_val), packed(4)),
             ("raw_depth_bytes", self.raw_depth.as_deref().map(size_of_val), packed(4)),
-            ("normal_bytes", self.normals.as_deref().map(size_of_val), packed(12)),
-            ("id_bytes", self.ids.as_deref().map(size_of_val), packed(4)),
             ("linear_bytes", self.linear.as_deref().map(size_of_val), packed(16)),
         ];
-        match lengths.into_iter().find(|(_, found, needed)| found.is_some_and(|found| found < *needed)) {
+        let labels =
+            self.labels.iter().map(|(label, name, bits)| (*name, Some(bits.len() * 4), packed(4 * label.channels())));
+        match lengths.into_iter().chain(labels).find(|(_, found, needed)| found.is_some_and(|found| found < *needed)) {
             Some((name, _, needed)) => {
                 let message = format!("`{name}` is too small: a picture of {width}x{height} needs {needed}");
                 Err(Failure::new(ZSCALE_ERROR_BUFFER, message))
@@ -148,11 +208,14 @@ impl Slices<'_> {
         if let Some(depth) = self.raw_depth.as_deref_mut().or(self.depth.as_deref_mut()) {
             buffer = buffer.raw_depth(depth);
         }
-        if let Some(normals) = self.normals.as_deref_mut() {
-            buffer = buffer.normals(normals);
+        for (label, _, bits) in &mut self.labels {
+            buffer = buffer.label(*label, bits);
         }
-        if let Some(ids) = self.ids.as_deref_mut() {
-            buffer = buffer.ids(ids);
+        if let Some(later) = self.flow_to {
+            buffer = buffer.flow_to(later);
+        }
+        if self.find_objects {
+            buffer = buffer.objects();
         }
         if let Some(linear) = self.linear.as_deref_mut() {
             buffer = buffer.linear(linear);
@@ -173,10 +236,12 @@ impl Slices<'_> {
     fn flip(self, size: [u32; 2]) {
         let [width, height] = size.map(|side| side as usize);
         flip(self.color, width * 4, self.stride.unwrap_or(width * 4), height);
-        for plane in [self.depth, self.raw_depth, self.ids] {
+        for plane in [self.depth, self.raw_depth] {
             flip(plane, width, width, height);
         }
-        flip(self.normals, width, width, height);
+        for (label, _, bits) in self.labels {
+            flip(Some(bits), width * label.channels(), width * label.channels(), height);
+        }
         flip(self.linear, width, width, height);
     }
 }

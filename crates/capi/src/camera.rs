@@ -27,9 +27,11 @@ pub struct zscale_camera {
     pub near_plane: f64,
     /// The distance to the far plane, which may be infinite.
     pub far_plane: f64,
+    /// OpenCV's k1, k2, p1, p2 and k3. The option "distortion" takes them.
+    pub distortion: [f64; 5],
 }
 
-growable!(zscale_camera, first: far_plane at 408, last: far_plane);
+growable!(zscale_camera, first: far_plane at 408, last: distortion);
 
 impl From<Camera> for zscale_camera {
     fn from(camera: Camera) -> Self {
@@ -43,6 +45,7 @@ impl From<Camera> for zscale_camera {
             intrinsics: camera.intrinsics().unwrap_or_default(),
             near_plane: camera.near(),
             far_plane: camera.far(),
+            distortion: camera.distortion().unwrap_or_default(),
             ..Self::default()
         }
     }

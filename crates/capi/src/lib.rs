@@ -38,6 +38,7 @@ pub mod renderer;
 
 pub mod buffers;
 pub mod camera;
+pub mod objects;
 
 mod growable;
 mod pointers;

@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::mem::{self, MaybeUninit};
 
-use zscale::{Frame, RenderWarning, Renderer, SimdLevel};
+use zscale::{Frame, Object, RenderWarning, Renderer, SimdLevel};
 
 use crate::options::zscale_options;
 use crate::pointers::{Text, Texts, create, give, required};
@@ -37,23 +37,27 @@ pub struct zscale_renderer {
     renderer: Renderer,
     pub(crate) threads: Threads,
     warnings: Texts,
+    pub(crate) objects: Vec<Object>,
 }
 
+pub(crate) type Findings = (Vec<RenderWarning>, Vec<Object>);
+
 impl zscale_renderer {
-    /// Has the threads draw a frame, and keeps its warnings. `frame` may borrow buffers of numbers to fill.
-    pub(crate) fn draw(&mut self, frame: impl FnOnce(&mut Renderer) -> Result<Vec<RenderWarning>> + Send) -> Result {
-        self.warnings = Texts::default();
+    /// Has the threads draw a frame, and keeps its warnings and objects. `frame` may borrow buffers of numbers to fill.
+    pub(crate) fn draw(&mut self, frame: impl FnOnce(&mut Renderer) -> Result<Findings> + Send) -> Result {
+        (self.warnings, self.objects) = Default::default();
         if self.threads.are_lost() {
             self.threads = Threads::start(self.threads.count() as u32)?;
         }
         let simd = self.renderer.simd();
         // SAFETY: the renderer is forgotten below, and the rest is numbers.
-        let warnings = unsafe { self.threads.run_changing(|| frame(&mut self.renderer)) };
+        let findings = unsafe { self.threads.run_changing(|| frame(&mut self.renderer)) };
         if self.threads.are_lost() {
             mem::forget(mem::take(&mut self.renderer));
             self.renderer = Renderer::new().with_simd(simd)?;
         }
-        self.warnings = Texts::new(warnings?);
+        let (warnings, objects) = findings?;
+        (self.warnings, self.objects) = (Texts::new(warnings), objects);
         Ok(())
     }
 }
@@ -73,7 +77,12 @@ pub extern "C" fn zscale_renderer_new(
                 None if simd == ZSCALE_SIMD_AUTO => Renderer::new(),
                 None => return Err(Failure::unknown_code("simd", simd, "ZSCALE_SIMD")),
             };
-            Ok(zscale_renderer { renderer, threads: Threads::start(threads)?, warnings: Texts::default() })
+            Ok(zscale_renderer {
+                renderer,
+                threads: Threads::start(threads)?,
+                warnings: Texts::default(),
+                objects: Vec::new(),
+            })
         })
     })
 }
@@ -144,7 +153,7 @@ pub unsafe extern "C" fn zscale_render_to_file(
             let mut frame = if linear { Frame::new().with_linear().without_rgba8() } else { Frame::new() };
             renderer.render_into(scene, options, &mut frame)?;
             frame.save(path)?;
-            Ok(frame.warnings().to_vec())
+            Ok((frame.warnings().to_vec(), Vec::new()))
         })
     })
 }

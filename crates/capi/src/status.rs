@@ -85,9 +85,11 @@ impl<E: Into<Error>> From<E> for Failure {
                 _ => ZSCALE_ERROR_MALFORMED,
             },
             Error::Save(_) => ZSCALE_ERROR_IO,
-            Error::Option(_) | Error::Camera(_) | Error::Motion(_) | Error::TooManySamples { .. } => {
-                ZSCALE_ERROR_OPTION
-            }
+            Error::Option(_)
+            | Error::Camera(_)
+            | Error::Motion(_)
+            | Error::FlowLeadsNowhere
+            | Error::TooManySamples { .. } => ZSCALE_ERROR_OPTION,
             Error::Buffer(_) => ZSCALE_ERROR_BUFFER,
             Error::SimdUnavailable(_) => ZSCALE_ERROR_UNSUPPORTED,
             Error::Threads { .. } => ZSCALE_ERROR_THREADS,

@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod console;
+mod data_flags;
 mod outputs;
 mod process;
 mod queue;

@@ -7,48 +7,14 @@ use clap::{Arg, ArgMatches};
 use serde_json::{Value, json};
 use zscale::{Error, Frame, Loaded};
 
+use crate::data_flags::{DATA, Data};
 use crate::{Failure, arguments};
 
 /// The extensions of pictures.
 const PICTURES: [&str; 5] = ["png", "jpg", "jpeg", "webp", "exr"];
 
-/// A flag that names a file for some of a frame's data.
-struct Data {
-    flag: &'static str,
-    help: &'static str,
-    keep: fn(Frame) -> Frame,
-    save: fn(&Frame, PathBuf) -> Result<(), Error>,
-}
-
-const DATA: [Data; 4] = [
-    Data {
-        flag: "depth",
-        help: "Distance along the view axis, f32; 0 where empty",
-        keep: Frame::with_depth,
-        save: Frame::save_depth,
-    },
-    Data {
-        flag: "raw-depth",
-        help: "The depth buffer, u32; 4294967295 where empty",
-        keep: Frame::with_depth,
-        save: Frame::save_raw_depth,
-    },
-    Data {
-        flag: "normals",
-        help: "Unit normals in the world, three f32; 0 where empty",
-        keep: Frame::with_normals,
-        save: Frame::save_normals,
-    },
-    Data {
-        flag: "ids",
-        help: "The id that `zscale info --json` gives each node, u32; 0 where empty",
-        keep: Frame::with_ids,
-        save: Frame::save_ids,
-    },
-];
-
-pub fn flags() -> [Arg; 4] {
-    let heading = "Data at pixel centres (FILE.npy, or FILE.png to look at; in a folder, it follows each input's name)";
+pub fn flags() -> [Arg; DATA.len()] {
+    let heading = "Data at pixel centres (FILE.npy, .exr for floats, or .png to look at; in a folder, it follows each input's name)";
     DATA.map(|data| arguments::path_flag(data.flag, "FILE", data.help).help_heading(heading))
 }
 
@@ -122,8 +88,10 @@ impl Outputs {
         if let Some(path) = self.picture.as_ref().filter(|path| !is_picture(path)) {
             return Err(refusal(path, "the name must end in .png, .jpg, .webp or .exr"));
         }
-        if let Some((_, path)) = self.data.iter().find(|(_, path)| !ends_in(path, "npy") && !ends_in(path, "png")) {
-            return Err(refusal(path, "the name must end in .npy or .png"));
+        for (Data { endings, .. }, path) in &self.data {
+            if !endings.split([' ', ',']).filter_map(|word| word.strip_prefix('.')).any(|it| ends_in(path, it)) {
+                return Err(refusal(path, &format!("the name must end in {endings}")));
+            }
         }
         let mut taken = Vec::new();
         for path in self.paths() {
@@ -198,6 +166,7 @@ pub fn camera(frame: &Frame) -> Option<Value> {
     Some(json!({
         "size": camera.size(),
         "intrinsics": camera.intrinsics(),
+        "distortion": camera.distortion(),
         "extrinsics": camera.extrinsics(),
         "pose": camera.pose().to_rows(),
         "near": camera.near(),

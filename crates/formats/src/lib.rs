@@ -62,15 +62,15 @@ pub use error::{LoadError, LoadErrorKind, Place, Warning, WarningKind};
 pub use format::Format;
 pub use load::{Loaded, load, load_bytes};
 pub use options::{Limits, LoadOptions, UpAxis};
-#[cfg(feature = "exr")]
-pub use output::write_exr;
 #[cfg(feature = "jpeg")]
 pub use output::write_jpeg;
 #[cfg(feature = "webp")]
 pub use output::write_webp;
 pub use output::{Element, write_npy};
 #[cfg(feature = "png")]
-pub use output::{Movie, save_picture, write_png};
+pub use output::{Movie, save_picture, write_grey16, write_png};
+#[cfg(feature = "exr")]
+pub use output::{write_exr, write_exr_channels};
 pub use panorama::load_panorama;
 pub use plate::Plate;
 #[cfg(feature = "scene-file")]

@@ -5,9 +5,10 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 use zscale_simd::{Lanes, Simd, U32, WIDTH};
 
-use crate::Mesh;
+use crate::numbers::numbers;
 use crate::partition::{Group, partition};
 use crate::volumes::{Volumes, measure};
+use crate::{Mesh, Topology};
 
 /// The most vertices in a cluster: four registers, where a permute does a gather's work.
 pub const CLUSTER_VERTICES: usize = 64;
@@ -21,11 +22,21 @@ pub fn corner<L: Lanes>(primitives: U32<L>, corner: usize) -> U32<L> {
     primitives >> (6 * corner as u32) & 63
 }
 
+/// A packed primitive has its own place in its cluster above its three corners.
+pub(crate) const PLACE_SHIFT: u32 = 3 * CLUSTER_VERTICES.ilog2();
+
+/// A packed primitive's place in its cluster.
+#[inline(always)]
+pub fn place_in_cluster(primitive: u32) -> usize {
+    (primitive >> PLACE_SHIFT) as usize % CLUSTER_PRIMITIVES
+}
+
 /// What a mesh keeps between frames. Moving the vertices keeps the partition.
 #[derive(Clone, Default)]
 pub(crate) struct Prepared {
     groups: Arc<OnceLock<Vec<Group>>>,
     volumes: Arc<OnceLock<Vec<Vec<Volumes>>>>,
+    numbers: Arc<OnceLock<Vec<Vec<u32>>>>,
 }
 
 impl Prepared {
@@ -44,6 +55,11 @@ impl ClusterId {
     pub fn new(group: usize, index: usize) -> Self {
         Self((group << 15 | index) as u32)
     }
+
+    #[inline(always)]
+    fn parts(self) -> (usize, usize) {
+        (self.0 as usize >> 15, self.0 as usize & 0x7FFF)
+    }
 }
 
 /// One cluster. Both slices run on for at least [`WIDTH`] values past their count.
@@ -53,7 +69,7 @@ pub struct Cluster<'a> {
     pub vertices: &'a [u32],
     /// The number of vertices.
     pub vertex_count: usize,
-    /// Each primitive's indices into `vertices`, six bits each, from the low bits up.
+    /// Each primitive's indices into `vertices`, six bits each, from the low bits up; then its [`place_in_cluster`].
     pub primitives: &'a [u32],
     /// The number of primitives.
     pub primitive_count: usize,
@@ -84,7 +100,7 @@ impl<'a> Clusters<'a> {
     /// Makes what a mesh still lacks, in parallel. The result depends on neither the level nor the threads.
     pub fn prepare(simd: Simd, mesh: &'a Mesh) -> Self {
         // Nothing is computed inside `get_or_init`: a rayon thread may re-enter here while it waits.
-        let Prepared { groups, volumes } = &mesh.prepared;
+        let Prepared { groups, volumes, .. } = &mesh.prepared;
         let groups = groups.get().unwrap_or_else(|| {
             let made = partition(mesh);
             groups.get_or_init(|| made)
@@ -94,6 +110,27 @@ impl<'a> Clusters<'a> {
             volumes.get_or_init(|| made)
         });
         Self { groups, volumes }
+    }
+
+    /// Whether a mesh has triangles that [`prepare_numbers`](Self::prepare_numbers) has not numbered.
+    pub fn lacks_numbers(mesh: &Mesh) -> bool {
+        mesh.topology() == Topology::Triangles && mesh.prepared.numbers.get().is_none()
+    }
+
+    /// Finds the index in the mesh of each triangle of its clusters, if it has those.
+    pub fn prepare_numbers(mesh: &Mesh) {
+        if let Some(groups) = mesh.prepared.groups.get().filter(|_| Self::lacks_numbers(mesh)) {
+            _ = mesh.prepared.numbers.set(numbers(mesh, groups));
+        }
+    }
+
+    /// Those indices for one cluster; none if they have not been found.
+    pub fn numbers(mesh: &'a Mesh, id: ClusterId) -> &'a [u32] {
+        let (Some(groups), Some(numbers)) = (mesh.prepared.groups.get(), mesh.prepared.numbers.get()) else {
+            return &[];
+        };
+        let (group, index) = id.parts();
+        &numbers[group][groups[group].primitives_of(index)]
     }
 
     /// The number of groups.
@@ -111,6 +148,7 @@ impl<'a> Clusters<'a> {
     /// One cluster.
     #[inline(always)]
     pub fn get(&self, id: ClusterId) -> Cluster<'a> {
-        self.groups[id.0 as usize >> 15].cluster(id.0 as usize & 0x7FFF)
+        let (group, index) = id.parts();
+        self.groups[group].cluster(index)
     }
 }

@@ -4,6 +4,7 @@ mod bounds;
 mod clusters;
 mod depth_bits;
 mod mesh;
+mod numbers;
 mod partition;
 pub mod primitives;
 mod projection;
@@ -14,7 +15,7 @@ mod viewport;
 mod volumes;
 
 pub use bounds::Bounds;
-pub use clusters::{CLUSTER_PRIMITIVES, CLUSTER_VERTICES, Cluster, ClusterId, Clusters, corner};
+pub use clusters::{CLUSTER_PRIMITIVES, CLUSTER_VERTICES, Cluster, ClusterId, Clusters, corner, place_in_cluster};
 pub use depth_bits::DepthBits;
 pub use mesh::{Mesh, MeshError, Topology};
 pub use projection::Projection;

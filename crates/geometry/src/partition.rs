@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 use zscale_simd::WIDTH;
 
+use crate::clusters::PLACE_SHIFT;
 use crate::{CLUSTER_PRIMITIVES, CLUSTER_VERTICES, Cluster, Mesh, Topology};
 
 /// A cluster's index in its group has 15 bits, even if each holds one primitive.
@@ -23,6 +24,11 @@ pub(crate) struct Group {
 impl Group {
     pub(crate) fn len(&self) -> usize {
         self.starts.len() - 1
+    }
+
+    /// Where a cluster's primitives lie among the group's.
+    pub(crate) fn primitives_of(&self, index: usize) -> std::ops::Range<usize> {
+        self.starts[index][1] as usize..self.starts[index + 1][1] as usize
     }
 
     #[inline(always)]
@@ -153,6 +159,7 @@ fn group<const N: usize>(positions: &[[f32; 3]], primitives: &[[u32; N]], limit:
         let (mut vertices, mut used) = ([u32::MAX; 256], 0u8);
         let (mut packed, mut used_after, mut taken) = ([0; CLUSTER_PRIMITIVES], [0; CLUSTER_PRIMITIVES], 0);
         for &key in &rest[..limit.min(rest.len())] {
+            packed[taken] = (taken as u32) << PLACE_SHIFT;
             for (corner, &vertex) in primitives[key as u32 as usize].iter().enumerate() {
                 let slot = &mut slots[(vertex.wrapping_mul(0x9E37_79B1) >> 20) as usize];
                 let new = vertices[usize::from(*slot)] != vertex;

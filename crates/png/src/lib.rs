@@ -31,8 +31,23 @@ pub fn write_png(writer: impl Write, [width, height]: [u32; 2], rgba: &[u8]) -> 
         }
         writer.finish()
     };
-    encode().map_err(|error| match error {
+    encode().map_err(io_error)
+}
+
+/// Encodes packed 16-bit values that are measurements, and have no colour space.
+pub fn write_grey16(writer: impl Write, [width, height]: [u32; 2], values: &[u16]) -> io::Result<()> {
+    let mut encoder = Encoder::new(writer, width, height);
+    encoder.set_color(ColorType::Grayscale);
+    encoder.set_depth(png::BitDepth::Sixteen);
+    encoder.set_compression(png::Compression::Fast);
+    let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_be_bytes()).collect();
+    let mut writer = encoder.write_header().map_err(io_error)?;
+    writer.write_image_data(&bytes).and_then(|()| writer.finish()).map_err(io_error)
+}
+
+fn io_error(error: png::EncodingError) -> io::Error {
+    match error {
         png::EncodingError::IoError(error) => error,
         other => io::Error::other(other),
-    })
+    }
 }

@@ -58,6 +58,17 @@ pub fn write_file(py: Python<'_>, path: PathBuf, content: &[u8]) -> PyResult<()>
     })
 }
 
+#[pyfunction]
+pub fn save_depth(
+    py: Python<'_>,
+    path: PathBuf,
+    size: [u32; 2],
+    depth: PyBackedBytes,
+    scale: Option<f64>,
+) -> PyResult<()> {
+    crew::run(py, Some(1), move |_| zscale::save_depth(&path, size, &unpack(&depth)?, scale).map_err(exception))
+}
+
 /// The attributes of `testing._Case`.
 #[derive(FromPyObject)]
 pub struct Case {

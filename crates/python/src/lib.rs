@@ -13,6 +13,7 @@ mod fork;
 mod load;
 mod material;
 mod mesh;
+mod objects;
 mod options;
 mod render;
 mod scene;
@@ -25,7 +26,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         array::Array,
-        files::{check_golden, encode_exr, encode_jpeg, encode_png, encode_webp, write_file},
+        files::{check_golden, encode_exr, encode_jpeg, encode_png, encode_webp, save_depth, write_file},
         fork::{after_fork_in_child, after_fork_in_parent, before_fork},
         load::{check_source, load, load_panorama},
         material::Image,

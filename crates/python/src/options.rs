@@ -1,10 +1,13 @@
 //! The library's table of options, and options set from it by name.
 
+use std::sync::Arc;
+
 use pyo3::prelude::*;
 use zscale::{Environment, OptionInfo, SimdLevel};
 
 use crate::crew::check_threads;
 use crate::error::{exception, unknown_word};
+use crate::scene::Scene;
 
 const SIMD_LEVELS: [SimdLevel; 5] =
     [SimdLevel::Scalar, SimdLevel::Sse4_2, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon];
@@ -27,6 +30,8 @@ pub struct Options {
     pub picture: zscale::Options,
     pub threads: Option<i64>,
     pub simd: SimdLevel,
+    /// The state that flow leads to.
+    pub flow_to: Option<Arc<zscale::Scene>>,
 }
 
 #[pymethods]
@@ -37,6 +42,7 @@ impl Options {
         panorama: Option<PyRef<'_, Panorama>>,
         threads: Option<i64>,
         simd: &str,
+        flow_to: Option<PyRef<'_, Scene>>,
     ) -> PyResult<Self> {
         check_threads(threads)?;
         let mut picture = zscale::Options::new();
@@ -49,6 +55,6 @@ impl Options {
         let named = SIMD_LEVELS.into_iter().find(|level| level.to_string().eq_ignore_ascii_case(simd));
         let level = named.or_else(|| simd.eq_ignore_ascii_case("auto").then(SimdLevel::best));
         let simd = level.ok_or_else(|| unknown_word("simd", simd, "auto, scalar, sse4.2, avx2, avx512 or neon"))?;
-        Ok(Self { picture, threads, simd })
+        Ok(Self { picture, threads, simd, flow_to: flow_to.map(|scene| scene.snapshot()) })
     }
 }

@@ -3,12 +3,13 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use zscale::{Buffer, Renderer, Report};
+use zscale::{Buffer, Label, Renderer, Report};
 use zscale_memory::try_zeros;
 
 use crate::array::{Array, Element, copied};
 use crate::crew;
 use crate::error::exception;
+use crate::objects::{self, Object};
 use crate::options::Options;
 use crate::scene::Scene;
 
@@ -24,6 +25,8 @@ pub struct Drawn {
     /// Why nothing was drawn, if nothing was.
     empty: Option<String>,
     quality: Option<u8>,
+    depth_scale: Option<f64>,
+    objects: Option<Vec<Object>>,
 }
 
 /// The keys of `_native._Camera`.
@@ -31,6 +34,7 @@ pub struct Drawn {
 struct Camera {
     size: [u32; 2],
     intrinsics: Option<[f64; 4]>,
+    distortion: Option<[f64; 5]>,
     extrinsics: [[f64; 4]; 3],
     pose: [[f64; 4]; 4],
     near: f64,
@@ -48,10 +52,10 @@ pub fn render(
     let (py, scene) = (scene.py(), scene.try_borrow()?);
     let (snapshot, picture) = (scene.snapshot(), scene.options(view)?.overridden_by(&options.picture));
     drop(scene);
-    let simd = options.simd;
+    let (simd, flow_to) = (options.simd, options.flow_to.clone());
     crew::run(py, options.threads, move |tools| {
         let wanted = |name: &str| outputs.iter().any(|output| output == name);
-        draw(tools.renderer(simd)?, &snapshot, &picture, wanted).map_err(exception)
+        draw(tools.renderer(simd)?, &snapshot, &picture, flow_to.as_deref(), wanted).map_err(exception)
     })
 }
 
@@ -59,6 +63,7 @@ fn draw(
     renderer: &mut Renderer,
     scene: &zscale::Scene,
     options: &zscale::Options,
+    flow_to: Option<&zscale::Scene>,
     wanted: impl Fn(&str) -> bool,
 ) -> Result<Drawn, zscale::Error> {
     let [width, height] = Buffer::size_for(options);
@@ -66,24 +71,31 @@ fn draw(
     let plane = |wanted: bool, words: usize| wanted.then(|| try_zeros::<u32>(pixels * words)).transpose();
     let mut color = plane(wanted("color"), 1)?;
     let mut raw_depth = plane(wanted("depth") || wanted("raw_depth"), 1)?;
-    let mut normals = plane(wanted("normals"), 3)?;
-    let mut ids = plane(wanted("ids"), 1)?;
+    let labels =
+        Label::ALL.iter().map(|&label| plane(wanted(label.name()), label.channels()).map(|bits| (label, bits)));
+    let mut labels = labels.collect::<Result<Vec<_>, _>>()?;
     let mut linear = plane(wanted("linear"), 4)?;
 
     let mut buffer = color.as_mut().map_or_else(Buffer::new, |color| Buffer::rgba(cast_slice_mut(color)));
     if let Some(depth) = &mut raw_depth {
         buffer = buffer.raw_depth(depth);
     }
-    if let Some(normals) = &mut normals {
-        buffer = buffer.normals(cast_slice_mut(normals));
+    for (label, bits) in &mut labels {
+        if let Some(bits) = bits {
+            buffer = buffer.label(*label, bits);
+        }
     }
-    if let Some(ids) = &mut ids {
-        buffer = buffer.ids(ids);
+    if let Some(later) = flow_to {
+        buffer = buffer.flow_to(later);
+    }
+    if wanted("objects") {
+        buffer = buffer.objects();
     }
     if let Some(linear) = &mut linear {
         buffer = buffer.linear(cast_slice_mut(linear));
     }
-    let Report { camera, warnings, quality, .. } = renderer.render_to_buffer(scene, options, buffer)?;
+    let Report { camera, warnings, quality, depth_scale, objects, .. } =
+        renderer.render_to_buffer(scene, options, buffer)?;
 
     let mut depth = match (wanted("depth"), wanted("raw_depth")) {
         (true, true) => raw_depth.as_deref().map(|raw| copied(cast_slice(raw))).transpose()?,
@@ -98,17 +110,21 @@ fn draw(
         ("color", color, &[height, width, 4][..], Element::U8),
         ("depth", depth, &[height, width], Element::F32),
         ("raw_depth", raw_depth, &[height, width], Element::U32),
-        ("normals", normals, &[height, width, 3], Element::F32),
-        ("ids", ids, &[height, width], Element::U32),
         ("linear", linear, &[height, width, 4], Element::F32),
     ];
     let arrays =
         arrays.into_iter().filter_map(|(name, words, shape, element)| Some((name, Array::new(words?, shape, element))));
+    let labels = labels.into_iter().filter_map(|(label, bits)| {
+        let shape = [height, width, label.channels() as u32];
+        let (shape, element) = if label.is_float() { (&shape[..], Element::F32) } else { (&shape[..2], Element::U32) };
+        Some((label.name(), Array::new(bits?, shape, element)))
+    });
     Ok(Drawn {
-        arrays: arrays.collect(),
+        arrays: arrays.chain(labels).collect(),
         camera: Camera {
             size: camera.size(),
             intrinsics: camera.intrinsics(),
+            distortion: camera.distortion(),
             extrinsics: camera.extrinsics(),
             pose: camera.pose().to_rows(),
             near: camera.near(),
@@ -116,6 +132,8 @@ fn draw(
         },
         warnings: warnings.iter().map(ToString::to_string).collect(),
         quality,
+        depth_scale,
+        objects: objects.map(|found| found.into_iter().map(objects::plain).collect()),
         empty: warnings.iter().find(|warning| warning.means_empty()).map(ToString::to_string),
     })
 }

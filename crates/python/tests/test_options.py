@@ -10,7 +10,7 @@ SMALL = {"size": (16, 12)}
 
 def test_the_typed_keywords_are_the_tables():
     table = {name.replace("-", "_") for name, _, _ in _native.option_table()}
-    assert set(zscale.Options.__annotations__) == table | {"view", "threads", "simd", *_options.OUTPUTS}
+    assert set(zscale.Options.__annotations__) == table | {"view", "threads", "simd", "flow_to", *_options.OUTPUTS}
     for options in (zscale.Options, zscale.LoadOptions):
         assert all(name in options.__doc__ for name in options.__annotations__)
 

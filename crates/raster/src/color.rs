@@ -38,7 +38,7 @@ impl Color {
         let [r, g, b, a] = self.linear.map(|channel| (channel * f32::from(HALF_ONE) + 0.5) as u32);
         match precision {
             Precision::Halves => [r | g << 16, b | a << 16, 0, 0],
-            Precision::Floats => self.linear.map(f32::to_bits),
+            Precision::Floats | Precision::Nothing => self.linear.map(f32::to_bits),
         }
     }
 }
@@ -51,6 +51,8 @@ pub enum Precision {
     /// Floats, of any size.
     #[default]
     Floats,
+    /// Not at all: shaders put their results in a place of their own.
+    Nothing,
 }
 
 /// What a block's colours are kept in. Most blocks need no colour for each sample, and many none at all.
@@ -97,8 +99,11 @@ impl Colors {
 
     /// Moves the colours just shaded into the samples of their runs.
     pub fn merge(&mut self, simd: Simd, shaded: &Shaded, coverage: Coverage, how: Merge) {
-        let merge = if self.precision == Precision::Halves { merge_halves } else { merge_floats };
-        merge(simd, shaded, coverage, how, self);
+        match self.precision {
+            Precision::Halves => merge_halves(simd, shaded, coverage, how, self),
+            Precision::Floats => merge_floats(simd, shaded, coverage, how, self),
+            Precision::Nothing => {}
+        }
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use zscale_clip::{Frustum, MAX_VERTICES, Vertex};
 
 use crate::grid::{BLOCK, GUARD_BAND, SUBPIXEL_BITS, SUBPIXELS, Window, sample_positions};
-use crate::ids::{CLOCKWISE, CORNERS};
+use crate::ids::{CLOCKWISE, LARGE};
 use crate::project::sample_margin;
 use crate::{Cull, Patch};
 
@@ -64,7 +64,7 @@ impl Pieces {
         if winding == 0 || cull == if winding > 0 { Cull::Clockwise } else { Cull::CounterClockwise } {
             return;
         }
-        self.packed = packed & CORNERS | if winding > 0 { CLOCKWISE } else { 0 };
+        self.packed = packed & !(LARGE | CLOCKWISE) | if winding > 0 { CLOCKWISE } else { 0 };
         // Snapping can turn a sliver of the fan over, and its neighbours already cover it.
         for [a, b, c] in fan().filter(|&piece| area(piece).signum() == winding) {
             let Some(piece) = with_edges::<S>(window, if winding > 0 { [a, b, c] } else { [a, c, b] }) else {

@@ -186,7 +186,12 @@ kernel! {
                 unclipped(window, corners)
             };
             for (group, (table, parts)) in tables[..groups].iter().zip(parts.as_chunks_mut::<TERMS>().0).enumerate() {
-                let [a, b, c] = each!(at in 3 => table.get::<L>(vertices[at]));
+                let [mut a, mut b, mut c] = each!(at in 3 => table.get::<L>(vertices[at]));
+                if layout.weights {
+                    each!(at in 4 => if let Some(before_last @ 0..2) = layout.varyings.checked_sub(4 * group + at) {
+                        [a[at], b[at], c[at]] = each!(corner in 3 => F32::splat(if corner == 2 - before_last { 1.0 } else { 0.0 }));
+                    });
+                }
                 let (b, c) = (each!(at in 4 => b[at] - a[at]), each!(at in 4 => c[at] - a[at]));
                 for term in 0..TERMS {
                     let mut terms = each!(at in 4 => a[at] * sum[term] + (b[at] * second[term] + c[at] * third[term]));

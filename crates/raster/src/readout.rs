@@ -26,7 +26,19 @@ pub struct Lines<'a> {
     words_in_pixel: usize,
 }
 
-impl Lines<'_> {
+impl<'a> Lines<'a> {
+    /// Rows that start `stride` words apart.
+    pub fn new(rect: Rect, words: &'a [u32], stride: usize, words_in_pixel: usize) -> Self {
+        Self { rect, words, stride, words_in_pixel }
+    }
+
+    /// The words at a column and row of the picture, which must lie in `rect`.
+    #[inline]
+    pub fn pixel(&self, pixel: [u16; 2]) -> &'a [u32] {
+        let [x, y] = [0, 1].map(|axis| usize::from(pixel[axis] - self.rect.min[axis]));
+        &self.words[y * self.stride + x * self.words_in_pixel..][..self.words_in_pixel]
+    }
+
     /// Each row.
     pub fn rows(&self) -> impl Iterator<Item = &[u32]> {
         let [width, height] = self.rect.size();

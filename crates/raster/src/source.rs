@@ -54,6 +54,8 @@ pub struct Layout {
     pub sides: bool,
     /// Whether [`Fragments::edge_distance`] is needed.
     pub edges: bool,
+    /// Whether the last two varyings are the weights of a triangle's second and third corner, whatever its vertices hold.
+    pub weights: bool,
 }
 
 /// How a surface combines with what lies behind it.
@@ -147,7 +149,7 @@ pub enum Purpose {
 pub struct Attributes<'a> {
     /// The layout's varyings.
     pub varyings: &'a mut [VertexColumn],
-    /// The triangles in sight, packed as in a [`Patch`] below bits that mean nothing. Spare lanes hold any triangle.
+    /// The triangles in sight, packed as in a [`Patch`] below two bits that mean nothing. Spare lanes hold any triangle.
     pub triangles: &'a [[u32; WIDTH]],
     /// The layout's flat values, for those triangles.
     pub flats: &'a mut [FlatColumn],

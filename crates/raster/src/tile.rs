@@ -112,6 +112,20 @@ impl Tile {
         }
     }
 
+    /// Replaces the data canvas of the tile just drawn by the depth of some of its items alone.
+    pub fn redraw_depth(
+        &mut self,
+        grid: &Grid,
+        tile: usize,
+        items: impl Iterator<Item = usize>,
+        source: &mut dyn Source,
+    ) {
+        self.data.begin(grid, tile, Plan::default());
+        self.data.clear_depths(self.tools.simd);
+        items.for_each(|item| self.draw_item(item, Wanted { picture: false, data: true }, source));
+        self.data.shade_solid(&mut self.tools, source);
+    }
+
     fn draw_panes(&mut self, items: Range<usize>, how: Merge, source: &mut dyn Source) -> bool {
         if items.len() > MAX_PANES {
             return false;

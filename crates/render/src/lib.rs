@@ -9,6 +9,7 @@ mod backdrop;
 mod camera;
 mod cull;
 mod environment;
+mod labels;
 mod lights;
 mod maps;
 mod paint;
@@ -28,6 +29,7 @@ mod version;
 mod vertex;
 
 pub use environment::bake_tables;
+pub use labels::{LABELS, Label, Labels, NO_SOURCE, Run};
 pub use pick::Hit;
 pub use placement::DrawError;
 pub use renderer::Renderer;

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use zscale_raster::{Bands, Opacity, Plan, Readout, Tile, TileTimes, in_parallel};
 use zscale_simd::Simd;
 
+use crate::labels::DataTargets;
 use crate::pass::{DataKind, Pass};
 use crate::program::Programs;
 use crate::shading::Palette;
@@ -29,7 +30,7 @@ impl Painters {
     pub fn paint(&mut self, simd: Simd, pass: Pass, output: Output, settings: &Settings, stats: &mut Stats) -> bool {
         let start = Instant::now();
         let programs = Programs::new(&pass, stats);
-        let (grid, factor) = (&pass.camera.grid, pass.camera.supersampling);
+        let (grid, factor) = (&pass.camera.grid, if output.sources.is_some() { 1 } else { pass.camera.supersampling });
         let picture = pass.color.map(|color| color.plan(programs.any_in_picture(Opacity::Blended), factor > 1));
         // Without multisampling, a picture of solid surfaces has the depth that data would.
         let same_depth = pass.data == Some(DataKind::Depth)
@@ -37,7 +38,7 @@ impl Painters {
             && !programs.any_in_picture(Opacity::Blended);
         let picture = picture.map(|plan| Plan { keeps_depth: same_depth, ..plan });
         let data = pass.data.filter(|_| !same_depth).map(DataKind::plan);
-        let targets = Targets::new(&pass, same_depth, output);
+        let targets = Targets::new(&pass, factor, same_depth, output);
 
         let (tiles_start, order) = (Instant::now(), &pass.sight.order);
         self.0.resize_with(rayon::current_num_threads(), || None);
@@ -48,11 +49,14 @@ impl Painters {
             });
             let mut source = SceneSource::new(simd, &pass, &programs, palette);
             for job in jobs.take_while(|_| !settings.is_interrupted()) {
-                tile.draw(grid, order[job] as usize, &pass.sight.bins, (picture, data), &mut source);
+                let index = order[job] as usize;
+                source.sheets().begin(grid, index);
+                tile.draw(grid, index, &pass.sight.bins, (picture, data), &mut source);
                 let drawn = Instant::now();
-                targets.write(simd, tile, readout);
-                *resolve += drawn.elapsed();
                 *drew |= picture.is_some() && tile.picture.drew || data.is_some() && tile.data.drew;
+                targets.write(simd, index, tile, readout);
+                targets.data.write_labels(simd, index, tile, readout, &mut source);
+                *resolve += drawn.elapsed();
             }
         });
         stats.serial += start.elapsed().saturating_sub(parallel + programs.preparation);
@@ -83,15 +87,12 @@ struct Targets<'a> {
     same_depth: bool,
     color: Option<Bands<'a>>,
     linear: Option<Bands<'a>>,
-    depth: Option<Bands<'a>>,
-    normals: Option<Bands<'a>>,
-    ids: Option<Bands<'a>>,
+    data: DataTargets<'a>,
 }
 
 impl<'a> Targets<'a> {
-    fn new(pass: &Pass, same_depth: bool, output: Output<'a>) -> Self {
-        let Output { color, stride, bgra, depth, linear, normals, ids } = output;
-        let (grid, factor) = (&pass.camera.grid, pass.camera.supersampling);
+    fn new(pass: &'a Pass<'a>, factor: u16, same_depth: bool, output: Output<'a>) -> Self {
+        let (Output { color, stride, bgra, depth, linear, labels, sources }, grid) = (output, &pass.camera.grid);
         let width = grid.picture.size()[0] / usize::from(factor);
         let bands = |bytes, stride| Bands::shrunk(grid, factor, bytes, stride);
         Self {
@@ -100,14 +101,12 @@ impl<'a> Targets<'a> {
             same_depth,
             color: color.map(|bytes| bands(bytes, stride)),
             linear: linear.map(|values| bands(bytemuck::cast_slice_mut(values), width * 16)),
-            depth: depth.map(|values| bands(bytemuck::cast_slice_mut(values), width * 4)),
-            normals: normals.map(|values| bands(bytemuck::cast_slice_mut(values), width * 12)),
-            ids: ids.map(|values| bands(bytemuck::cast_slice_mut(values), width * 4)),
+            data: DataTargets::new(pass, depth, labels, sources),
         }
     }
 
-    /// Copies out the tile just drawn.
-    fn write(&self, simd: Simd, Tile { picture, data, .. }: &Tile, readout: &mut Readout) {
+    /// Copies out the colours and the depth of the tile just drawn.
+    fn write(&self, simd: Simd, index: usize, Tile { picture, data, .. }: &Tile, readout: &mut Readout) {
         if let Some(color) = &self.color {
             color.write(&readout.srgb(simd, picture, self.factor, self.bgra));
         }
@@ -115,17 +114,8 @@ impl<'a> Targets<'a> {
             readout.read_floats(simd, picture, self.factor);
             linear.write(&readout.floats::<4>(picture, self.factor, 0));
         }
-        if let Some(depth) = &self.depth {
-            depth.write(&readout.depth(simd, if self.same_depth { picture } else { data }));
-        }
-        if self.normals.is_some() || self.ids.is_some() {
-            readout.read_floats(simd, data, 1);
-        }
-        if let Some(normals) = &self.normals {
-            normals.write(&readout.floats::<3>(data, 1, 0));
-        }
-        if let Some(ids) = &self.ids {
-            ids.write(&readout.floats::<1>(data, 1, 3));
+        if self.data.wants_depth() {
+            self.data.write_depth(index, &readout.depth(simd, if self.same_depth { picture } else { data }));
         }
     }
 }

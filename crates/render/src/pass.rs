@@ -59,7 +59,7 @@ pub(crate) struct ColorPass<'a> {
 pub(crate) enum DataKind {
     /// The depth of the nearest surface, blended ones included.
     Depth,
-    /// That, with the surface's normal and its node's id.
+    /// That, with the labels that the frame wants.
     Labels,
     /// That depth, with the item and the corners of the triangle.
     Pick,
@@ -136,6 +136,7 @@ impl DataKind {
     }
 
     pub fn plan(self) -> Plan {
-        Plan { background: self.is_shaded().then(Color::default), ..Plan::default() }
+        let precision = if self == Self::Labels { Precision::Nothing } else { Precision::Floats };
+        Plan { background: self.is_shaded().then(Color::default), precision, ..Plan::default() }
     }
 }

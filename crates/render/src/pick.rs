@@ -32,24 +32,21 @@ pub(crate) fn hit(simd: Simd, pass: &Pass, index: usize, pixel: [u16; 2]) -> Opt
     let (mut tile, mut source) = (Box::new(Tile::new(simd)), SceneSource::new(simd, pass, &programs, &mut palette));
     tile.draw(&pass.camera.grid, index, &pass.sight.bins, (None, Some(DataKind::Pick.plan())), &mut source);
 
-    let at_pixel = |lines: Lines| {
-        let [x, y] = [0, 1].map(|axis| usize::from(pixel[axis] - lines.rect.min[axis]));
-        Some(lines.rows().nth(y)?[x])
-    };
+    let at_pixel = |lines: Lines| lines.pixel(pixel)[0];
     let mut readout = Readout::default();
-    let depth = at_pixel(readout.depth(simd, &tile.data))?;
+    let depth = at_pixel(readout.depth(simd, &tile.data));
     readout.read_floats(simd, &tile.data, 1);
     let [item, corners] = [0, 1].map(|channel| at_pixel(readout.floats::<1>(&tile.data, 1, channel)));
-    let placed = source.placed(item?.checked_sub(1)? as usize)?;
+    let placed = source.placed(item.checked_sub(1)? as usize)?;
     Some(Hit {
         node: placed.placement.node,
         part: placed.placement.part as usize,
-        triangle: triangle(placed, corners?),
+        triangle: triangle(placed, corners),
         depth,
     })
 }
 
-/// Clusters do not keep their triangles' numbers, which would cost every mesh four bytes for each; this searches.
+/// For one triangle, a search is quicker than numbering them all, and keeps no memory.
 fn triangle(PlacedCluster { mesh, cluster, .. }: &PlacedCluster, corners: u32) -> Option<usize> {
     if mesh.topology() != Topology::Triangles {
         return None;

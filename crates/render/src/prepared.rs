@@ -4,6 +4,8 @@ use glam::DAffine3;
 use zscale_geometry::{Bounds, Mesh, affine, from_affine};
 use zscale_scene::{Light, NodeId, Scene};
 
+use crate::labels::Labelling;
+
 /// A scene with its hierarchy multiplied out. Every pass of a frame reads this.
 pub(crate) struct Prepared<'a> {
     pub scene: &'a Scene,
@@ -11,6 +13,7 @@ pub(crate) struct Prepared<'a> {
     pub worlds: &'a [DAffine3],
     /// In the order of their nodes.
     pub lights: Vec<(&'a Light, DAffine3)>,
+    pub labelling: Labelling<'a>,
 }
 
 impl<'a> Prepared<'a> {
@@ -25,7 +28,7 @@ impl<'a> Prepared<'a> {
             worlds.push(world);
             lights.extend(node.light.as_ref().map(|light| (light, world)));
         }
-        Self { scene, worlds, lights }
+        Self { scene, worlds, lights, labelling: Labelling::default() }
     }
 
     /// Every placement of a mesh, with its transform to the world.

@@ -7,9 +7,10 @@ use zscale_raster::{Layout, Opacity, Role, ShaderId, Surface};
 use zscale_scene::material::is_layered;
 use zscale_scene::{MapKind, Material, MaterialId};
 
-use crate::Stats;
+use crate::labels::{Labelling, Slots};
 use crate::maps::{self, BoundMap};
 use crate::pass::{ColorPass, DataKind, Pass};
+use crate::{Label, Stats};
 
 const NORMALS: u8 = 1;
 const TANGENTS: u8 = 1 << 1;
@@ -98,6 +99,7 @@ pub(crate) struct Program<'a> {
     pub layout: Layout,
     pub varyings: Varyings,
     pub flats: Flats,
+    pub labels: Slots,
     pub maps: Vec<BoundMap<'a>>,
     pub lit: bool,
     /// Whether the material uses any extension that bears on light.
@@ -130,6 +132,7 @@ impl<'a> Program<'a> {
             layout,
             varyings,
             flats,
+            labels: Slots::default(),
             maps,
             lit: false,
             layered: false,
@@ -186,25 +189,49 @@ impl<'a> Program<'a> {
         Some(program)
     }
 
-    fn for_data(key: ProgramKey, material: &'a Material, kind: DataKind) -> Option<Self> {
+    fn for_data(key: ProgramKey, material: &'a Material, kind: DataKind, labelling: &Labelling) -> Option<Self> {
         let mut program = Self::bare(key, material, Role::Data, kind.opacity(material, key.has(TRIANGLES))?);
-        if program.opacity == Opacity::Masked {
-            // The option for anisotropy is left out, so that it changes no data.
-            let passes_light = kind == DataKind::Casters && material.transmission > 0.0;
-            program.add_maps(key, 1, |kind| match kind {
-                MapKind::BaseColor => true,
-                MapKind::Transmission | MapKind::MetallicRoughness => passes_light,
-                _ => false,
-            });
-            program.varyings.color = take(&mut program.layout.varyings, key.has(COLORS), 4);
+        let wants = |label| kind == DataKind::Labels && labelling.wants(label);
+        let colored = program.opacity == Opacity::Masked || wants(Label::Albedo);
+        let passes_light = kind == DataKind::Casters && material.transmission > 0.0;
+        // The option for anisotropy is left out, so that it changes no data.
+        program.add_maps(key, 1, |kind| match kind {
+            MapKind::BaseColor => colored,
+            MapKind::Transmission | MapKind::MetallicRoughness => passes_light,
+            MapKind::Normal => wants(Label::Normals) && labelling.mapped_normals && key.has(TRIANGLES | TANGENTS),
+            _ => false,
+        });
+        program.varyings.color = take(&mut program.layout.varyings, colored && key.has(COLORS), 4);
+        program.flats.origin = take(&mut program.layout.flats, kind == DataKind::Pick, 2);
+        if kind == DataKind::Labels {
+            program.add_labels(key, labelling);
         }
-        let labels = kind == DataKind::Labels;
-        program.varyings.normal = take(&mut program.layout.varyings, labels && key.has(NORMALS), 3);
-        let (used, flats) = (&mut program.layout.flats, &mut program.flats);
-        flats.face = take(used, labels && key.has(TRIANGLES) && !key.has(NORMALS), 3);
-        flats.id = take(used, labels, 1);
-        flats.origin = take(used, kind == DataKind::Pick, 2);
         Some(program)
+    }
+
+    fn add_labels(&mut self, key: ProgramKey, labelling: &Labelling) {
+        let (wants, triangles) = (|label| labelling.wants(label), key.has(TRIANGLES));
+        let bumpy = self.maps.iter().any(|map| map.kind == MapKind::Normal);
+        let tangents = bumpy && key.has(NORMALS) && key.has(TANGENTS);
+        if bumpy {
+            self.grain = Grain::of(self.material);
+        }
+
+        let (used, varyings, labels) = (&mut self.layout.varyings, &mut self.varyings, &mut self.labels);
+        varyings.uvs[0] = varyings.uvs[0].or_else(|| take(used, wants(Label::Uvs) && key.has(UVS[0]), 2));
+        varyings.normal = take(used, wants(Label::Normals) && key.has(NORMALS), 3);
+        varyings.tangent = take(used, tangents, 4);
+        labels.object = take(used, wants(Label::ObjectCoords), 3);
+        labels.motion = take(used, wants(Label::Flow), 4);
+        labels.weights = take(used, wants(Label::Barycentrics) && triangles, 2);
+        self.layout.weights = labels.weights.is_some();
+
+        let (used, flats) = (&mut self.layout.flats, &mut self.flats);
+        flats.face = take(used, wants(Label::Normals) && triangles && !key.has(NORMALS), 3);
+        flats.gradients = take(used, bumpy && !tangents && triangles && key.has(UVS[self.grain.uvs]), 6);
+        flats.id = take(used, wants(Label::Ids), 1);
+        labels.class = take(used, wants(Label::Classes), 1);
+        labels.triangle = take(used, wants(Label::Triangles) && triangles, 1);
     }
 }
 
@@ -234,11 +261,14 @@ impl<'a> Programs<'a> {
         let both = |&key: &ProgramKey| {
             let material = &pass.prepared.scene.materials()[key.material()];
             let picture = pass.color.as_ref().and_then(|color| Program::for_color(key, material, color));
-            [picture, pass.data.and_then(|kind| Program::for_data(key, material, kind))]
+            [picture, pass.data.and_then(|kind| Program::for_data(key, material, kind, &pass.prepared.labelling))]
         };
         let mut all: Vec<_> = pass.sight.keys.iter().flat_map(both).collect();
         let start = Instant::now();
         maps::take_textures(all.iter_mut().flatten().map(|program| program.maps.as_mut_slice()).collect());
+        if pass.data == Some(DataKind::Labels) && pass.prepared.labelling.wants(Label::Triangles) {
+            crate::labels::prepare_triangles(pass);
+        }
         stats.prepare += start.elapsed();
         Self { keys: &pass.sight.keys, all, preparation: start.elapsed() }
     }

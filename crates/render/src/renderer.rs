@@ -10,6 +10,7 @@ use zscale_simd::{Simd, SimdLevel};
 use crate::backdrop::Backdrop;
 use crate::camera::Camera;
 use crate::environment::Environment;
+use crate::labels::Labelling;
 use crate::lights::Lights;
 use crate::paint::Painters;
 use crate::pass::{ColorKind, ColorPass, DataKind, DepthPass, Pass};
@@ -49,7 +50,9 @@ impl Renderer {
     ) -> Result<Stats, DrawError> {
         let (start, mut stats) = (Instant::now(), Stats::default());
         let Self { simd, worlds, sights: [sight, spare], painters, backdrop, shadows } = self;
-        let prepared = &Prepared::new(scene, worlds);
+        let data_grid = (settings.size, data_factor(settings, &output));
+        let labelling = Labelling::new(scene, view, data_grid, &output.labels);
+        let prepared = &Prepared { labelling, ..Prepared::new(scene, worlds) };
         let camera = Camera::supersampled(view, settings.size, settings.supersampling);
         (stats.cull, stats.serial) = (start.elapsed(), start.elapsed());
 
@@ -60,16 +63,16 @@ impl Renderer {
         Ok(frame.stats)
     }
 
-    /// The surface at the centre of a pixel, which must lie in the picture.
+    /// The surface at the centre of a pixel, which must lie in the picture once that is made finer by `factor`.
     pub fn pick(
         &mut self,
         scene: &Scene,
         view: &View,
-        size: [u32; 2],
+        (size, factor): ([u32; 2], u16),
         pixel: [u16; 2],
     ) -> Result<Option<Hit>, DrawError> {
         let (prepared, sight) = (&Prepared::new(scene, &mut self.worlds), &mut self.sights[0]);
-        let mut camera = Camera::new(view, size);
+        let mut camera = Camera::supersampled(view, size, factor);
         let tile = camera.grid.tile_at(pixel);
         camera.grid.scissor = camera.grid.scissor.intersection(camera.grid.tile_rect(tile));
         let gaze = Gaze { camera: &camera, faces: Faces::Visible, sampling: Sampling::Centre };
@@ -77,6 +80,11 @@ impl Renderer {
         let pass = Pass { prepared, camera: &camera, sight, color: None, data: Some(DataKind::Pick) };
         Ok(hit(self.simd, &pass, tile, pixel))
     }
+}
+
+/// How much finer than the picture the grid of an output's data is.
+fn data_factor(settings: &Settings, output: &Output) -> u16 {
+    if output.sources.is_some() { settings.supersampling } else { 1 }
 }
 
 /// One frame while it is drawn.
@@ -101,17 +109,14 @@ impl FrameJob<'_> {
         output: Output,
     ) -> Result<(), DrawError> {
         let (simd, prepared, settings) = (self.simd, self.prepared, self.settings);
-        let Output { color, stride, bgra, depth, linear, normals, ids } = output;
+        let is_finer = settings.supersampling > data_factor(settings, &output);
+        let Output { color, stride, bgra, depth, linear, labels, sources } = output;
         let wireframe = settings.edges.is_some_and(|edges| edges.alone);
 
         // Data rides with the picture, unless that has a finer grid or other faces.
-        let mut data_kind = if normals.is_some() || ids.is_some() {
-            Some(DataKind::Labels)
-        } else {
-            depth.as_ref().map(|_| DataKind::Depth)
-        };
-        let mut data = Output { depth, normals, ids, ..Output::default() };
-        if let Some(kind) = data_kind.take_if(|_| color.is_none() || settings.supersampling > 1 || wireframe) {
+        let mut data_kind = if labels.any() { Some(DataKind::Labels) } else { depth.as_ref().map(|_| DataKind::Depth) };
+        let mut data = Output { depth, labels, sources, ..Output::default() };
+        if let Some(kind) = data_kind.take_if(|_| color.is_none() || is_finer || wireframe) {
             let pass = DepthPass { kind, view: *self.view, size: settings.size, faces: Faces::Visible };
             self.stats.drew |= self.draw_apart(&pass, std::mem::take(&mut data))?;
         }
@@ -165,11 +170,11 @@ impl FrameJob<'_> {
 
         if linear.is_some() {
             let color = with_tone(ColorKind::Light, Tone { curve: None, ..picture.tone });
-            self.stats.drew |= self.paint(Pass { color, ..pass }, Output { linear, ..Output::default() });
+            self.stats.drew |= self.paint(Pass { color, ..pass }, Output { linear, sources, ..Output::default() });
         }
         if color.is_some() {
             let pass = Pass { color: with_tone(ColorKind::Picture, picture.tone), data: data_kind, ..pass };
-            self.stats.drew |= self.paint(pass, Output { color, stride, bgra, ..data });
+            self.stats.drew |= self.paint(pass, Output { color, stride, bgra, sources, ..data });
         }
         Ok(())
     }
@@ -180,7 +185,8 @@ impl FrameJob<'_> {
 
     /// Draws data with a camera of its own. Returns whether any surface covered a sample.
     fn draw_apart(&mut self, pass: &DepthPass, output: Output) -> Result<bool, DrawError> {
-        let (prepared, camera) = (self.prepared, &Camera::new(&pass.view, pass.size));
+        let (prepared, camera) =
+            (self.prepared, &Camera::supersampled(&pass.view, pass.size, data_factor(self.settings, &output)));
         let gaze = Gaze { camera, faces: pass.faces, sampling: Sampling::Centre };
         self.spare.find(self.simd, prepared, gaze, &mut self.stats)?;
         let pass = Pass { prepared, camera, sight: self.spare, color: None, data: Some(pass.kind) };

@@ -9,7 +9,7 @@ use zscale_raster::DepthFormat;
 pub use zscale_scene::Tonemap;
 use zscale_texture::Panorama;
 
-use crate::Shadowing;
+use crate::{Labels, Shadowing};
 
 /// A camera with nothing left to fit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -105,12 +105,13 @@ pub struct Output<'a> {
     pub bgra: bool,
     /// The depth of the nearest surface at each pixel's centre. Here and below, rows are packed.
     pub depth: Option<&'a mut [u32]>,
-    /// That surface's unit normal in the world, or zero.
-    pub normals: Option<&'a mut [[f32; 3]]>,
-    /// Its node's object id, or zero.
-    pub ids: Option<&'a mut [u32]>,
+    /// What else is known of that surface.
+    pub labels: Labels<'a>,
     /// Linear light with no tone curve, multiplied by alpha.
     pub linear: Option<&'a mut [[f32; 4]]>,
+    /// If given, a supersampled picture is not shrunk, and its factor may be any. Depth and labels then have a pixel for
+    /// each of these, which is taken from that column and row of it.
+    pub sources: Option<&'a [[u16; 2]]>,
 }
 
 /// What a frame drew, and where its time went.

@@ -76,6 +76,11 @@ impl Sight {
         Ok(())
     }
 
+    /// Every placement, in no particular order.
+    pub fn placements(&self) -> impl Iterator<Item = &Placement> {
+        self.found.iter().flat_map(|found| &found.placements)
+    }
+
     /// The placement that an item is part of.
     #[inline(always)]
     pub fn placement(&self, item: &Item) -> &Placement {

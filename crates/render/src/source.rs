@@ -5,7 +5,8 @@ use zscale_raster::{Attributes, Fragments, Item, Patch, Purpose, Role, Shaded, S
 use zscale_scene::MeshId;
 use zscale_simd::{Simd, WIDTH, prefetch};
 
-use crate::pass::Pass;
+use crate::labels::{self, Sheets};
+use crate::pass::{DataKind, Pass};
 use crate::program::Programs;
 use crate::shading::{Palette, Shader};
 use crate::vertex::{self, PlacedCluster};
@@ -30,6 +31,16 @@ impl<'a> SceneSource<'a> {
         Self { simd, pass, programs, palette, items: Vec::new(), cached: None }
     }
 
+    /// The labels of the current tile.
+    pub fn sheets(&mut self) -> &mut Sheets {
+        &mut self.palette.sheets
+    }
+
+    /// The number of the last tile's items.
+    pub fn item_count(&self) -> usize {
+        self.items.len()
+    }
+
     /// What an item of the last tile stands for.
     pub fn placed(&self, item: usize) -> Option<&PlacedCluster<'a>> {
         Some(&self.items.get(item)?.as_ref()?.0)
@@ -49,8 +60,9 @@ impl Source for SceneSource<'_> {
         self.items.extend(items.iter().map(|item| {
             let placement = sight.placement(item);
             let mesh = prepared.scene.mesh(placement.mesh)?;
-            let cluster = Clusters::of(mesh)?.get(ClusterId(item.name[2]));
-            Some((PlacedCluster { placement, mesh, cluster }, programs.find(placement.key)))
+            let id = ClusterId(item.name[2]);
+            let cluster = Clusters::of(mesh)?.get(id);
+            Some((PlacedCluster { placement, mesh, cluster, id }, programs.find(placement.key)))
         }));
         let placed = || self.items.iter().flatten().map(|(placed, _)| placed);
         self.cached = placed().zip(placed().skip(1)).take(16).find_map(|(a, b)| {
@@ -60,7 +72,7 @@ impl Source for SceneSource<'_> {
     }
 
     fn prefetch(&mut self, item: usize, imminent: bool) {
-        let Some(PlacedCluster { placement, mesh, cluster }) = self.placed(item) else { return };
+        let Some(PlacedCluster { placement, mesh, cluster, .. }) = self.placed(item) else { return };
         if self.cached == Some(placement.mesh) {
             prefetch(&placement.clip, 0);
         } else if imminent {
@@ -91,6 +103,9 @@ impl Source for SceneSource<'_> {
         }
         if !attributes.flats.is_empty() {
             vertex::flats(self.simd, program, placed, item, attributes.triangles, attributes.flats);
+        }
+        if program.role == Role::Data && self.pass.data == Some(DataKind::Labels) {
+            labels::attributes(self.simd, self.pass, &program.labels, placed, attributes);
         }
     }
 

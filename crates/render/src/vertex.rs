@@ -1,6 +1,6 @@
 //! The vertex stage: a cluster's positions, its varyings, and what is the same all over each of its triangles.
 
-use zscale_geometry::{ClipMatrix, Cluster, Mesh, Vertices, corner};
+use zscale_geometry::{ClipMatrix, Cluster, ClusterId, Mesh, Vertices, corner};
 use zscale_raster::{FlatColumn, Patch, VertexColumn};
 use zscale_simd::{F32, Lanes, Row, Table, U32, Vec3, WIDTH, each, kernel};
 
@@ -12,6 +12,7 @@ pub(crate) struct PlacedCluster<'a> {
     pub placement: &'a Placement,
     pub mesh: &'a Mesh,
     pub cluster: Cluster<'a>,
+    pub id: ClusterId,
 }
 
 #[inline(always)]
@@ -24,7 +25,7 @@ fn store<L: Lanes, const ROWS: usize, const N: usize>(columns: &mut [[Row; ROWS]
 
 kernel! {
     pub(crate) fn positions<'a, L>(simd, placed: &'a PlacedCluster<'a>, patch: &'a mut Patch) {
-        let PlacedCluster { placement, mesh, cluster } = placed;
+        let PlacedCluster { placement, mesh, cluster, .. } = placed;
         patch.set_primitives::<L>(cluster);
         for row in 0..cluster.vertex_rows() {
             let position = Vertices::<L>::new(mesh, cluster, row).position();
@@ -35,7 +36,7 @@ kernel! {
 
 kernel! {
     pub(crate) fn varyings<'a, L>(simd, slots: &'a Varyings, placed: &'a PlacedCluster<'a>, columns: &'a mut [VertexColumn]) {
-        let PlacedCluster { placement, mesh, cluster } = placed;
+        let PlacedCluster { placement, mesh, cluster, .. } = placed;
         for row in 0..cluster.vertex_rows() {
             let vertices = Vertices::<L>::new(mesh, cluster, row);
             for (set, at) in slots.uvs.into_iter().enumerate() {
@@ -120,7 +121,7 @@ fn geometry<L: Lanes>(
     triangles: &[[u32; WIDTH]],
     columns: &mut [FlatColumn],
 ) {
-    let (PlacedCluster { placement, mesh, cluster }, slots, grain) = (placed, program.flats, program.grain);
+    let (PlacedCluster { placement, mesh, cluster, .. }, slots, grain) = (placed, program.flats, program.grain);
     let mut positions = Table::default();
     for row in 0..cluster.vertex_rows() {
         let Vec3 { x, y, z } = Vertices::<L>::new(mesh, cluster, row).position();

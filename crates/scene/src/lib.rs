@@ -14,7 +14,7 @@ pub use material::{
 pub use motion::{Animation, Choice, MotionError, Variant};
 pub use node::{Lens, LensKind, Node, Part};
 pub use options::{
-    Antialiasing, Background, CameraChoice, Environment, OptionError, OptionInfo, OptionValues, Options, Style,
-    Tonemap, hex_color, nearest_name, option_values, without_pose,
+    Antialiasing, Background, CameraChoice, Environment, NormalSpace, OptionError, OptionInfo, OptionValues, Options,
+    Style, Tonemap, hex_color, nearest_name, option_values, without_pose,
 };
 pub use scene::{MaterialId, MeshId, NodeId, Scene, placements, shown_nodes, visibility};

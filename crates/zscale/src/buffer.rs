@@ -1,8 +1,9 @@
 //! The caller's own memory as the place to draw.
 
-use zscale_render::Output;
-use zscale_scene::{Options, option_values};
+use zscale_render::{LABELS, Labels, Output};
+use zscale_scene::{Options, Scene, option_values};
 
+use crate::Label;
 use crate::camera::DEFAULT_SIZE;
 
 /// Why a [`Buffer`] cannot hold the picture.
@@ -50,8 +51,9 @@ pub struct Buffer<'a> {
     bgra: bool,
     stride: Option<usize>,
     raw_depth: Option<&'a mut [u32]>,
-    normals: Option<&'a mut [[f32; 3]]>,
-    ids: Option<&'a mut [u32]>,
+    labels: [Option<&'a mut [u32]>; LABELS],
+    pub(crate) objects: bool,
+    pub(crate) flow_to: Option<&'a Scene>,
     linear: Option<&'a mut [[f32; 4]]>,
 }
 
@@ -95,16 +97,23 @@ impl<'a> Buffer<'a> {
         Self { raw_depth: Some(depth), ..self }
     }
 
-    /// Also fills this slice, rows packed, with what [`Frame::normals`](crate::Frame::normals) would hold.
+    /// Also fills this slice, rows packed, with what [`Frame::label`](crate::Frame::label) would hold.
     #[must_use]
-    pub fn normals(self, normals: &'a mut [[f32; 3]]) -> Self {
-        Self { normals: Some(normals), ..self }
+    pub fn label(mut self, label: Label, bits: &'a mut [u32]) -> Self {
+        self.labels[label as usize] = Some(bits);
+        self
     }
 
-    /// Also fills this slice, rows packed, with what [`Frame::ids`](crate::Frame::ids) would hold.
+    /// Has [`flow`](Self::flow) lead to this scene; see [`Frame::with_flow_to`](crate::Frame::with_flow_to).
     #[must_use]
-    pub fn ids(self, ids: &'a mut [u32]) -> Self {
-        Self { ids: Some(ids), ..self }
+    pub fn flow_to(self, scene: &'a Scene) -> Self {
+        Self { flow_to: Some(scene), ..self }
+    }
+
+    /// Also finds the report's [`objects`](crate::Report::objects).
+    #[must_use]
+    pub fn objects(self) -> Self {
+        Self { objects: true, ..self }
     }
 
     /// Also fills this slice, rows packed, with what [`Frame::linear`](crate::Frame::linear) would hold.
@@ -120,8 +129,9 @@ impl<'a> Buffer<'a> {
             bgra: self.bgra,
             stride: self.stride,
             raw_depth: self.raw_depth.as_deref_mut(),
-            normals: self.normals.as_deref_mut(),
-            ids: self.ids.as_deref_mut(),
+            labels: self.labels.each_mut().map(Option::as_deref_mut),
+            objects: self.objects,
+            flow_to: self.flow_to,
             linear: self.linear.as_deref_mut(),
         }
     }
@@ -135,7 +145,7 @@ impl<'a> Buffer<'a> {
         })
     }
 
-    /// Whether the slices other than colour show no sign of a surface, or `None` if there are none.
+    /// Whether the slices other than colour show no sign of a surface, or `None` if none would.
     pub(crate) fn data_is_blank(&self, size: [u32; 2]) -> Option<bool> {
         fn all<T: PartialEq>(values: &[T], blank: T, count: usize) -> bool {
             // A subject is most often in the middle.
@@ -145,8 +155,12 @@ impl<'a> Buffer<'a> {
         let count = size[0] as usize * size[1] as usize;
         let depth = self.raw_depth.as_deref().map(|depth| all(depth, crate::EMPTY_DEPTH, count));
         depth
-            .or_else(|| Some(all(self.ids.as_deref()?, 0, count)))
-            .or_else(|| Some(all(self.normals.as_deref()?, [0.0; 3], count)))
+            .or_else(|| {
+                let (label, bits) =
+                    Label::ALL.iter().zip(&self.labels).find_map(|(label, bits)| Some((label, bits.as_deref()?)))?;
+                // In the other labels, a surface may have the value of an empty pixel.
+                matches!(label, Label::Normals | Label::Ids).then(|| all(bits, 0, count * label.channels()))
+            })
             .or_else(|| self.linear.as_deref().map(|linear| all(linear, linear[0], count)))
     }
 
@@ -157,14 +171,25 @@ impl<'a> Buffer<'a> {
             return Err(BufferError::Stride { stride, row });
         }
         let bytes = stride.saturating_mul(height - 1).saturating_add(row);
+        let mut labels = Labels::default();
+        for (&label, bits) in Label::ALL.iter().zip(self.labels) {
+            let (Some(bits), channels) = (bits, label.channels()) else { continue };
+            let slice = match label {
+                Label::Normals => "normal",
+                Label::Ids => "id",
+                _ => label.name(),
+            };
+            let too_short = BufferError::TooShort { slice, found: bits.len() / channels, needed: width * height };
+            labels.planes[label as usize] = Some(bits.get_mut(..width * height * channels).ok_or(too_short)?);
+        }
         Ok(Output {
             color: self.color.map(|color| prefix("colour", color, bytes)).transpose()?,
             // One row has no use for its stride, which nothing has bounded.
             stride: if height == 1 { row } else { stride },
             bgra: self.bgra,
             depth: self.raw_depth.map(|depth| prefix("depth", depth, width * height)).transpose()?,
-            normals: self.normals.map(|normals| prefix("normal", normals, width * height)).transpose()?,
-            ids: self.ids.map(|ids| prefix("id", ids, width * height)).transpose()?,
+            labels,
+            sources: None,
             linear: self.linear.map(|linear| prefix("linear colour", linear, width * height)).transpose()?,
         })
     }

@@ -64,6 +64,9 @@ pub enum Error {
         /// The number of samples across a pixel.
         factor: u32,
     },
+    /// Optical flow was asked for, but no second state.
+    #[error("flow needs a second state to lead to: set `flow-time` or `flow-pose`, or give a second scene")]
+    FlowLeadsNowhere,
     /// A pixel was asked for that the picture lacks.
     #[error("pixel {},{} lies outside the picture, which is {}x{}", pixel[0], pixel[1], size[0], size[1])]
     #[non_exhaustive]

@@ -1,15 +1,17 @@
 //! A finished picture, and the data behind it.
 
 use std::fmt;
+use std::sync::Arc;
 
 use zscale_raster::{EMPTY_DEPTH, ZSCALE};
+use zscale_render::LABELS;
 
 use crate::error::catching_refusals;
-use crate::{Buffer, Error, RenderWarning, Report};
+use crate::{Buffer, Error, Label, Object, RenderWarning, Report, Scene};
 
 /// A picture in memory, row 0 at the top. Rendering into it again reuses its buffers.
 ///
-/// A frame holds colour, and the rest only if asked, since that takes time too. Depth, normals and ids are those of the
+/// A frame holds colour, and the rest only if asked, since that takes time too. Depth and labels are those of the
 /// nearest surface at each pixel's centre, whatever the antialiasing, and are never blended. A blended surface, such as
 /// glass, counts wherever its alpha is at least 0.01.
 ///
@@ -33,8 +35,9 @@ pub struct Frame {
     rgba: Vec<u8>,
     colorless: bool,
     raw_depth: Option<Vec<u32>>,
-    normals: Option<Vec<[f32; 3]>>,
-    ids: Option<Vec<u32>>,
+    labels: [Option<Vec<u32>>; LABELS],
+    objects: bool,
+    flow_to: Option<Arc<Scene>>,
     linear: Option<Vec<[f32; 4]>>,
     report: Option<Report>,
 }
@@ -52,18 +55,26 @@ impl Frame {
         self
     }
 
-    /// The same frame, which from its next render on also keeps [`normals`](Self::normals).
+    /// The same frame, which from its next render on also keeps a [`label`](Self::label).
     #[must_use]
-    pub fn with_normals(mut self) -> Self {
-        self.normals.get_or_insert_default();
+    pub fn with_label(mut self, label: Label) -> Self {
+        self.labels[label as usize].get_or_insert_default();
         self
     }
 
-    /// The same frame, which from its next render on also keeps [`ids`](Self::ids).
+    /// The same frame, which from its next render on keeps the [`flow`](Self::flow) that leads to this scene.
+    ///
+    /// It is another state of the scene that is drawn: a point is followed by its node, part and vertices. The options
+    /// pose it as they do the first.
     #[must_use]
-    pub fn with_ids(mut self) -> Self {
-        self.ids.get_or_insert_default();
-        self
+    pub fn with_flow_to(self, scene: impl Into<Arc<Scene>>) -> Self {
+        Self { flow_to: Some(scene.into()), ..self.with_flow() }
+    }
+
+    /// The same frame, which from its next render on also keeps [`objects`](Self::objects).
+    #[must_use]
+    pub fn with_objects(self) -> Self {
+        Self { objects: true, ..self }
     }
 
     /// The same frame, which from its next render on also keeps [`linear`](Self::linear) colour.
@@ -126,16 +137,14 @@ impl Frame {
         Some(self.raw_depth()?.iter().map(|&depth| camera.distance(depth).unwrap_or(0.0) as f32).collect())
     }
 
-    /// Unit normals in the world, on the side that is seen, and zero where nothing was drawn.
-    ///
-    /// They are the mesh's own, interpolated, or its faces' if it has none. Normal maps do not change them.
-    pub fn normals(&self) -> Option<&[[f32; 3]]> {
-        kept(&self.normals)
+    /// The bits of a label's [`channels`](Label::channels) for each pixel. Each label also has a method of its name.
+    pub fn label(&self, label: Label) -> Option<&[u32]> {
+        kept(&self.labels[label as usize])
     }
 
-    /// The [`object_id`](crate::NodeId::object_id) of the node that is seen, and 0 where nothing was drawn.
-    pub fn ids(&self) -> Option<&[u32]> {
-        kept(&self.ids)
+    /// Each object's masks, boxes and visible share, for those that would cover a pixel if nothing hid them.
+    pub fn objects(&self) -> Option<&[Object]> {
+        self.report.as_ref()?.objects.as_deref()
     }
 
     /// Linear red, green and blue, multiplied by alpha, then alpha. Exposure applies, but no tone curve and no clamp.
@@ -172,12 +181,12 @@ impl Frame {
         if let Some(depth) = &mut self.raw_depth {
             buffer = buffer.raw_depth(sized(depth, pixels));
         }
-        if let Some(normals) = &mut self.normals {
-            buffer = buffer.normals(sized(normals, pixels));
+        for (&label, bits) in Label::ALL.iter().zip(&mut self.labels) {
+            if let Some(bits) = bits {
+                buffer = buffer.label(label, sized(bits, pixels * label.channels()));
+            }
         }
-        if let Some(ids) = &mut self.ids {
-            buffer = buffer.ids(sized(ids, pixels));
-        }
+        (buffer.objects, buffer.flow_to) = (self.objects, self.flow_to.as_deref());
         if let Some(linear) = &mut self.linear {
             buffer = buffer.linear(sized(linear, pixels));
         }
@@ -187,8 +196,7 @@ impl Frame {
     fn clear(&mut self) {
         self.rgba.clear();
         self.raw_depth.iter_mut().for_each(Vec::clear);
-        self.normals.iter_mut().for_each(Vec::clear);
-        self.ids.iter_mut().for_each(Vec::clear);
+        self.labels.iter_mut().flatten().for_each(Vec::clear);
         self.linear.iter_mut().for_each(Vec::clear);
     }
 }

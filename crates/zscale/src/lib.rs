@@ -36,8 +36,8 @@
 //! # Ok::<(), zscale::Error>(())
 //! ```
 //!
-//! A [`Frame`] can also hold depth, normals, object ids and linear colour; a [`Camera`] speaks OpenCV's intrinsics and
-//! extrinsics; and [`Renderer::pick`] finds the triangle under a pixel.
+//! A [`Frame`] can also hold depth, any [`Label`], [`Object`]s and linear colour; a [`Camera`] speaks OpenCV's intrinsics,
+//! extrinsics and distortion; and [`Renderer::pick`] finds the triangle under a pixel.
 //! For shaders of your own, see [`pipeline`].
 //!
 //! # Conventions
@@ -73,7 +73,9 @@ mod exposure;
 mod frame;
 #[cfg(feature = "golden")]
 pub mod golden;
+mod labels;
 mod monitor;
+mod objects;
 mod pick;
 pub mod pipeline;
 mod posing;
@@ -81,11 +83,13 @@ mod probe;
 mod renderer;
 mod report;
 mod save;
+mod save_data;
 mod sequence;
 mod surround;
 #[cfg(feature = "png")]
 mod viewable;
 mod warning;
+mod warp;
 
 use std::path::Path;
 
@@ -97,10 +101,11 @@ pub use zscale_formats::{
 pub use zscale_geometry::DepthBits;
 pub use zscale_geometry::{Bounds, Mesh, MeshError, Topology, Transform, primitives};
 pub use zscale_raster::{EMPTY_DEPTH, ZSCALE};
-pub use zscale_render::{OUTPUT_VERSION, Trace};
+pub use zscale_render::{Label, OUTPUT_VERSION, Trace};
 pub use zscale_scene::{
     AlphaMode, Antialiasing, Background, CameraChoice, Environment, Lens, LensKind, Light, LightKind, Material,
-    MaterialId, MeshId, Node, NodeId, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap, Tonemap,
+    MaterialId, MeshId, Node, NodeId, NormalSpace, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap,
+    Tonemap,
 };
 pub use zscale_scene::{Animation, Choice, MotionError, Variant};
 pub use zscale_scene::{MaterialError, MaterialProperty, MaterialValue, PropertyKind};
@@ -112,6 +117,7 @@ pub use crate::camera::{Camera, CameraError};
 pub use crate::error::Error;
 pub use crate::frame::Frame;
 pub use crate::monitor::Monitor;
+pub use crate::objects::{Object, ObjectMask};
 pub use crate::pick::Pick;
 pub use crate::renderer::Renderer;
 pub use crate::report::{Report, Timings};
@@ -123,6 +129,7 @@ pub use crate::save::write_jpeg;
 pub use crate::save::write_png;
 #[cfg(feature = "webp")]
 pub use crate::save::write_webp;
+pub use crate::save_data::save_depth;
 pub use crate::sequence::Sequence;
 pub use crate::warning::RenderWarning;
 

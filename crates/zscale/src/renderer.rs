@@ -13,7 +13,10 @@ use crate::error::catching_refusals;
 use crate::probe::Probe;
 use crate::surround::{LastPanorama, shadowing, surround};
 use crate::warning::Drawn;
-use crate::{Buffer, Camera, Error, Frame, Monitor, Pick, Report, Timings, exposure, posing, warning};
+use crate::warp::{FINENESS, Warp};
+use crate::{
+    Buffer, Camera, Error, Frame, Label, Monitor, Pick, Report, Timings, exposure, labels, objects, posing, warning,
+};
 
 const MAX_THREADS: usize = 1024;
 
@@ -152,7 +155,12 @@ impl Renderer {
             if pixel[0] >= size[0] || pixel[1] >= size[1] {
                 return Err(Error::PixelOutside { pixel, size });
             }
-            let hit = renderer.pick(scene, &camera.view, size, pixel.map(|at| at as u16));
+            let hit = match Warp::of(&camera)? {
+                None => renderer.pick(scene, &camera.view, (size, 1), pixel.map(|at| at as u16)),
+                Some(warp) => warp
+                    .source(pixel)
+                    .map_or(Ok(None), |source| renderer.pick(scene, &warp.view, (warp.pinhole_size, FINENESS), source)),
+            };
             Ok(hit.map_err(invalid_scene)?.and_then(|hit| Pick::new(&camera, pixel, hit)))
         })
     }
@@ -220,19 +228,31 @@ impl Job<'_> {
         let lighting = panorama.lighting(options)?;
         let mut settings = settings(options, camera.size(), lighting.clone());
         settings.interrupt = Some(monitor.interrupted.clone());
-        let output = buffer.reborrow().into_output(settings.size)?;
+        let (mut runs, flow_to, later) = (buffer.objects.then(Vec::new), buffer.flow_to, &mut None);
+        let mut output = buffer.reborrow().into_output(settings.size)?;
         let colored = output.color.is_some() || output.linear.is_some();
         let shaded = colored && !settings.edges.is_some_and(|edges| edges.alone);
         let (size, factor) = (settings.size, u32::from(settings.supersampling));
         if size[0].max(size[1]) * factor > MAX_SIDE {
             return Err(Error::TooManySamples { size, factor });
         }
-        let start = Instant::now();
+        let (start, values) = (Instant::now(), option_values(options));
+        if output.labels.planes[Label::Flow as usize].is_some() {
+            *later = Some(labels::later_state(scene, flow_to, options, &camera)?);
+        }
+        output.labels.flow_to = later.as_ref().map(|(scene, view)| (&**scene, *view));
+        output.labels.runs = runs.as_mut();
+        output.labels.normal_space = values.normal_space.unwrap_or_default();
+        output.labels.mapped_normals = values.mapped_normals.unwrap_or(false);
         let mut probe = Probe { renderer, monitor, scene, options, camera: &camera, lighting };
         let exposure = exposure::settle(&mut probe, colored)?;
         settings.exposure = exposure;
         let fitting = fitting + start.elapsed();
-        let stats = probe.renderer.draw(scene, &camera.view, &settings, output).map_err(invalid_scene)?;
+        let stats = match Warp::of(&camera)? {
+            None => probe.renderer.draw(scene, &camera.view, &settings, output),
+            Some(warp) => warp.draw(probe.renderer, scene, &settings, output),
+        };
+        let stats = stats.map_err(invalid_scene)?;
         monitor.check()?;
 
         let drawn = Drawn { buffer: &buffer, drew: stats.drew, shaded, background: settings.background, exposure };
@@ -241,7 +261,9 @@ impl Job<'_> {
             camera,
             exposure,
             warnings,
-            quality: option_values(options).quality,
+            quality: values.quality,
+            depth_scale: values.depth_scale,
+            objects: runs.map(|runs| objects::collect(scene, size, runs)),
             timings: Timings { camera: fitting, stats },
         })
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use zscale_render::Stats;
 
-use crate::{Camera, RenderWarning};
+use crate::{Camera, Object, RenderWarning};
 
 /// How a frame was drawn.
 #[derive(Clone, Debug)]
@@ -20,6 +20,10 @@ pub struct Report {
     pub timings: Timings,
     /// The option [`quality`](crate::Options::quality), for whoever saves the picture.
     pub quality: Option<u8>,
+    /// The option [`depth_scale`](crate::Options::depth_scale), for whoever saves the depth.
+    pub depth_scale: Option<f64>,
+    /// If they were asked for, the objects that would cover a pixel if nothing hid them, in the order of their nodes.
+    pub objects: Option<Vec<Object>>,
 }
 
 /// Elapsed times of one frame.

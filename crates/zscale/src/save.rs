@@ -1,35 +1,14 @@
-//! A frame's contents as files. Each is written under a temporary name and then renamed.
+//! A frame's picture as a file. It is written under a temporary name and then renamed.
 
 use std::path::Path;
 
-use zscale_files::{refused, save};
-use zscale_formats::{Element, write_npy};
+use zscale_files::refused;
+#[cfg(any(feature = "png", feature = "jpeg", feature = "webp", feature = "exr"))]
+use zscale_files::save;
 
 use crate::{Error, Frame};
 
-/// How a frame's data looks as a picture.
-#[derive(Clone, Copy)]
-pub(crate) enum Look {
-    Depth,
-    RawDepth,
-    Normals,
-    Ids,
-}
-
 /// Saving. The end of a file's name chooses its format. On failure, a file already there is left as it was.
-///
-/// ```
-/// use zscale::{Frame, Options, Renderer, Scene};
-///
-/// # let folder = std::env::temp_dir().join(format!("zscale-save-{}", std::process::id()));
-/// # std::fs::create_dir_all(&folder).unwrap();
-/// let mut frame = Frame::new().with_depth();
-/// Renderer::new().render_into(&Scene::new(), &Options::new().size([64, 48]), &mut frame)?;
-/// frame.save_depth(folder.join("depth.npy"))?;
-/// assert!(frame.save_ids(folder.join("ids.npy")).is_err(), "this frame keeps no ids");
-/// # std::fs::remove_dir_all(folder).unwrap();
-/// # Ok::<(), zscale::Error>(())
-/// ```
 impl Frame {
     /// Writes the picture as `.png`, `.jpg` (or `.jpeg`) or `.webp`, or [`linear`](Self::linear) colour as `.exr`. Each
     /// needs the feature of its name.
@@ -70,43 +49,6 @@ impl Frame {
     pub fn write_webp(&self, writer: impl std::io::Write) -> std::io::Result<()> {
         let quality = self.report().and_then(|report| report.quality);
         zscale_formats::write_webp(writer, [self.width(), self.height()], self.rgba8(), quality)
-    }
-
-    /// Writes [`depth`](Self::depth) as `.npy`, f32 of shape (height, width); or to look at as `.png`, in which the
-    /// frame's nearest pixel is white, its farthest dark grey, and an empty one black.
-    pub fn save_depth(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        self.save_data(path.as_ref(), "depth", self.depth().as_deref(), Look::Depth)
-    }
-
-    /// Writes [`raw_depth`](Self::raw_depth) as `.npy`, u32 of shape (height, width); or as `.png`, in greys as for depth.
-    pub fn save_raw_depth(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        self.save_data(path.as_ref(), "depth", self.raw_depth(), Look::RawDepth)
-    }
-
-    /// Writes [`normals`](Self::normals) as `.npy`, f32 of shape (height, width, 3); or as `.png`, in which x, y and z
-    /// from -1 to 1 are red, green and blue from 0 to 255, and an empty pixel is black.
-    pub fn save_normals(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        self.save_data(path.as_ref(), "normals", self.normals().map(<[_]>::as_flattened), Look::Normals)
-    }
-
-    /// Writes [`ids`](Self::ids) as `.npy`, u32 of shape (height, width); or as `.png`, in which each id below 2^24 has
-    /// a colour of its own, and 0 is black.
-    pub fn save_ids(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        self.save_data(path.as_ref(), "ids", self.ids(), Look::Ids)
-    }
-
-    fn save_data(&self, path: &Path, name: &str, values: Option<&[impl Element]>, look: Look) -> Result<(), Error> {
-        let (values, shape) = (values.ok_or_else(|| absent(path, name))?, [self.height(), self.width(), 3]);
-        let shape = if matches!(look, Look::Normals) { &shape[..] } else { &shape[..2] };
-        match extension(path).as_str() {
-            "npy" => Ok(save(path, |file| write_npy(file, shape, values))?),
-            #[cfg(feature = "png")]
-            "png" => {
-                let pixels = crate::viewable::pixels(self, look).ok_or_else(|| absent(path, name))?;
-                Ok(zscale_formats::save_picture(path, [self.width(), self.height()], pixels.as_flattened())?)
-            }
-            _ => Err(unknown(path, &["png"], ".npy or .png")),
-        }
     }
 }
 
@@ -153,8 +95,7 @@ pub fn write_exr(writer: impl std::io::Write, size: [u32; 2], pixels: &[[f32; 4]
     zscale_formats::write_exr(writer, size, pixels)
 }
 
-#[cfg(any(feature = "png", feature = "jpeg", feature = "webp", feature = "exr"))]
-fn check_length([width, height]: [u32; 2], found: usize, in_a_pixel: usize) -> std::io::Result<()> {
+pub(crate) fn check_length([width, height]: [u32; 2], found: usize, in_a_pixel: usize) -> std::io::Result<()> {
     let most = crate::renderer::MAX_SIDE;
     let cause = if !(1..=most).contains(&width) || !(1..=most).contains(&height) {
         format!("a picture's sides must be from 1 to {most}, not {width}x{height}")
@@ -166,15 +107,15 @@ fn check_length([width, height]: [u32; 2], found: usize, in_a_pixel: usize) -> s
     Err(std::io::Error::new(std::io::ErrorKind::InvalidInput, cause))
 }
 
-fn extension(path: &Path) -> String {
+pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
-fn absent(path: &Path, name: &str) -> Error {
+pub(crate) fn absent(path: &Path, name: &str) -> Error {
     refused(path, &format!("the frame does not hold that; render into one made `with_{name}`")).into()
 }
 
-fn unknown(path: &Path, features: &[&str], endings: &str) -> Error {
+pub(crate) fn unknown(path: &Path, features: &[&str], endings: &str) -> Error {
     let cause = match extension(path).replace("jpg", "jpeg") {
         given if features.contains(&&*given) => format!("this build lacks the `{given}` feature"),
         _ => format!("the name must end in {endings}"),

@@ -7,6 +7,7 @@ mod boundary;
 mod buffers;
 mod calls;
 mod growth;
+mod labels;
 mod loading;
 mod nulls;
 mod options;

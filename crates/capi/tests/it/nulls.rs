@@ -66,6 +66,10 @@ fn every_null_argument_is_an_error() {
     let image = initial(zscale_image_init);
     let image = zscale_image { pixels: c"rgba".as_ptr().cast(), pixel_bytes: 4, width: 1, height: 1, ..image };
 
+    let (mut finder, depth_file) = (renderer(), terminated(folder.path().join("depth.png")));
+    let objects = zscale_buffers { find_objects: 1, ..initial(zscale_buffers_init) };
+    outcome(c!(zscale_render(Some(&mut finder), Some(&file), Some(&options(&[("size", "4x4")])), &objects))).unwrap();
+
     let tested = sweep! {
         zscale_load_options_init([room()], (size_of::<zscale_load_options>()));
         zscale_mesh_init([room()], (size_of::<zscale_mesh>()));
@@ -107,6 +111,10 @@ fn every_null_argument_is_an_error() {
         zscale_renderer_camera([Some(&drawer)], [Some(&scene)], [Some(&tiny)], [room()], (size_of::<zscale_camera>()));
         zscale_render_to_file([Some(&mut drawer)], [Some(&scene)], [Some(&tiny)], [output.as_ptr()]);
         zscale_render([Some(&mut drawer)], [Some(&empty)], [Some(&tiny)], [&raw const buffers]);
+        zscale_renderer_object_count([Some(&finder)], [out()]);
+        zscale_renderer_object([Some(&finder)], 0, [room()], (size_of::<zscale_object>()));
+        zscale_renderer_object_mask([Some(&finder)], 0, 1, [room::<[u8; 16]>().cast()], 16);
+        zscale_save_depth([depth_file.as_ptr()], [std::ptr::from_ref(&1.0_f32)], 1, 1, 1000.0);
         zscale_renderer_warning_count([Some(&drawer)], [out()]);
         zscale_renderer_warning([Some(&drawer)], 0, [out()]);
     };

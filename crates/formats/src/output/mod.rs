@@ -14,7 +14,7 @@ mod webp;
 
 pub use array::{Element, write_npy};
 #[cfg(feature = "exr")]
-pub use exr::write_exr;
+pub use exr::{write_exr, write_exr_channels};
 #[cfg(feature = "jpeg")]
 pub use jpeg::write_jpeg;
 #[cfg(feature = "png")]
@@ -22,7 +22,7 @@ pub use movie::Movie;
 #[cfg(feature = "webp")]
 pub use webp::write_webp;
 #[cfg(feature = "png")]
-pub use zscale_png::{save_picture, write_png};
+pub use zscale_png::{save_picture, write_grey16, write_png};
 
 /// Refuses what an encoder would panic on.
 #[cfg(any(feature = "jpeg", feature = "webp"))]

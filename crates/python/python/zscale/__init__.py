@@ -18,6 +18,7 @@ from ._frame import Camera, Frame
 from ._material import Material, Texture
 from ._mesh import Mesh
 from ._node import Node
+from ._objects import Object, ObjectMask
 from ._options import Options, PictureOptions
 from ._scene import Scene, from_trimesh, load, render
 from ._source import LoadOptions
@@ -34,6 +35,8 @@ __all__ = [
     "Material",
     "Mesh",
     "Node",
+    "Object",
+    "ObjectMask",
     "Options",
     "PictureOptions",
     "RenderWarning",

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native, _paths
+from ._objects import Object, objects
 from ._paths import Path
 
 PICTURES = (".png", ".jpg", ".jpeg", ".webp", ".exr")
@@ -28,6 +29,8 @@ class Camera:
     """4x4, from the world to an OpenCV camera, which looks along +Z with +Y down."""
     intrinsics: NDArray[np.float64] | None
     """OpenCV's 3x3 camera matrix, with pixels' centres at whole numbers; None if the view is orthographic."""
+    distortion: NDArray[np.float64] | None
+    """OpenCV's k1, k2, p1, p2 and k3; None if the lens does not distort."""
     near: float
     """Distance to the near plane."""
     far: float
@@ -37,7 +40,7 @@ class Camera:
 class Frame:
     """The arrays of one render. They are contiguous and writable, and no later render touches them.
 
-    Row 0 is the top. Depth, normals and ids are those of the nearest surface at each pixel's centre, and are never
+    Row 0 is the top. Depth and labels are those of the nearest surface at each pixel's centre, and are never
     blended. An array that the render did not ask for raises AttributeError. In Jupyter a frame shows its picture.
     """
 
@@ -48,6 +51,8 @@ class Frame:
         self._warnings = drawn["warnings"]
         self._empty = drawn["empty"]
         self._quality = drawn["quality"]
+        self._depth_scale = drawn["depth_scale"]
+        self._objects = None if drawn["objects"] is None else objects(drawn["objects"], self._size())
         self._threads = threads
 
     @property
@@ -67,13 +72,58 @@ class Frame:
 
     @property
     def normals(self) -> NDArray[np.float32]:
-        """(height, width, 3): unit normals in the world, and 0 where nothing was drawn. Needs `normals=True`."""
+        """(height, width, 3): unit normals in `normal_space`, and 0 where nothing was drawn. Needs `normals=True`."""
         return self._array("normals")
 
     @property
     def ids(self) -> NDArray[np.uint32]:
         """(height, width): the `Node.id` of what is seen, and 0 where nothing was drawn. Needs `ids=True`."""
         return self._array("ids")
+
+    @property
+    def classes(self) -> NDArray[np.uint32]:
+        """(height, width): the `Node.class_id` of what is seen or of a node above it, or 0. Needs `classes=True`."""
+        return self._array("classes")
+
+    @property
+    def albedo(self) -> NDArray[np.float32]:
+        """(height, width, 3): the linear base colour, and 0 where nothing was drawn. Needs `albedo=True`."""
+        return self._array("albedo")
+
+    @property
+    def uvs(self) -> NDArray[np.float32]:
+        """(height, width, 2): texture coordinates, from an image's top left corner. Needs `uvs=True`."""
+        return self._array("uvs")
+
+    @property
+    def triangles(self) -> NDArray[np.uint32]:
+        """(height, width): the triangle's index in its mesh, or 2**32 - 1. Needs `triangles=True`."""
+        return self._array("triangles")
+
+    @property
+    def barycentrics(self) -> NDArray[np.float32]:
+        """(height, width, 3): the weights of that triangle's vertices, in their order. Needs `barycentrics=True`."""
+        return self._array("barycentrics")
+
+    @property
+    def object_coords(self) -> NDArray[np.float32]:
+        """(height, width, 3): the position in the node's own space. Needs `object_coords=True`."""
+        return self._array("object_coords")
+
+    @property
+    def flow(self) -> NDArray[np.float32]:
+        """(height, width, 2): pixels to the right and down by which each point moves; NaN for one that is then gone.
+
+        Needs `flow_to`, or `flow=True` with `flow_time` or `flow_pose`.
+        """
+        return self._array("flow")
+
+    @property
+    def objects(self) -> tuple[Object, ...]:
+        """Each object that would cover a pixel if nothing hid it, with its masks and boxes. Needs `objects=True`."""
+        if self._objects is None:
+            raise AttributeError("this frame has no `objects`; render with `objects=True`")
+        return self._objects
 
     @property
     def linear(self) -> NDArray[np.float32]:
@@ -92,6 +142,7 @@ class Frame:
             pose=np.array(camera["pose"]),
             extrinsics=np.array([*camera["extrinsics"], [0, 0, 0, 1]]),
             intrinsics=intrinsics,
+            distortion=None if camera["distortion"] is None else np.array(camera["distortion"]),
             near=camera["near"],
             far=camera["far"],
         )
@@ -111,6 +162,14 @@ class Frame:
         if name not in self._arrays:
             raise ValueError(f"cannot write {os.fspath(path)!r}: render with `{name}=True`")
         _native.write_file(_paths.local(path), self._encode(extension, self._arrays[name].tobytes(), quality))
+
+    def save_depth(self, path: Path, *, scale: float | None = None) -> None:
+        """Writes `depth` as .npy, as .exr, or as a 16-bit .png of each distance times `scale`, such as 1000.
+
+        `scale` replaces the `depth_scale` of the render. A distance that does not fit 16 bits is an error.
+        """
+        scale = self._depth_scale if scale is None else scale
+        _native.save_depth(_paths.local(path), self._size(), self.depth.tobytes(), scale)
 
     def __repr__(self) -> str:
         width, height = self._size()

@@ -1,4 +1,4 @@
-from typing import TypedDict, final
+from typing import TypeAlias, TypedDict, final
 
 from ._light import Light
 from ._material import MaterialFields
@@ -28,6 +28,7 @@ __all__ = [
     "load_panorama",
     "option_table",
     "render",
+    "save_depth",
     "write_file",
 ]
 
@@ -61,7 +62,12 @@ class Panorama: ...
 @final
 class Options:
     def __new__(
-        cls, texts: list[tuple[str, str]], panorama: Panorama | None, threads: int | None, simd: str
+        cls,
+        texts: list[tuple[str, str]],
+        panorama: Panorama | None,
+        threads: int | None,
+        simd: str,
+        flow_to: Scene | None,
     ) -> Options: ...
 
 @final
@@ -88,10 +94,14 @@ class Scene:
 class _Camera(TypedDict):
     size: list[int]
     intrinsics: list[float] | None
+    distortion: list[float] | None
     extrinsics: list[list[float]]
     pose: list[list[float]]
     near: float
     far: float
+
+_Mask: TypeAlias = tuple[int, tuple[int, int, int, int] | None, bytes]
+_Object: TypeAlias = tuple[int, str, int | None, _Mask, _Mask]
 
 class _Drawn(TypedDict):
     arrays: list[tuple[str, Array]]
@@ -99,6 +109,8 @@ class _Drawn(TypedDict):
     warnings: list[str]
     empty: str | None
     quality: int | None
+    depth_scale: float | None
+    objects: list[_Object] | None
 
 def option_table() -> list[tuple[str, str, list[str]]]: ...
 def check_source(source: Source) -> None: ...
@@ -110,6 +122,7 @@ def encode_png(size: tuple[int, int], rgba: bytes, threads: int | None) -> bytes
 def encode_jpeg(size: tuple[int, int], rgba: bytes, quality: int | None) -> bytes: ...
 def encode_webp(size: tuple[int, int], rgba: bytes, quality: int | None) -> bytes: ...
 def encode_exr(size: tuple[int, int], linear: bytes, threads: int | None) -> bytes: ...
+def save_depth(path: str, size: tuple[int, int], depth: bytes, scale: float | None) -> None: ...
 def write_file(path: str, content: bytes) -> None: ...
 def check_golden(case: _Case) -> str | None: ...
 def before_fork() -> None: ...

@@ -1,12 +1,14 @@
 """The keywords of a render. The library's table parses and checks each, from the text that the command would take."""
 
+from __future__ import annotations
+
 import difflib
 import functools
 import inspect
 import operator
 import os
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any, Literal, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +16,9 @@ from numpy.typing import ArrayLike
 from . import _arrays, _colors, _native
 from ._colors import Color
 from ._paths import Path, absolute
+
+if TYPE_CHECKING:
+    from ._scene import Scene
 
 
 class PictureOptions(TypedDict, total=False):
@@ -32,6 +37,7 @@ class PictureOptions(TypedDict, total=False):
     frustum: ArrayLike | None
     intrinsics: ArrayLike | None
     ortho: float | None
+    distortion: ArrayLike | None
     near: float | None
     far: float | None
     display_aspect: ArrayLike | None
@@ -58,6 +64,11 @@ class PictureOptions(TypedDict, total=False):
     tonemap: Literal["auto", "neutral", "aces", "none"] | None
     exposure: float | Literal["auto"] | None
     light_intensity: float | None
+    normal_space: Literal["world", "camera", "opencv"] | None
+    mapped_normals: bool | None
+    flow_time: float | None
+    flow_pose: ArrayLike | None
+    depth_scale: float | None
     quality: int | None
     view: str | None
     threads: int | None
@@ -71,7 +82,9 @@ class Options(PictureOptions, total=False):
     `intrinsics` may be OpenCV's 3x3. A colour is sRGB: "#RRGGBB", integers to 255, or floats to 1.
 
     color, depth: Whether the frame has this array. Default: True.
-    raw_depth, normals, ids, linear: Likewise. Default: False.
+    raw_depth, linear, normals, ids, classes, albedo, uvs, triangles, barycentrics, object_coords, flow, objects:
+        Likewise. Default: False.
+    flow_to: Another state of the scene, such as a changed `copy.copy` of it, for `flow` to lead to. It turns `flow` on.
     view: Take the options of this view of the scene file.
     threads: The number of threads. It changes no pixel. Default: all cores.
     simd: The instruction set. It changes no pixel. Default: auto.
@@ -83,9 +96,19 @@ class Options(PictureOptions, total=False):
     normals: bool | None
     ids: bool | None
     linear: bool | None
+    classes: bool | None
+    albedo: bool | None
+    uvs: bool | None
+    triangles: bool | None
+    barycentrics: bool | None
+    object_coords: bool | None
+    flow: bool | None
+    objects: bool | None
+    flow_to: Scene | None
 
 
-OUTPUTS = {"color": True, "depth": True, "raw_depth": False, "normals": False, "ids": False, "linear": False}
+LABELS = ("normals", "ids", "classes", "albedo", "uvs", "triangles", "barycentrics", "object_coords", "flow")
+OUTPUTS = {"color": True, "depth": True, **dict.fromkeys(["raw_depth", "linear", *LABELS, "objects"], False)}
 
 _TABLE = [
     (name.replace("-", "_"), text, {rival.replace("-", "_") for rival in rivals})
@@ -94,7 +117,7 @@ _TABLE = [
 _RIVALS = {name: rivals for name, _, rivals in _TABLE}
 
 PICTURE_KEYWORDS = frozenset([*_RIVALS, "view", "threads", "simd"])
-KEYWORDS = PICTURE_KEYWORDS.union(OUTPUTS)
+KEYWORDS = PICTURE_KEYWORDS.union(OUTPUTS, ["flow_to"])
 
 if Options.__doc__:
     Options.__doc__ = "\n".join([inspect.cleandoc(Options.__doc__), *(f"{name}: {text}" for name, text, _ in _TABLE)])
@@ -116,17 +139,19 @@ class Request(NamedTuple):
     threads: int | None
     simd: str
     outputs: list[str]
+    flow_to: Scene | None = None
 
     def native(self) -> _native.Options:
         panorama = None
         if self.panorama is not None:
             status = os.stat(self.panorama)
             panorama = _panorama(self.panorama, (status.st_mtime_ns, status.st_size), self.threads)
-        return _native.Options(self.texts, panorama, self.threads, self.simd)
+        later = None if self.flow_to is None else self.flow_to._contents.native
+        return _native.Options(self.texts, panorama, self.threads, self.simd, later)
 
-    def check(self) -> "Request":
+    def check(self) -> Request:
         """Raises what the values alone would raise in a render. It reads no file."""
-        _native.Options(self.texts, None, self.threads, self.simd)
+        _native.Options(self.texts, None, self.threads, self.simd, None)
         return self
 
 
@@ -139,6 +164,12 @@ def _panorama(path: str, _version: tuple[int, int], threads: int | None) -> _nat
 def request(options: Mapping[str, Any]) -> Request:
     check_names(options, KEYWORDS)
     given = {name: value for name, value in options.items() if value is not None}
+    if (flow_to := given.pop("flow_to", None)) is not None:
+        from ._scene import Scene
+
+        if not isinstance(flow_to, Scene):
+            raise TypeError(f"`flow_to` must be a Scene, not {type(flow_to).__name__}")
+        given.setdefault("flow", True)
     outputs = [name for name, usual in OUTPUTS.items() if _switch(name, given.pop(name, usual))]
     view, threads, simd = given.pop("view", None), given.pop("threads", None), given.pop("simd", "auto")
     for name in given:
@@ -150,7 +181,7 @@ def request(options: Mapping[str, Any]) -> Request:
     is_file = isinstance(env, os.PathLike) or (isinstance(env, str) and any(mark in env for mark in "./\\"))
     panorama = absolute(given.pop("env")) if is_file else None
     texts = [(name, _text(name, value)) for name, value in given.items()]
-    return Request(texts, panorama, view, None if threads is None else operator.index(threads), simd, outputs)
+    return Request(texts, panorama, view, None if threads is None else operator.index(threads), simd, outputs, flow_to)
 
 
 def _switch(name: str, value: object) -> bool:
@@ -165,7 +196,7 @@ def _text(name: str, value: Any) -> str:
     array = _arrays.numbers(name, value)
     if name in ("background", "edge_color"):
         return _colors.option_text(name, array)
-    if name in ("pose", "extrinsics") and array.ndim == 2:
+    if name in ("pose", "extrinsics", "flow_pose") and array.ndim == 2:
         array = _arrays.affine(name, array)
     elif name == "intrinsics" and array.shape in ((3, 3), (4, 4)):
         array = _arrays.pinhole(array[:3, :3])

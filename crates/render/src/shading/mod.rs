@@ -30,6 +30,7 @@ use self::arrival::Incoming;
 pub(crate) use self::lobes::LEAST_SHEEN_ALPHA;
 use self::surface::{Points, Surface};
 pub(crate) use self::tone::Tone;
+use crate::labels::Sheets;
 use crate::maps::Texels;
 use crate::pass::{ColorPass, DataKind, Pass};
 use crate::program::Program;
@@ -42,6 +43,7 @@ pub(crate) struct Palette {
     gathered: plain::Gathered,
     /// Made by the first batch that shadows fall on.
     arrival: Option<Box<Arrival>>,
+    pub sheets: Sheets,
 }
 
 /// One batch of fragments on its way to colours.
@@ -57,17 +59,27 @@ pub(crate) struct Shader<'a> {
 impl Shader<'_> {
     /// Shades fragments of a surface.
     pub fn surface(&mut self, program: &Program) {
-        let Self { simd, pass, fragments, .. } = *self;
         if self.purpose == Purpose::Coverage {
             return self.coverage(program);
         }
-        match &pass.color {
-            Some(color) if program.role == Role::Picture => self.color(program, color),
-            _ => {
-                let points = &Points { program, material: program.material, fragments, texels: &self.palette.texels };
-                labels::labels(simd, pass.camera, points, &mut self.shaded.floats);
-            }
+        match (&self.pass.color, program.flats.origin) {
+            (Some(color), _) if program.role == Role::Picture => self.color(program, color),
+            // Picking asks only where a fragment came from.
+            (_, Some(at)) => self.shaded.floats[..2].copy_from_slice(&self.fragments.flats[at..][..2]),
+            _ => self.labels(program),
         }
+    }
+
+    fn labels(&mut self, program: &Program) {
+        let Self { simd, pass, fragments, .. } = *self;
+        let Palette { texels, surface, sheets, .. } = self.palette;
+        texels.read(simd, &program.maps, fragments);
+        if texels.rows(MapKind::Normal).is_some() {
+            pass.camera.views(simd, fragments, &mut surface.view);
+        }
+        sheets.open(&pass.prepared.labelling);
+        let points = &Points { program, material: program.material, fragments, texels };
+        labels::labels(simd, pass, points, &surface.view, sheets);
     }
 
     fn coverage(&mut self, program: &Program) {
@@ -84,7 +96,7 @@ impl Shader<'_> {
 
     fn color(&mut self, program: &Program, pass: &ColorPass) {
         let Self { simd, fragments, purpose, .. } = *self;
-        let (Palette { texels, surface, gathered, arrival }, camera) = (&mut *self.palette, self.pass.camera);
+        let (Palette { texels, surface, gathered, arrival, .. }, camera) = (&mut *self.palette, self.pass.camera);
         texels.read(simd, &program.maps, fragments);
         let (points, radiance) =
             (&Points { program, material: program.material, fragments, texels }, &mut self.shaded.floats);

@@ -115,3 +115,16 @@ pub enum Tonemap {
     #[default]
     Auto,
 }
+
+/// The axes that a frame's normals are given in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NormalSpace {
+    /// The world's.
+    #[default]
+    World,
+    /// The camera's, as in OpenGL: x right, y up and z towards the viewer.
+    Camera,
+    /// The camera's, as in OpenCV: x right, y down and z away from the viewer.
+    OpenCv,
+}

@@ -5,7 +5,7 @@ mod error;
 mod table;
 mod text;
 
-pub use choices::{Antialiasing, Background, CameraChoice, Environment, Style, Tonemap};
+pub use choices::{Antialiasing, Background, CameraChoice, Environment, NormalSpace, Style, Tonemap};
 pub use error::{OptionError, nearest_name};
 pub use table::OptionValues;
 pub use text::hex_color;

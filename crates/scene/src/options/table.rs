@@ -5,7 +5,9 @@ use zscale_geometry::DepthBits;
 use zscale_geometry::{Transform, affine};
 
 use super::text::{self, list, word};
-use super::{Antialiasing, Background, CameraChoice, Environment, OptionInfo, Options, Role, Style, Tonemap};
+use super::{
+    Antialiasing, Background, CameraChoice, Environment, NormalSpace, OptionInfo, Options, Role, Style, Tonemap,
+};
 use crate::Choice;
 
 const MAX_SIDE: u32 = 16384;
@@ -93,7 +95,7 @@ options! {
 
     /// From the camera, which looks along -Z with +Y up as in OpenGL, to the world: a rotation and a translation.
     pose(Transform) -> Transform, "pose" "3x4", Place,
-    |text| text::matrix(text).map(|[x, y, z]| Transform::from_rows([x, y, z, z])), rigid,
+    text::pose, rigid,
     "the 12 or 16 numbers of a rotation and a translation, row by row, such as 1,0,0,0,0,1,0,0,0,0,1,5";
 
     /// The rows of OpenCV's R and t side by side, from the world to a camera that looks along +Z with +Y down.
@@ -125,6 +127,11 @@ options! {
     ortho(f64) -> f64, "ortho" "HEIGHT", Lens,
     text::number, |&height| moderate(&[height]) && height > 0.0,
     "a height above 0";
+
+    /// OpenCV's lens distortion, which applies to the picture and to all data alike. Default: none.
+    distortion([f64; 5]) -> [f64; 5], "distortion" "K1,K2,P1,P2[,K3]", Aim,
+    text::distortion, |values| moderate(values),
+    "four or five finite numbers, such as -0.2,0.05,0,0";
 
     /// Distance to the near plane. Default: fitted to the scene.
     near(f64) -> f64, "near" "N", Aim,
@@ -272,6 +279,31 @@ options! {
     light_intensity(f32) -> f32, "light-intensity" "FACTOR", Look,
     text::number, |&factor| factor.is_finite() && factor >= 0.0,
     "a finite factor, 0 or more";
+
+    /// The axes of normals: the world's, or the camera's as OpenGL or as OpenCV has them. Default: world.
+    normal_space(NormalSpace) -> NormalSpace, "normal-space" "world|camera|opencv", Look,
+    |text| word(text, [("world", NormalSpace::World), ("camera", NormalSpace::Camera), ("opencv", NormalSpace::OpenCv)]), any,
+    "world, camera or opencv";
+
+    /// Apply normal maps to the normals that are written as data.
+    mapped_normals(bool) -> bool, "mapped-normals" "true|false", Look,
+    text::switch, any,
+    "true or false";
+
+    /// The moment of the animation that optical flow leads to. Default: that of the picture.
+    flow_time(f64) -> f64, "flow-time" "SECONDS", Look,
+    text::number, |&seconds| moderate(&[seconds]),
+    "a finite number of seconds";
+
+    /// The camera's pose in the state that optical flow leads to. Default: it holds still, or moves with its node.
+    flow_pose(Transform) -> Transform, "flow-pose" "3x4", Look,
+    text::pose, rigid,
+    "the 12 or 16 numbers of a rotation and a translation, row by row, such as 1,0,0,0,0,1,0,0,0,0,1,5";
+
+    /// Makes a depth PNG 16-bit, with this many steps for each unit, such as 1000. Default: 8 bits, to look at.
+    depth_scale(f64) -> f64, "depth-scale" "STEPS", Look,
+    text::number, |&steps| moderate(&[steps]) && steps > 0.0,
+    "a number above 0, such as 1000 for millimetres";
 
     /// How closely a JPEG or WebP file keeps the picture, from 1 to 100. Default: 90 for JPEG; WebP is lossless.
     quality(u8) -> u8, "quality" "N", Look,

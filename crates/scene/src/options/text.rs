@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use zscale_geometry::Transform;
+
 use super::{Background, Environment};
 
 pub(super) fn number<T: FromStr>(text: &str) -> Option<T> {
@@ -56,4 +58,14 @@ pub(super) fn background(text: &str) -> Option<Background> {
 pub fn hex_color<const N: usize>(digits: &str) -> Option<[u8; N]> {
     let digits: Vec<u32> = digits.chars().map(|digit| digit.to_digit(16)).collect::<Option<_>>()?;
     (digits.len() == 2 * N).then(|| std::array::from_fn(|at| (digits[2 * at] * 16 + digits[2 * at + 1]) as u8))
+}
+
+/// OpenCV's four or five coefficients.
+pub(super) fn distortion(text: &str) -> Option<[f64; 5]> {
+    let four = || list(text).map(|[k1, k2, p1, p2]| [k1, k2, p1, p2, 0.0]);
+    word(text, [("none", [0.0; 5])]).or_else(four).or_else(|| list(text))
+}
+
+pub(super) fn pose(text: &str) -> Option<Transform> {
+    matrix(text).map(|[x, y, z]| Transform::from_rows([x, y, z, z]))
 }

@@ -1,5 +1,6 @@
 //! From options and a scene to a camera with nothing left to fit. This runs in every frame.
 
+mod distortion;
 mod framing;
 mod opencv;
 mod planes;
@@ -13,6 +14,7 @@ use zscale_render::{Trace, View};
 use zscale_scene::{OptionValues, Options, Scene, option_values};
 
 use crate::{Error, RenderWarning, posing};
+pub(crate) use distortion::Distortion;
 pub(crate) use stored::node as stored_node;
 pub(crate) use strays::middle;
 
@@ -48,6 +50,13 @@ pub enum CameraError {
     /// The camera's position or lens is not finite, or it sees nothing.
     #[error("the camera's position is not finite, or its field of view is empty")]
     Degenerate,
+    /// The lens's distortion cannot be drawn.
+    #[error("`distortion` cannot be used: {cause}")]
+    #[non_exhaustive]
+    Distortion {
+        /// Why not, in words.
+        cause: &'static str,
+    },
 }
 
 /// The camera that options give for a scene, with everything automatic worked out.
@@ -63,6 +72,7 @@ pub enum CameraError {
 #[derive(Clone, Debug)]
 pub struct Camera {
     pub(crate) view: View,
+    pub(crate) lens: Option<Distortion>,
     size: [u32; 2],
     /// The number of points that framing has left out.
     strays: u64,
@@ -80,8 +90,9 @@ impl Camera {
     pub(crate) fn of_posed(scene: &Scene, options: &Options) -> Result<Self, Error> {
         let values = option_values(options);
         let size = values.size.unwrap_or(DEFAULT_SIZE);
-        let (view, strays) = resolve::view(scene, values, size)?;
-        Ok(Self { view, size, strays })
+        let lens = Distortion::new(values.distortion);
+        let (view, strays) = resolve::view(scene, values, size, lens)?;
+        Ok(Self { view, lens, size, strays })
     }
 
     /// The warning for the points that framing has left out, if it has.
@@ -128,9 +139,13 @@ impl Camera {
         self.view.projection.far
     }
 
-    /// Follows a vertex, placed by `model`, through the renderer's own code.
+    /// Follows a vertex, placed by `model`, through the renderer's own code. Distortion moves only its `pixel`.
     pub fn trace(&self, model: &Transform, vertex: [f64; 3]) -> Trace {
-        zscale_render::trace(&self.view, model, vertex, self.size[1])
+        let mut trace = zscale_render::trace(&self.view, model, vertex, self.size[1]);
+        if let Some([x, y, _]) = self.lens.and_then(|_| self.project(trace.world)) {
+            trace.pixel = [x + 0.5, y + 0.5];
+        }
+        trace
     }
 
     /// The distance along the view axis that a raw depth stands for, or `None` for [`EMPTY_DEPTH`].

@@ -1,5 +1,6 @@
 //! The camera in OpenCV's terms: it looks along +Z with +Y down, and pixels' centres lie at whole numbers.
 
+use glam::DVec2;
 use zscale_geometry::{Transform, Viewport, affine, from_affine};
 
 use super::Camera;
@@ -36,6 +37,12 @@ impl Camera {
         (!self.view.projection.orthographic).then(|| self.scale_and_center())
     }
 
+    /// OpenCV's k1, k2, p1, p2 and k3, as [`Options::distortion`](crate::Options::distortion) takes them; `None` if the
+    /// lens does not distort.
+    pub fn distortion(&self) -> Option<[f64; 5]> {
+        self.lens.map(|lens| lens.coefficients)
+    }
+
     /// The rows of OpenCV's R and t side by side, as [`Options::extrinsics`](crate::Options::extrinsics) takes them.
     pub fn extrinsics(&self) -> [[f64; 4]; 3] {
         let [x, y, z, _] = self.world_to_camera().to_rows();
@@ -45,7 +52,8 @@ impl Camera {
 
     /// A world point's column, row and distance along the view axis. Pixels' centres lie at whole numbers.
     ///
-    /// In perspective, a point that is not in front of the eye gives `None`.
+    /// In perspective, a point that is not in front of the eye gives `None`. So does one that is so far to the side that
+    /// the formula of a [`distortion`](Self::distortion) folds back.
     ///
     /// ```
     /// use zscale::{Camera, Options, Scene};
@@ -60,14 +68,20 @@ impl Camera {
     pub fn project(&self, point: [f64; 3]) -> Option<[f64; 3]> {
         let ([x, y, depth], [fx, fy, cx, cy]) = (self.world_to_camera().point(point), self.scale_and_center());
         let w = self.divisor(depth);
-        (w > 0.0).then(|| [fx * x / w + cx, fy * y / w + cy, depth])
+        match self.lens {
+            _ if w.is_nan() || w <= 0.0 => None,
+            None => Some([fx * x / w + cx, fy * y / w + cy, depth]),
+            Some(lens) => lens.apply(DVec2::new(x, y) / w).map(|at| [fx * at.x + cx, fy * at.y + cy, depth]),
+        }
     }
 
     /// The world point at a column, a row and a distance such as [`Frame::depth`](crate::Frame::depth) gives: the
-    /// reverse of [`project`](Self::project).
+    /// reverse of [`project`](Self::project). It is NaN for a pixel that a distorting lens takes no ray to.
     pub fn unproject(&self, [column, row]: [f64; 2], depth: f64) -> [f64; 3] {
         let ([fx, fy, cx, cy], w) = (self.scale_and_center(), self.divisor(depth));
-        self.view.pose.point([(column - cx) / fx * w, (cy - row) / fy * w, -depth])
+        let seen = DVec2::new((column - cx) / fx, (row - cy) / fy);
+        let ray = self.lens.map_or(seen, |lens| lens.undo(seen).unwrap_or(DVec2::NAN));
+        self.view.pose.point([ray.x * w, -ray.y * w, -depth])
     }
 
     fn world_to_camera(&self) -> Transform {

@@ -7,13 +7,18 @@ use zscale_render::View;
 use zscale_scene::{Lens, LensKind, OptionValues, Scene};
 
 use super::strays::{self, Strays};
-use super::{CameraError, framing, opencv, planes, stored};
+use super::{CameraError, Distortion, framing, opencv, planes, stored};
 
 const DEFAULT_FOV: f64 = 35.0;
 const THREE_QUARTER_VIEW: [f64; 2] = [35.0, 25.0];
 
 /// The view, and the number of stray points that it leaves out.
-pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Result<(View, u64), CameraError> {
+pub(super) fn view(
+    scene: &Scene,
+    options: &OptionValues,
+    size: [u32; 2],
+    distortion: Option<Distortion>,
+) -> Result<(View, u64), CameraError> {
     let stored = options.camera.as_ref().map(|choice| stored::find(scene, choice)).transpose()?;
     let lens = stored.map(|(lens, _)| lens);
 
@@ -34,6 +39,9 @@ pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Res
     if !open(sides[1] - sides[0]) || !open(sides[3] - sides[2]) {
         return Err(CameraError::Degenerate);
     }
+    if orthographic && distortion.is_some() {
+        return Err(CameraError::Distortion { cause: "an orthographic view has no lens" });
+    }
     let mut projection = Projection { sides, near: 0.0, far: 0.0, orthographic };
 
     let given = options.pose.or_else(|| options.extrinsics.map(opencv::pose));
@@ -50,7 +58,10 @@ pub(super) fn view(scene: &Scene, options: &OptionValues, size: [u32; 2]) -> Res
 
     [projection.near, projection.far] = match (near, far) {
         (Some(near), Some(far)) => [near, far],
-        _ => planes::fit(scene, strays, &pose, &projection, near, far),
+        _ => {
+            let seen = Projection { sides: distortion.map_or(sides, |lens| lens.pinhole(sides).0), ..projection };
+            planes::fit(scene, strays, &pose, &seen, near, far)
+        }
     };
     check_planes(&projection)?;
 

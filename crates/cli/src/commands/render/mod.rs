@@ -27,7 +27,7 @@ pub fn describe() -> Command {
                   folder. Default: the input's name with .png added, in this folder.";
     let skip = "Skip an input whose outputs were made with these options from its files as they are now";
     Command::new("render")
-        .about("Render models or scene files to pictures, and to depth, normals and ids")
+        .about("Render models or scene files to pictures, and to depth, normals, ids and other labels")
         .arg(arguments::input().num_args(1..).action(ArgAction::Append).help(input))
         .arg(arguments::output(output))
         .arg(outputs::format_flag())
