@@ -1,10 +1,11 @@
 //! What fragment shaders give. The type says whether one discards or gives depth, and so when it must run.
 
+use zscale_raster::ROWS;
 use zscale_raster::ordered::ShaderResults;
-use zscale_raster::{Column, ROWS};
-use zscale_simd::{U32, WIDTH};
+use zscale_simd::{Row, U32, WIDTH};
 
 use crate::lanes::{Float, Lanes, Mask};
+use crate::pass::MAX_COLORS;
 
 /// What a fragment shader gives.
 ///
@@ -49,17 +50,30 @@ impl OutputKind {
 }
 
 /// One row of a batch's results.
-pub struct Results<'a> {
-    colors: &'a mut [[Column; 4]],
-    depth: &'a mut Column,
-    kept: &'a mut Column,
-    row: usize,
+///
+/// It lies on the stack, where the compiler can see that no reference in a shader points. A loop that stored straight
+/// to the batch would read such a shader's uniforms anew for each fragment, and could not be vectorised.
+#[derive(Default)]
+pub struct Results {
+    colors: [[Row; 4]; MAX_COLORS],
+    depth: Row,
+    kept: Row,
 }
 
-impl<'a> Results<'a> {
+impl Results {
     #[inline(always)]
-    pub(crate) fn new(shaded: &'a mut ShaderResults, colors: usize, row: usize) -> Self {
-        Self { colors: &mut shaded.colors[..colors], depth: &mut shaded.depth, kept: &mut shaded.kept, row: row % ROWS }
+    pub(crate) fn store(&self, kind: OutputKind, shaded: &mut ShaderResults, row: usize) {
+        for target in 0..kind.colors.min(MAX_COLORS) {
+            for at in 0..4 {
+                shaded.colors[target][at][row % ROWS] = self.colors[target][at];
+            }
+        }
+        if kind.gives_depth {
+            shaded.depth[row % ROWS] = self.depth;
+        }
+        if kind.discards {
+            shaded.kept[row % ROWS] = self.kept;
+        }
     }
 }
 
@@ -69,18 +83,18 @@ impl<const N: usize> Output for [[f32; 4]; N] {
 
     #[inline(always)]
     fn put(self, to: &mut Results, lane: usize) {
-        for target in 0..N {
+        for target in 0..N.min(MAX_COLORS) {
             for at in 0..4 {
-                to.colors[target][at][to.row].0[lane % WIDTH] = self[target][at].to_bits();
+                to.colors[target][at].0[lane % WIDTH] = self[target][at].to_bits();
             }
         }
     }
 
     #[inline(always)]
     fn put_wide<L: Lanes>(output: Self::Wide<L>, to: &mut Results) {
-        for target in 0..N {
+        for target in 0..N.min(MAX_COLORS) {
             for at in 0..4 {
-                to.colors[target][at][to.row] = output[target][at].0.into();
+                to.colors[target][at] = output[target][at].0.into();
             }
         }
     }
@@ -119,13 +133,13 @@ impl<T: Output> Output for WithDepth<T> {
     #[inline(always)]
     fn put(self, to: &mut Results, lane: usize) {
         self.0.put(to, lane);
-        to.depth[to.row].0[lane % WIDTH] = self.1.to_bits();
+        to.depth.0[lane % WIDTH] = self.1.to_bits();
     }
 
     #[inline(always)]
     fn put_wide<L: Lanes>(WithDepth(output, depth): Self::Wide<L>, to: &mut Results) {
         T::put_wide(output, to);
-        to.depth[to.row] = depth.0.into();
+        to.depth = depth.0.into();
     }
 }
 
@@ -135,7 +149,7 @@ impl<T: Output> Output for Option<T> {
 
     #[inline(always)]
     fn put(self, to: &mut Results, lane: usize) {
-        to.kept[to.row].0[lane % WIDTH] = self.is_some().into();
+        to.kept.0[lane % WIDTH] = self.is_some().into();
         if let Some(output) = self {
             output.put(to, lane);
         }
@@ -144,7 +158,7 @@ impl<T: Output> Output for Option<T> {
     #[inline(always)]
     fn put_wide<L: Lanes>((kept, output): Self::Wide<L>, to: &mut Results) {
         T::put_wide(output, to);
-        let so_far = if T::KIND.discards { to.kept[to.row].u32() } else { U32::splat(1) };
-        to.kept[to.row] = kept.0.select(so_far, U32::splat(0)).into();
+        let so_far = if T::KIND.discards { to.kept.u32() } else { U32::splat(1) };
+        to.kept = kept.0.select(so_far, U32::splat(0)).into();
     }
 }

@@ -77,9 +77,10 @@ macro_rules! fragment_loop {
             #[allow(clippy::extra_unused_type_parameters)]
             fn rows<S: $trait, L: Lanes>($shader: &S, $inputs: &Inputs, shaded: &mut ShaderResults) {
                 let $columns = &$inputs.fragments.varyings[..BUILT_IN + S::Varyings::FLOATS];
+                let $results = &mut Results::default();
                 for $row in 0..$inputs.fragments.rows {
-                    let $results = &mut Results::new(shaded, S::Output::KIND.colors, $row);
                     $shade
+                    $results.store(S::Output::KIND, shaded, $row);
                 }
             }
 
