@@ -11,3 +11,7 @@ mod animation {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/golden-tests.md")]
 mod golden_tests {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/textures.md")]
+mod textures {}

@@ -120,7 +120,7 @@ fn every_sampler_follows_the_formulas_at_any_size() {
                 // Rows that are all magnified, mixed, and mostly beyond the last level.
                 for reach in [0.01, 0.1, 0.4, 3.0] {
                     let lookups = from_fn(|_| [3.0, reach, reach].map(|reach| random.point(reach).map(|at| at as f32)));
-                    let found = found(texture, &sampler, lookups);
+                    let found = found(&texture, &sampler, lookups);
                     for (lane, lookup) in lookups.into_iter().enumerate() {
                         let found = found.map(|row| row.float(lane));
                         // Where the choice of a level or filter is within rounding of a tie, either will do.
@@ -147,7 +147,7 @@ fn any_coordinates_read_a_plain_image_as_its_colour() {
         let image = Image::from_rgba8(width, height, [51, 102, 204, 255].repeat((width * height) as usize)).unwrap();
         for sampler in samplers() {
             let lookups = from_fn(|_| from_fn(|_| from_fn(|_| odd[random.below(odd.len())])));
-            let found = found(Texture::prepare(&image, Encoding::Linear), &sampler, lookups);
+            let found = found(&Texture::prepare(&image, Encoding::Linear), &sampler, lookups);
             for (row, expected) in found.iter().zip([0.2, 0.4, 0.8, 1.0]) {
                 assert!((0..WIDTH).all(|lane| (row.float(lane) - expected).abs() < 1e-6), "{image:?} {sampler:?}");
             }

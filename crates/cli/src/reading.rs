@@ -95,10 +95,26 @@ impl<'a> Reader<'a> {
 
     /// The input, with the flags laid over its options. Its `files` are all that its picture is made from.
     pub fn load(&self, input: &Path) -> Result<Loaded, Failure> {
-        let mut loaded = if is_stream(input) {
-            self.load_standard_input().map_err(|error| format!("standard input: {error}"))?
-        } else {
-            zscale::load_with(input, &self.reading)?
+        self.load_with(input, self.standard_input(input)?.as_deref(), &self.reading)
+    }
+
+    /// [`load`](Self::load) for one picture, with what `draw` made of it. That may be called twice, so it should
+    /// neither save nor print.
+    pub fn load_for<T>(&self, input: &Path, mut draw: impl FnMut(&Loaded) -> T) -> Result<(Loaded, T), Failure> {
+        let bytes = self.standard_input(input)?;
+        self.reading.with_textures_on_demand(|reading| {
+            let loaded = self.load_with(input, bytes.as_deref(), reading)?;
+            let drawn = draw(&loaded);
+            Ok((loaded, drawn))
+        })
+    }
+
+    fn load_with(&self, input: &Path, bytes: Option<&[u8]>, reading: &LoadOptions) -> Result<Loaded, Failure> {
+        let mut loaded = match bytes {
+            Some(bytes) => {
+                zscale::load_bytes_with(bytes, reading).map_err(|error| format!("standard input: {error}"))?
+            }
+            None => zscale::load_with(input, reading)?,
         };
         loaded
             .files
@@ -112,18 +128,29 @@ impl<'a> Reader<'a> {
         Ok(loaded)
     }
 
-    fn load_standard_input(&self) -> Result<Loaded, Failure> {
+    /// All of standard input, if that is the input.
+    fn standard_input(&self, input: &Path) -> Result<Option<Vec<u8>>, Failure> {
+        if !is_stream(input) {
+            return Ok(None);
+        }
         // One byte beyond the limit lets the loader see that it is exceeded.
         let mut bytes = Vec::new();
-        stdin().lock().take(self.most_bytes.saturating_add(1)).read_to_end(&mut bytes)?;
-        Ok(zscale::load_bytes_with(&bytes, &self.reading)?)
+        let read = stdin().lock().take(self.most_bytes.saturating_add(1)).read_to_end(&mut bytes);
+        read.map_err(|error| format!("standard input: {error}"))?;
+        Ok(Some(bytes))
     }
 }
 
 /// Loads a command's one input, and prints its warnings.
 pub fn load(matches: &ArgMatches, console: &mut Console<'_>) -> Result<Loaded, Failure> {
     let input = arguments::path(matches, "input").ok_or("no input was given")?;
-    let (loaded, source) = (Reader::new(matches)?.load(input)?, if is_stream(input) { "standard input: " } else { "" });
-    console.warn(&Vec::from_iter(loaded.warnings.iter().map(|warning| format!("{source}{warning}"))));
+    let loaded = Reader::new(matches)?.load(input)?;
+    warn(input, &loaded, console);
     Ok(loaded)
+}
+
+/// Prints the warnings of a command's one input.
+pub fn warn(input: &Path, loaded: &Loaded, console: &mut Console<'_>) {
+    let source = if is_stream(input) { "standard input: " } else { "" };
+    console.warn(&Vec::from_iter(loaded.warnings.iter().map(|warning| format!("{source}{warning}"))));
 }

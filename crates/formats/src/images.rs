@@ -8,12 +8,12 @@ use std::io::Cursor;
 use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 use rayon::prelude::*;
 use zscale_simd::prefer_huge_pages;
-use zscale_texture::Image;
+use zscale_texture::{Image, Rows};
 
 use crate::error::Result;
 use crate::options::within;
 use crate::source::zeroed;
-use crate::{Limits, LoadError, LoadErrorKind, format, guard, jpeg};
+use crate::{Limits, LoadError, LoadErrorKind, LoadOptions, format, guard, jpeg, on_demand};
 
 /// Deflate packs at most 1032 bytes into one, at eight pixels a byte. Only WebP and KTX pack tighter.
 const MOST_PIXELS_PER_BYTE: u64 = 1032 * 8;
@@ -39,6 +39,9 @@ pub(crate) fn decode(bytes: &[u8], limits: &Limits) -> Result<Image> {
 fn decode_common(bytes: &[u8], limits: &Limits) -> Result<Image> {
     let decoder = open(bytes, limits)?;
     let (width, height) = decoder.dimensions();
+    if let Some(rgba) = by_rows(bytes, [width, height])? {
+        return image(width, height, rgba);
+    }
     check_whole(bytes, limits)?;
     image(width, height, pixels(decoder)?)
 }
@@ -66,11 +69,35 @@ fn image(width: u32, height: u32, rgba: Vec<u8>) -> Result<Image> {
     Image::from_rgba8(width, height, rgba).map_err(|error| LoadError::malformed(error.to_string()))
 }
 
-/// Decodes pictures in parallel. The outer error is for their total size; each inner one is for one picture.
-pub(crate) fn decode_all(
-    files: Vec<Result<Cow<'_, [u8]>>>,
-    options: &crate::LoadOptions,
-) -> Result<Vec<Result<Image>>> {
+/// A way to read a picture whose header has been checked, without holding it whole. Only the usual PNG has one.
+pub(crate) fn rows(bytes: &[u8]) -> Option<Box<dyn Rows + '_>> {
+    #[cfg(feature = "png")]
+    {
+        struct Png<'a>(zscale_png::Decoder<'a>);
+
+        impl Rows for Png<'_> {
+            fn next_row(&mut self) -> Option<&[[u8; 4]]> {
+                self.0.next_row()
+            }
+        }
+        Some(Box::new(Png(zscale_png::Decoder::new(bytes)?)))
+    }
+    #[cfg(not(feature = "png"))]
+    None
+}
+
+/// The pixels, if [`rows`] gives them all. It is faster than the general decoder.
+fn by_rows(bytes: &[u8], [width, height]: [u32; 2]) -> Result<Option<Vec<u8>>> {
+    let Some(mut rows) = rows(bytes) else { return Ok(None) };
+    let mut rgba: Vec<[u8; 4]> = zeroed(u64::from(width) * u64::from(height))?;
+    prefer_huge_pages(&mut rgba);
+    let whole =
+        rgba.chunks_mut(width as usize).try_for_each(|row| rows.next_row().map(|from| row.copy_from_slice(from)));
+    Ok(whole.map(|()| rgba.into_flattened()))
+}
+
+/// Decodes pictures in parallel, or on demand. The outer error is for their total size; each inner one is for one picture.
+pub(crate) fn decode_all(files: Vec<Result<Cow<'_, [u8]>>>, options: &LoadOptions) -> Result<Vec<Result<Image>>> {
     let limits = &options.limits;
     let sizes = files.iter().flatten().filter_map(|bytes| size(bytes, limits).ok());
     let total = sizes.map(|[width, height]| u64::from(width) * u64::from(height) * 4).sum();
@@ -79,7 +106,8 @@ pub(crate) fn decode_all(
     // Longest first, and handed out one by one, so that no core is left with a big one at the end.
     let mut queue: Vec<_> = files.into_iter().enumerate().collect();
     queue.sort_by_key(|(_, file)| Reverse(file.as_ref().map_or(0, |bytes| bytes.len())));
-    let work = |(index, file): (usize, Result<Cow<'_, [u8]>>)| (index, file.and_then(|bytes| decode(&bytes, limits)));
+    let work =
+        |(index, file): (usize, Result<Cow<'_, [u8]>>)| (index, file.and_then(|bytes| on_demand::read(bytes, options)));
     let mut images: Vec<_> = if queue.len() > 1 {
         queue.into_iter().par_bridge().map(work).collect()
     } else {
@@ -90,7 +118,7 @@ pub(crate) fn decode_all(
 }
 
 /// The width and height, if they are within the limits.
-fn size(bytes: &[u8], limits: &Limits) -> Result<[u32; 2]> {
+pub(crate) fn size(bytes: &[u8], limits: &Limits) -> Result<[u32; 2]> {
     #[cfg(feature = "ktx2")]
     if bytes.starts_with(KTX) {
         return crate::ktx2::size(bytes).and_then(|size| check_size(size, limits).map(|()| size));

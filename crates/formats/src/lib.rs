@@ -41,6 +41,7 @@ mod mesh;
 mod obj;
 #[cfg(feature = "off")]
 mod off;
+mod on_demand;
 mod options;
 mod output;
 mod panorama;

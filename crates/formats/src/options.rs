@@ -94,6 +94,7 @@ pub struct LoadOptions {
     pub(crate) strict: bool,
     pub(crate) root: Option<PathBuf>,
     pub(crate) limits: Limits,
+    pub(crate) postponed: crate::on_demand::Postponed,
     pub(crate) base_folder: Option<PathBuf>,
     pub(crate) crease_angle: Option<f64>,
     pub(crate) up_axis: Option<UpAxis>,

@@ -12,7 +12,7 @@ use crate::{Differential, Format, PipelineError, Target};
 
 #[derive(Clone)]
 enum Texels {
-    Bytes(Image, Encoding),
+    Bytes(Arc<zscale_texture::Texture>),
     Floats(Arc<FloatTexture>),
 }
 
@@ -38,8 +38,7 @@ impl Texture {
     }
 
     fn from_bytes(image: &Image, encoding: Encoding) -> Self {
-        zscale_texture::Texture::prepare(image, encoding);
-        Self { texels: Texels::Bytes(image.clone(), encoding), sampler: Sampler::default() }
+        Self { texels: Texels::Bytes(zscale_texture::Texture::prepare(image, encoding)), sampler: Sampler::default() }
     }
 
     /// A copy of float texels, row after row. Each side is from 1 to 16384.
@@ -71,7 +70,7 @@ impl Texture {
     /// Width and height.
     pub fn size(&self) -> [u32; 2] {
         match &self.texels {
-            Texels::Bytes(image, _) => [image.width(), image.height()],
+            Texels::Bytes(texture) => texture.size(),
             Texels::Floats(texture) => texture.size(),
         }
     }
@@ -93,8 +92,7 @@ impl Texture {
         let (at, mut rgba) = (Coordinates { uv, ddx, ddy }, [Row::ZERO; 4]);
         let channels = rgba.each_mut().map(std::slice::from_mut);
         match &self.texels {
-            Texels::Bytes(image, encoding) => {
-                let texture = zscale_texture::Texture::prepare(image, *encoding);
+            Texels::Bytes(texture) => {
                 zscale_texture::sample(simd, texture, &self.sampler, &at, channels);
             }
             Texels::Floats(texture) => texture.sample(simd, &self.sampler, &at, channels),

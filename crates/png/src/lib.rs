@@ -1,12 +1,16 @@
-//! PNG, compressed for speed. Knows nothing of where the pixels come from.
+//! PNG, written and read for speed. Knows nothing of what the pixels are for.
 
+mod decoder;
 mod strips;
+mod unfilter;
 
 use std::io::{self, Write};
 use std::path::Path;
 
 use png::{ColorType, Encoder, SrgbRenderingIntent};
 use zscale_files::{SaveError, refused, save};
+
+pub use crate::decoder::Decoder;
 
 /// Writes packed 8-bit sRGB pixels with straight alpha to a file, in the format that its name ends in.
 pub fn save_picture(path: &Path, size: [u32; 2], rgba: &[u8]) -> Result<(), SaveError> {

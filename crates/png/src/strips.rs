@@ -63,8 +63,8 @@ fn filter<'a>(mut above: &'a [u8], rows: &'a [u8]) -> Vec<u8> {
 }
 
 /// The neighbour nearest to left + up - corner, in byte arithmetic so that it vectorises.
-#[inline]
-fn paeth(left: u8, up: u8, corner: u8) -> u8 {
+#[inline(always)]
+pub fn paeth(left: u8, up: u8, corner: u8) -> u8 {
     let (from_left, from_up) = (up.abs_diff(corner), left.abs_diff(corner));
     // The corner can be nearest only if it lies between the others.
     let from_corner = if (left < corner) == (corner < up) { from_left.abs_diff(from_up) } else { u8::MAX };

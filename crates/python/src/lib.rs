@@ -32,7 +32,7 @@ mod _native {
         material::Image,
         mesh::{Mesh, decode_srgb},
         options::{Options, Panorama, option_table},
-        render::render,
+        render::{render, render_source},
         scene::Scene,
     };
 

@@ -34,7 +34,18 @@ pub struct Source {
 }
 
 impl Source {
-    fn options(&self) -> PyResult<LoadOptions> {
+    /// Reads it with these options.
+    pub fn load(&self, options: &LoadOptions) -> PyResult<(Scene, Vec<String>)> {
+        let loaded = match &self.content {
+            Content::Bytes(bytes) => zscale::load_bytes_with(bytes, options),
+            Content::Path(path) => zscale::load_with(path, options),
+        };
+        let loaded = loaded.map_err(exception)?;
+        let warnings = loaded.warnings.iter().map(ToString::to_string).collect();
+        Ok((Scene::from(loaded), warnings))
+    }
+
+    pub fn options(&self) -> PyResult<LoadOptions> {
         let mut options = LoadOptions::new().strict(self.strict).limits(limits(&self.limits)?);
         if let Some(folder) = &self.root {
             options = options.root(folder);
@@ -84,15 +95,7 @@ pub fn check_source(source: Source) -> PyResult<()> {
 #[pyfunction]
 pub fn load(py: Python<'_>, source: Source, threads: Option<i64>) -> PyResult<(Scene, Vec<String>)> {
     let options = source.options()?;
-    crew::run(py, threads, move |_| {
-        let loaded = match &source.content {
-            Content::Bytes(bytes) => zscale::load_bytes_with(bytes, &options),
-            Content::Path(path) => zscale::load_with(path, &options),
-        };
-        let loaded = loaded.map_err(exception)?;
-        let warnings = loaded.warnings.iter().map(ToString::to_string).collect();
-        Ok((Scene::from(loaded), warnings))
-    })
+    crew::run(py, threads, move |_| source.load(&options))
 }
 
 #[pyfunction]

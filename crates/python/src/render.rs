@@ -9,6 +9,7 @@ use zscale_memory::try_zeros;
 use crate::array::{Array, Element, copied};
 use crate::crew;
 use crate::error::exception;
+use crate::load::Source;
 use crate::objects::{self, Object};
 use crate::options::Options;
 use crate::scene::Scene;
@@ -56,6 +57,38 @@ pub fn render(
     crew::run(py, options.threads, move |tools| {
         let wanted = |name: &str| outputs.iter().any(|output| output == name);
         draw(tools.renderer(simd)?, &snapshot, &picture, flow_to.as_deref(), wanted).map_err(exception)
+    })
+}
+
+/// A frame, or the exception to raise once the load's warnings have been given.
+#[derive(IntoPyObject)]
+#[allow(clippy::large_enum_variant, reason = "there is one for a frame")]
+pub enum Attempt {
+    Drawn(Drawn),
+    Failed(PyErr),
+}
+
+/// Loads a model and draws it once, with its textures decoded on demand. Also returns the warnings of reading it.
+#[pyfunction]
+pub fn render_source(
+    py: Python<'_>,
+    source: Source,
+    options: &Options,
+    view: Option<String>,
+    outputs: Vec<String>,
+) -> PyResult<(Attempt, Vec<String>)> {
+    let (reading, picture, simd) = (source.options()?, options.picture.clone(), options.simd);
+    let flow_to = options.flow_to.clone();
+    crew::run(py, options.threads, move |tools| {
+        let wanted = |name: &str| outputs.iter().any(|output| output == name);
+        reading.with_textures_on_demand(|reading| {
+            let (scene, warnings) = source.load(reading)?;
+            let drawn = scene.options(view.as_deref()).and_then(|own| {
+                let picture = own.overridden_by(&picture);
+                draw(tools.renderer(simd)?, &scene.snapshot(), &picture, flow_to.as_deref(), wanted).map_err(exception)
+            });
+            Ok((drawn.map_or_else(Attempt::Failed, Attempt::Drawn), warnings))
+        })
     })
 }
 

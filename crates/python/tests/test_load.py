@@ -28,6 +28,24 @@ def test_files_at_fault_give_ordinary_exceptions(model_file, tmp_path):
         zscale.load(3)
 
 
+def test_a_large_texture_is_drawn_and_its_damage_reported_as_after_a_load(tmp_path):
+    (tmp_path / "m.mtl").write_text("newmtl a\nmap_Kd t.png\n")
+    model = b"mtllib m.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nf 1/1 2/2 3/3\n"
+    texture = tmp_path / "t.png"
+    zscale.render(TETRAHEDRON.encode(), size=(800, 700)).save(texture)
+    expected = zscale.load(model, base_folder=tmp_path).render(**SMALL).color
+    assert (zscale.render(model, base_folder=tmp_path, **SMALL).color == expected).all()
+
+    texture.write_bytes(texture.read_bytes()[:-999])
+    with pytest.warns(zscale.LoadWarning, match=r"t\.png") as caught:
+        zscale.render(model, base_folder=tmp_path, **SMALL)
+    assert [warning.filename for warning in caught] == [__file__]
+    with pytest.raises(ValueError, match=r"t\.png"):
+        zscale.render(model, base_folder=tmp_path, strict=True, **SMALL)
+    with pytest.warns(zscale.LoadWarning), pytest.raises(ValueError, match="no view"):
+        zscale.render(model, base_folder=tmp_path, view="absent", **SMALL)
+
+
 def test_a_missing_material_warns_or_is_refused(tmp_path):
     model = f"mtllib red.mtl\nusemtl red\n{TETRAHEDRON}".encode()
     with pytest.warns(zscale.LoadWarning, match="red") as caught:

@@ -24,6 +24,7 @@ mod shading;
 mod shadows;
 mod sight;
 mod source;
+mod textures;
 mod trace;
 mod version;
 mod vertex;

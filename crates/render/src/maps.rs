@@ -1,10 +1,13 @@
 //! A material's texture maps, each read for a whole batch before any lighting, so that their loads overlap.
 
-use rayon::prelude::*;
+use std::sync::Arc;
+
 use zscale_raster::{Column, Fragments};
-use zscale_scene::{MapKind, Material, TextureMap};
+use zscale_scene::{AlphaMode, MapKind, Material, TextureMap};
 use zscale_simd::{F32, Halves, Lanes, Row, Simd, each, kernel};
-use zscale_texture::{Coordinates, Derivatives, Encoding, Filter, Filtered, Footprints, Sampler, Texture, address};
+use zscale_texture::{
+    Coordinates, Derivatives, Encoding, Filter, Filtered, Footprints, Sampler, Scattered, Texture, address,
+};
 
 const IDENTITY: [[f32; 3]; 2] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
 
@@ -14,13 +17,17 @@ type Uvs = [[Column; 3]; 2];
 /// A map as one program reads it.
 pub(crate) struct BoundMap<'a> {
     pub kind: MapKind,
-    map: &'a TextureMap,
-    encoding: Encoding,
+    pub map: &'a TextureMap,
+    pub encoding: Encoding,
     sampler: Sampler,
     /// The first of its two varyings, unless the mesh lacks them.
     uvs: Option<usize>,
-    /// Set by [`take_textures`].
-    texture: Option<&'a Texture>,
+    /// For a mask: the least alpha of its own that leaves a surface.
+    pub cutoff: Option<f32>,
+    /// Set by [`textures`](crate::textures), like the next.
+    pub texture: Option<Arc<Texture>>,
+    /// For a mask whose coarser levels have lost its shapes: the last level that has them.
+    pub faithful: Option<u32>,
     /// Whether it reads the same texels as the map before it.
     follows: bool,
     /// An earlier map that gives the very same values, as roughness often does for occlusion.
@@ -33,13 +40,20 @@ impl<'a> BoundMap<'a> {
         let (map, encoding) = kind.of(material)?;
         let mut sampler = map.sampler;
         sampler.anisotropy = sampler.anisotropy.max(anisotropy);
+        let has_mipmaps = sampler.mipmap.is_some();
+        let cutoff = match (kind, material.alpha_mode) {
+            (MapKind::BaseColor, AlphaMode::Mask(cutoff)) if has_mipmaps => Some(cutoff / material.base_color[3]),
+            _ => None,
+        };
         Some(Self {
             kind,
             map,
             encoding,
             sampler,
             uvs: uvs[usize::from(map.second_uvs)],
+            cutoff,
             texture: None,
+            faithful: None,
             follows: false,
             twin: None,
         })
@@ -48,38 +62,31 @@ impl<'a> BoundMap<'a> {
     /// Whether a small change in the derivatives makes only a small one in what is read.
     pub fn is_steady(&self) -> bool {
         let Sampler { magnify, minify, mipmap, .. } = self.sampler;
-        self.is_isotropic() && magnify == minify && mipmap != Some(Filter::Nearest)
+        self.is_plain() && magnify == minify && mipmap != Some(Filter::Nearest)
     }
 
-    fn is_isotropic(&self) -> bool {
-        self.sampler.anisotropy <= 1
+    /// Whether one isotropic sample for each pixel reads it.
+    fn is_plain(&self) -> bool {
+        self.sampler.anisotropy <= 1 && self.faithful.is_none()
     }
 
     fn is_laid_like(&self, other: &Self) -> bool {
         (self.uvs, self.sampler, self.map.transform) == (other.uvs, other.sampler, other.map.transform)
-            && self.is_isotropic()
-            && self.texture.zip(other.texture).is_some_and(|(own, other)| own.has_shape_of(other))
+            && self.is_plain()
+            && other.is_plain()
+            && self.texture.as_ref().zip(other.texture.as_ref()).is_some_and(|(own, other)| own.has_shape_of(other))
     }
 }
 
-/// Gives each program's maps their textures. Those that images still lack are made in parallel, and kept with them.
-pub(crate) fn take_textures(programs: Vec<&mut [BoundMap]>) {
-    let images = programs.iter().flat_map(|maps| maps.iter()).map(|bound| (&bound.map.image, bound.encoding));
-    let mut lacking: Vec<_> = images.filter(|&(image, encoding)| Texture::of(image, encoding).is_none()).collect();
-    lacking.sort_by_key(|&(image, encoding)| (address(image), encoding as u8));
-    lacking.dedup_by_key(|&mut (image, encoding)| (address(image), encoding));
-    lacking.par_iter().for_each(|&(image, encoding)| _ = Texture::prepare(image, encoding));
-
-    for maps in programs {
-        for at in 0..maps.len() {
-            maps[at].texture = Some(Texture::prepare(&maps[at].map.image, maps[at].encoding));
-            maps[at].follows = at > 0 && maps[at].is_laid_like(&maps[at - 1]);
-            let same = |other: &&BoundMap| {
-                (address(&other.map.image), other.encoding) == (address(&maps[at].map.image), maps[at].encoding)
-                    && maps[at].is_laid_like(other)
-            };
-            maps[at].twin = maps[..at].iter().find(same).map(|other| other.kind);
-        }
+/// Finds which of a program's maps share their footprints or their values, once they have their textures.
+pub(crate) fn link(maps: &mut [BoundMap]) {
+    for at in 1..maps.len() {
+        maps[at].follows = maps[at].is_laid_like(&maps[at - 1]);
+        let same = |other: &&BoundMap| {
+            (address(&other.map.image), other.encoding) == (address(&maps[at].map.image), maps[at].encoding)
+                && maps[at].is_laid_like(other)
+        };
+        maps[at].twin = maps[..at].iter().find(same).map(|other| other.kind);
     }
 }
 
@@ -93,8 +100,9 @@ pub(crate) struct Texels {
     footprints: Footprints,
     /// The coordinates after a map's transform.
     moved: Uvs,
-    /// What an anisotropic filter gave.
+    /// What a map that is not plain gave.
     floats: [Column; 4],
+    scattered: Scattered,
 }
 
 impl Texels {
@@ -105,7 +113,7 @@ impl Texels {
         self.filtered.resize_with(MapKind::ALL.len(), Filtered::default);
         for alike in maps.chunk_by(|_, next| next.follows) {
             let first = &alike[0];
-            let Some(texture) = first.texture else { continue };
+            let Some(texture) = &first.texture else { continue };
             let mut uv = first.uvs.and_then(|slot| fragments.varyings[slot..].first_chunk()).unwrap_or(NO_UVS);
             if first.map.transform != IDENTITY {
                 transform(simd, &first.map.transform, uv, fragments, &mut self.moved);
@@ -113,7 +121,7 @@ impl Texels {
             }
             let [uv, ddx, ddy] = each!(part in 3 => each!(axis in 2 => &uv[axis][part][..fragments.rows]));
             let at = &Coordinates { uv, ddx, ddy };
-            if !first.is_isotropic() {
+            if !first.is_plain() {
                 zscale_texture::sample(
                     simd,
                     texture,
@@ -121,6 +129,11 @@ impl Texels {
                     at,
                     self.floats.each_mut().map(|rows| &mut rows[..]),
                 );
+                if let Some(level) = first.faithful {
+                    let pixels = fragments.position.each_ref().map(|rows| &rows[..]);
+                    let rgba = self.floats.each_mut().map(|rows| &mut rows[..]);
+                    self.scattered.mend(simd, (texture, level), &first.sampler, at, pixels, rgba);
+                }
                 narrow(simd, &self.floats, &mut self.filtered[first.kind as usize][..fragments.rows]);
                 continue;
             }
@@ -128,7 +141,10 @@ impl Texels {
             let derivatives = if fragments.coarse { Derivatives::ForRows } else { Derivatives::ForLanes };
             zscale_texture::locate(simd, texture, &first.sampler, at, derivatives, &mut self.footprints);
             let own = || {
-                alike.iter().filter(|bound| bound.twin.is_none()).filter_map(|bound| Some((bound.kind, bound.texture?)))
+                alike
+                    .iter()
+                    .filter(|bound| bound.twin.is_none())
+                    .filter_map(|bound| Some((bound.kind, bound.texture.as_deref()?)))
             };
             own().for_each(|(_, texture)| self.footprints.prefetch(texture));
             for (kind, texture) in own() {

@@ -29,7 +29,7 @@ impl Painters {
     /// Draws all tiles into the output, unless it is interrupted. Returns whether any surface covered a sample.
     pub fn paint(&mut self, simd: Simd, pass: Pass, output: Output, settings: &Settings, stats: &mut Stats) -> bool {
         let start = Instant::now();
-        let programs = Programs::new(&pass, stats);
+        let mut programs = Programs::new(&pass, stats);
         let (grid, factor) = (&pass.camera.grid, if output.sources.is_some() { 1 } else { pass.camera.supersampling });
         let picture = pass.color.map(|color| color.plan(programs.any_in_picture(Opacity::Blended), factor > 1));
         // Without multisampling, a picture of solid surfaces has the depth that data would.
@@ -40,27 +40,35 @@ impl Painters {
         let data = pass.data.filter(|_| !same_depth).map(DataKind::plan);
         let targets = Targets::new(&pass, factor, same_depth, output);
 
-        let (tiles_start, order) = (Instant::now(), &pass.sight.order);
+        let order = &pass.sight.order;
         self.0.resize_with(rayon::current_num_threads(), || None);
-        let parallel = in_parallel(&mut self.0, order.len(), |painter, jobs| {
-            let Painter { tile, palette, readout, resolve, drew } = &mut **painter.get_or_insert_with(|| {
-                let (palette, readout, resolve, drew) = Default::default();
-                Box::new(Painter { tile: Tile::new(simd), palette, readout, resolve, drew })
+        let mut parallel = Duration::ZERO;
+        loop {
+            let tiles_start = Instant::now();
+            parallel += in_parallel(&mut self.0, order.len(), |painter, jobs| {
+                let Painter { tile, palette, readout, resolve, drew } = &mut **painter.get_or_insert_with(|| {
+                    let (palette, readout, resolve, drew) = Default::default();
+                    Box::new(Painter { tile: Tile::new(simd), palette, readout, resolve, drew })
+                });
+                let mut source = SceneSource::new(simd, &pass, &programs, palette);
+                for job in jobs.take_while(|_| !settings.is_interrupted()) {
+                    let index = order[job] as usize;
+                    source.sheets().begin(grid, index);
+                    tile.draw(grid, index, &pass.sight.bins, (picture, data), &mut source);
+                    let drawn = Instant::now();
+                    *drew |= picture.is_some() && tile.picture.drew || data.is_some() && tile.data.drew;
+                    targets.write(simd, index, tile, readout);
+                    targets.data.write_labels(simd, index, tile, readout, &mut source);
+                    *resolve += drawn.elapsed();
+                }
             });
-            let mut source = SceneSource::new(simd, &pass, &programs, palette);
-            for job in jobs.take_while(|_| !settings.is_interrupted()) {
-                let index = order[job] as usize;
-                source.sheets().begin(grid, index);
-                tile.draw(grid, index, &pass.sight.bins, (picture, data), &mut source);
-                let drawn = Instant::now();
-                *drew |= picture.is_some() && tile.picture.drew || data.is_some() && tile.data.drew;
-                targets.write(simd, index, tile, readout);
-                targets.data.write_labels(simd, index, tile, readout, &mut source);
-                *resolve += drawn.elapsed();
+            let drew = self.account(tiles_start.elapsed(), stats);
+            if settings.is_interrupted() || !programs.make_missed(stats) {
+                stats.serial += start.elapsed().saturating_sub(parallel + programs.preparation);
+                return drew;
             }
-        });
-        stats.serial += start.elapsed().saturating_sub(parallel + programs.preparation);
-        self.account(tiles_start.elapsed(), stats)
+            targets.data.restart();
+        }
     }
 
     /// Shares the tiles' elapsed time among the stages as the threads spent theirs. Returns whether any drew.

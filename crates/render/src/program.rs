@@ -10,7 +10,7 @@ use zscale_scene::{MapKind, Material, MaterialId};
 use crate::labels::{Labelling, Slots};
 use crate::maps::{self, BoundMap};
 use crate::pass::{ColorPass, DataKind, Pass};
-use crate::{Label, Stats};
+use crate::{Label, Stats, textures};
 
 const NORMALS: u8 = 1;
 const TANGENTS: u8 = 1 << 1;
@@ -152,7 +152,7 @@ impl<'a> Program<'a> {
         self.layout.derivatives = (1 << self.layout.varyings) - 1;
         self.maps =
             maps().filter_map(|(kind, _)| BoundMap::new(kind, self.material, self.varyings.uvs, anisotropy)).collect();
-        self.layout.coarse = self.maps.iter().all(BoundMap::is_steady);
+        self.layout.coarse = true;
     }
 
     fn for_color(key: ProgramKey, material: &'a Material, pass: &ColorPass) -> Option<Self> {
@@ -263,14 +263,33 @@ impl<'a> Programs<'a> {
             let picture = pass.color.as_ref().and_then(|color| Program::for_color(key, material, color));
             [picture, pass.data.and_then(|kind| Program::for_data(key, material, kind, &pass.prepared.labelling))]
         };
-        let mut all: Vec<_> = pass.sight.keys.iter().flat_map(both).collect();
+        let all = pass.sight.keys.iter().flat_map(both).collect();
+        let mut programs = Self { keys: &pass.sight.keys, all, preparation: Duration::ZERO };
+        programs.with_maps(stats, |maps| {
+            textures::take(maps, pass);
+            if pass.data == Some(DataKind::Labels) && pass.prepared.labelling.wants(Label::Triangles) {
+                crate::labels::prepare_triangles(pass);
+            }
+        });
+        programs
+    }
+
+    /// Makes the mipmap levels that the pass missed. Returns whether it must therefore be drawn again.
+    pub fn make_missed(&mut self, stats: &mut Stats) -> bool {
+        self.with_maps(stats, textures::make_missed)
+    }
+
+    /// Has `work` give all maps their textures, and settles what follows from those.
+    fn with_maps<T>(&mut self, stats: &mut Stats, work: impl FnOnce(&mut [&mut BoundMap]) -> T) -> T {
         let start = Instant::now();
-        maps::take_textures(all.iter_mut().flatten().map(|program| program.maps.as_mut_slice()).collect());
-        if pass.data == Some(DataKind::Labels) && pass.prepared.labelling.wants(Label::Triangles) {
-            crate::labels::prepare_triangles(pass);
+        let result = work(&mut Vec::from_iter(self.all.iter_mut().flatten().flat_map(|program| &mut program.maps)));
+        for program in self.all.iter_mut().flatten() {
+            maps::link(&mut program.maps);
+            program.layout.coarse &= program.maps.iter().all(BoundMap::is_steady);
         }
         stats.prepare += start.elapsed();
-        Self { keys: &pass.sight.keys, all, preparation: start.elapsed() }
+        self.preparation += start.elapsed();
+        result
     }
 
     /// The first of a key's two shaders.

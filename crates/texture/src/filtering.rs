@@ -37,6 +37,8 @@ pub enum Derivatives {
 #[derive(Default)]
 pub struct Footprints {
     rows: usize,
+    /// The finest level that any row reads.
+    finest: u32,
     /// For each row: the finer level, the coarser level, and the coarser one's weight in both halves.
     fine: [Tap; WIDTH],
     coarse: [Tap; WIDTH],
@@ -69,7 +71,7 @@ kernel! {
         derivatives: Derivatives,
         out: &'a mut Footprints,
     ) {
-        out.rows = at.uv[0].len().min(WIDTH);
+        (out.rows, out.finest) = (at.uv[0].len().min(WIDTH), u32::MAX);
         if out.shape != (texture.size, texture.starts) {
             out.take_shape(texture);
         }
@@ -102,6 +104,7 @@ impl Footprints {
             let uv = each!(axis in 2 => wrap(uv[axis][row].f32::<L>(), sampler.wrap[axis]));
             let nearest = if nearest >> row & 1 != 0 { Some(Mask::splat(true)) } else { None };
             let level = levels.0[row] as usize;
+            self.finest = self.finest.min(levels.0[row]);
             in_level(&self.levels[level], sampler, uv, nearest, &mut self.fine[row]);
             self.blends[row] = weights.0[row] != 0;
             if self.blends[row] {
@@ -123,11 +126,13 @@ impl Footprints {
             self.weights[row] = (weight | weight << 16).into();
             let first = Row::from(level).0[0];
             if level.eq(first).all() {
+                self.finest = self.finest.min(first);
                 in_level(&self.levels[first as usize], sampler, uv, nearest, &mut self.fine[row]);
                 if self.blends[row] {
                     in_level(&self.levels[first as usize + 1], sampler, uv, nearest, &mut self.coarse[row]);
                 }
             } else {
+                self.finest = Row::from(level).0.into_iter().fold(self.finest, u32::min);
                 across_levels(texture, sampler, level, uv, nearest, &mut self.fine[row]);
                 let coarser = (level + 1).min(texture.last_level);
                 across_levels(texture, sampler, coarser, uv, nearest, &mut self.coarse[row]);
@@ -148,8 +153,12 @@ impl Footprints {
 
 kernel! {
     /// Filters the texels that were located in this texture, or in one of its shape.
+    ///
+    /// If it lacks a level that they lie in, it gives zeros, and notes that for [`Texture::missed`].
     pub fn filter<'a, L>(simd, texture: &'a Texture, footprints: &'a Footprints, out: &'a mut Filtered) {
-        if texture.encoding == Encoding::Linear {
+        if texture.lacks(footprints.finest) {
+            *out = Filtered::default();
+        } else if texture.encoding == Encoding::Linear {
             filter_rows::<L>(&texture.words, Encoding::Linear, footprints, out);
         } else {
             filter_rows::<L>(&texture.words, Encoding::Srgb, footprints, out);

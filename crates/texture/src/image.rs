@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crate::{Encoding, Texture};
+use crate::{Encoded, Texture};
 
 /// The longest side whose mipmaps can be addressed with 32-bit offsets.
 const MAX_SIDE: u32 = 16384;
@@ -42,12 +42,26 @@ pub(crate) fn check_size(width: u32, height: u32, per_pixel: usize, found: usize
 pub struct Image(Arc<Pixels>);
 
 struct Pixels {
-    width: u32,
-    height: u32,
-    /// Dropped once mipmaps exist, since their first level holds the same. That saves a third of a texture's memory.
-    source: Mutex<Option<Arc<Vec<u8>>>>,
-    /// The mipmaps for each [`Encoding`].
-    textures: [OnceLock<Texture>; 2],
+    size: [u32; 2],
+    /// Never held during long work: a rayon thread may come back for it while it waits.
+    held: Mutex<Held>,
+    /// Whether its pixels could be had, once that is known.
+    sound: OnceLock<bool>,
+}
+
+pub(crate) struct Held {
+    pub source: Source,
+    /// The mipmaps for each [`Encoding`](crate::Encoding).
+    pub textures: [Option<Arc<Texture>>; 2],
+}
+
+/// What gives an image's exact bytes. Each kind gives way to a later one.
+#[derive(Clone)]
+pub(crate) enum Source {
+    File(Arc<dyn Encoded>),
+    Bytes(Arc<Vec<u8>>),
+    /// A texture with every level. Dropping the bytes for it saves a third of the memory.
+    Texture(Arc<Texture>),
 }
 
 impl Image {
@@ -55,49 +69,88 @@ impl Image {
     pub fn from_rgba8(width: u32, height: u32, rgba: impl Into<Vec<u8>>) -> Result<Self, ImageError> {
         let rgba = rgba.into();
         check_size(width, height, 4, rgba.len())?;
-        let source = Mutex::new(Some(Arc::new(rgba)));
-        Ok(Self(Arc::new(Pixels { width, height, source, textures: Default::default() })))
+        Ok(Self::new([width, height], Source::Bytes(Arc::new(rgba)), true.into()))
+    }
+
+    fn new(size: [u32; 2], source: Source, sound: OnceLock<bool>) -> Self {
+        Self(Arc::new(Pixels { size, held: Mutex::new(Held { source, textures: [None, None] }), sound }))
     }
 
     /// The width in pixels.
     pub fn width(&self) -> u32 {
-        self.0.width
+        self.0.size[0]
     }
 
     /// The height in pixels.
     pub fn height(&self) -> u32 {
-        self.0.height
+        self.0.size[1]
     }
 
     /// A copy of the pixels, four bytes each.
     pub fn to_rgba8(&self) -> Vec<u8> {
-        Arc::unwrap_or_clone(shared_rgba8(self))
+        Arc::unwrap_or_clone(self.bytes_from(self.source()))
     }
 
-    #[inline]
-    pub(crate) fn texture(&self, encoding: Encoding) -> Option<&Texture> {
-        self.0.textures[encoding as usize].get()
+    pub(crate) fn size(&self) -> [u32; 2] {
+        self.0.size
     }
 
-    /// Keeps these mipmaps, unless another thread's came first.
-    pub(crate) fn keep(&self, made: Texture) -> &Texture {
-        let kept = self.0.textures[made.encoding as usize].get_or_init(|| made);
-        let _freed_after_unlocking = self.source().take();
-        kept
+    pub(crate) fn held(&self) -> MutexGuard<'_, Held> {
+        self.0.held.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn source(&self) -> MutexGuard<'_, Option<Arc<Vec<u8>>>> {
-        self.0.source.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(crate) fn source(&self) -> Source {
+        self.held().source.clone()
+    }
+
+    /// Notes what came of decoding its file, and returns what came of the first time.
+    pub(crate) fn judge(&self, sound: bool) -> bool {
+        *self.0.sound.get_or_init(|| sound)
+    }
+
+    pub(crate) fn bytes_from(&self, source: Source) -> Arc<Vec<u8>> {
+        let length = self.width() as usize * self.height() as usize * 4;
+        match source {
+            Source::Bytes(bytes) => bytes,
+            Source::Texture(texture) => Arc::new(texture.to_rgba8()),
+            Source::File(file) => {
+                let bytes = file.decode().filter(|bytes| bytes.len() == length);
+                if self.judge(bytes.is_some()) && bytes.is_none() {
+                    // The same bytes were decoded before, so only memory can be lacking.
+                    std::panic::resume_unwind(Box::new(zscale_memory::OutOfMemory { bytes: length as u64 }));
+                }
+                Arc::new(bytes.unwrap_or_else(|| zscale_memory::zeros(length)))
+            }
+        }
     }
 }
 
-/// An image's pixels, with no copy until it has been drawn. This and [`address`] stay out of the public API.
+/// An image that is decoded when its pixels are first needed. If that fails they are zeros, so ask [`is_sound`]
+/// before trusting what came of them. This and the functions below stay out of the public API.
+pub fn encoded_image([width, height]: [u32; 2], file: Arc<dyn Encoded>) -> Result<Image, ImageError> {
+    check_size(width, height, 0, 0)?;
+    Ok(Image::new([width, height], Source::File(file), OnceLock::new()))
+}
+
+/// Whether an image's file can be decoded. If nothing has needed it yet, it is decoded to find out.
+pub fn is_sound(image: &Image) -> bool {
+    match (image.0.sound.get(), image.source()) {
+        (None, Source::File(file)) => {
+            let streams = file.rows().is_some_and(|mut rows| (0..image.height()).all(|_| rows.next_row().is_some()));
+            image.judge(streams || file.decode().is_some())
+        }
+        // A file gives way only once it has been judged.
+        _ => image.judge(true),
+    }
+}
+
+/// An image's pixels, with no copy until it has been drawn. A file is decoded for good.
 pub fn shared_rgba8(image: &Image) -> Arc<Vec<u8>> {
-    let source = image.source().clone();
-    source.unwrap_or_else(|| {
-        let texture = image.0.textures.iter().find_map(OnceLock::get).expect("mipmaps replace the source");
-        Arc::new(texture.to_rgba8())
-    })
+    let bytes = image.bytes_from(image.source());
+    if let source @ Source::File(_) = &mut image.held().source {
+        *source = Source::Bytes(bytes.clone());
+    }
+    bytes
 }
 
 /// A number that an image shares with its clones, and with no other while it lives.

@@ -131,7 +131,7 @@ impl Materials {
             if let Some(image) = self.files.get(&path) {
                 return Ok(image.clone());
             }
-            let image = images::decode(&files::read(&path, context.options)?, &context.options.limits)?;
+            let image = crate::on_demand::read(files::read(&path, context.options)?.into(), context.options)?;
             self.spend(images::bytes(&image), context)?;
             Ok::<_, LoadError>(self.files.entry(path).or_insert(image).clone())
         };

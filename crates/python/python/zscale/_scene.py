@@ -195,8 +195,11 @@ def render(model: Path | Bytes | Scene | Mesh | Trimesh, **options: Unpack[_AllO
     if isinstance(model, (str, os.PathLike, bytes, bytearray, memoryview)):
         source = take_source(model, keywords)
         wanted = request(keywords).check()
-        contents = Contents(source, wanted.threads)
-        warn(contents.warnings, LoadWarning)
+        drawn, warnings = _native.render_source(source, wanted.native(), wanted.view, wanted.outputs)
+        warn(warnings, LoadWarning)
+        if isinstance(drawn, BaseException):
+            raise drawn
+        frame = Frame(drawn, wanted.threads)
     else:
         for name in sorted(LOAD_KEYWORDS):
             if keywords.pop(name, None) is not None:
@@ -207,6 +210,6 @@ def render(model: Path | Bytes | Scene | Mesh | Trimesh, **options: Unpack[_AllO
             contents.add_meshes((model,), "")
         else:
             contents = (model if isinstance(model, Scene) else from_trimesh(model))._contents
-    frame = draw(contents, wanted)
+        frame = draw(contents, wanted)
     warn(frame._warnings, RenderWarning)
     return frame

@@ -100,6 +100,11 @@ impl<'a> DataTargets<'a> {
         }
     }
 
+    /// Forgets what tiles have added, before they are drawn again. All else is written over.
+    pub fn restart(&self) {
+        self.runs.iter().for_each(|runs| runs.lock().unwrap_or_else(PoisonError::into_inner).clear());
+    }
+
     pub fn wants_depth(&self) -> bool {
         self.depth.is_some()
     }

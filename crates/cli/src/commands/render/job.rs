@@ -145,20 +145,24 @@ impl Desk<'_> {
             return Ok(Status::Skipped);
         }
         let start = SystemTime::now();
-        let loaded = self.reader.load(input)?;
-        let record = self.recipe.record(input, &loaded, start);
-        if self.recipe.skips(input, outputs, record.as_ref()) {
-            return Ok(Status::Skipped);
-        }
-        outcome.warnings.extend(loaded.warnings.iter().map(|warning| job.blame(warning)));
-        outputs.spare(&loaded)?;
+        let (loaded, drawn) = self.reader.load_for(input, |loaded| -> Result<_, Failure> {
+            let record = self.recipe.record(input, loaded, start);
+            if self.recipe.skips(input, outputs, record.as_ref()) {
+                return Ok(None);
+            }
+            outputs.spare(loaded)?;
 
-        // They are put back only after a success, so that a failure frees their memory.
-        let (mut renderer, mut frame) = match self.tools.take() {
-            Some(tools) => tools,
-            None => (Renderer::new().with_simd(self.simd)?, outputs.frame()),
-        };
-        renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
+            // They are put back only after a success, so that a failure frees their memory.
+            let (mut renderer, mut frame) = match self.tools.take() {
+                Some(tools) => tools,
+                None => (Renderer::new().with_simd(self.simd)?, outputs.frame()),
+            };
+            renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
+            Ok(Some((record, renderer, frame)))
+        })?;
+        let Some(drawn) = drawn.transpose() else { return Ok(Status::Skipped) };
+        outcome.warnings.extend(loaded.warnings.iter().map(|warning| job.blame(warning)));
+        let (record, renderer, frame) = drawn?;
         outcome.warnings.extend(frame.warnings().iter().map(|warning| job.blame(warning)));
         if let Some(folder) = job.stem.parent() {
             fs::create_dir_all(folder).map_err(|cause| format!("cannot make the folder {folder:?}: {cause}"))?;

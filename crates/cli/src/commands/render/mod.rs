@@ -70,14 +70,21 @@ fn one(matches: &ArgMatches, input: &Path, mut renderer: Renderer, console: &mut
     let (recipe, mut camera) = (Recipe::new(matches), None);
     if streams || !recipe.skips_unread(input, &outputs) {
         let start = SystemTime::now();
-        let (loaded, mut frame) = (reading::load(matches, console)?, outputs.frame());
+        let mut frame = outputs.frame();
         if streams && extension == "exr" {
             frame = frame.with_linear();
         }
-        outputs.spare(&loaded)?;
-        let record = recipe.record(input, &loaded, start);
-        if streams || !recipe.skips(input, &outputs, record.as_ref()) {
+        let (loaded, drawn) = reading::Reader::new(matches)?.load_for(input, |loaded| -> Result<_, Failure> {
+            outputs.spare(loaded)?;
+            let record = recipe.record(input, loaded, start);
+            if !streams && recipe.skips(input, &outputs, record.as_ref()) {
+                return Ok(None);
+            }
             renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
+            Ok(Some(record))
+        })?;
+        reading::warn(input, &loaded, console);
+        if let Some(record) = drawn? {
             console.warn(frame.warnings());
             outputs.save(&frame)?;
             recipe.note(&outputs, record.as_ref());
