@@ -12,7 +12,7 @@ const SIMD_LEVELS: [SimdLevel; 5] =
     [SimdLevel::Scalar, SimdLevel::Sse4_2, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon];
 
 pub fn input() -> Arg {
-    let help = "A model (glTF, GLB, OBJ, STL, PLY, 3MF, COLLADA, OFF), an archive of one or a scene file; - for standard input";
+    let help = "A model (glTF, GLB, FBX, USD, OBJ, STL, PLY, 3MF, COLLADA, OFF), an archive of one or a scene file; - for standard input";
     Arg::new("input").value_name("INPUT").required(true).value_parser(value_parser!(PathBuf)).help(help)
 }
 

@@ -35,6 +35,10 @@ pub enum Format {
     Scene,
     /// ZIP, tar or gzip. What is loaded from one has the format of the model in it.
     Archive,
+    /// Autodesk's FBX, binary or text.
+    Fbx,
+    /// Universal Scene Description: a text or binary layer, or a USDZ package.
+    Usd,
 }
 
 impl Format {
@@ -48,6 +52,8 @@ impl Format {
             "3mf" => Some(Self::ThreeMf),
             "dae" => Some(Self::Collada),
             "off" => Some(Self::Off),
+            "fbx" => Some(Self::Fbx),
+            "usd" | "usda" | "usdc" | "usdz" => Some(Self::Usd),
             "toml" => Some(Self::Scene),
             "zip" | "kmz" | "zae" | "tar" | "tgz" => Some(Self::Archive),
             "gz" => Self::before_gz(path.as_ref()).filter(|&inner| inner != Self::Scene).map(|_| Self::Archive),
@@ -75,6 +81,8 @@ impl fmt::Display for Format {
             Self::Off => "OFF",
             Self::Scene => "scene",
             Self::Archive => "archive",
+            Self::Fbx => "FBX",
+            Self::Usd => "USD",
         })
     }
 }
@@ -98,7 +106,7 @@ pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format>
     }
     if let Some(what) = foreign(&head) {
         return Err(LoadError::unsupported(format!(
-            "it is {what}, not a glTF, OBJ, STL, PLY, 3MF, COLLADA or OFF model"
+            "it is {what}, not a glTF, FBX, USD, OBJ, STL, PLY, 3MF, COLLADA or OFF model"
         )));
     }
     // Bytes may follow the facets, and a writer that streams leaves their count at zero.
@@ -114,7 +122,7 @@ pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format>
         }
         Some(format) => Ok(format),
         None if source.len() > HEAD && text.starts_with(b"#") => Ok(Format::Obj),
-        None => Err(LoadError::unsupported("it is not a glTF, OBJ, STL, PLY, 3MF, COLLADA or OFF model")),
+        None => Err(LoadError::unsupported("it is not a glTF, FBX, USD, OBJ, STL, PLY, 3MF, COLLADA or OFF model")),
     }
 }
 
@@ -148,6 +156,8 @@ fn by_signature(head: &[u8], named: Option<Format>) -> Option<Format> {
     match head {
         [b'g', b'l', b'T', b'F', _, 0, ..] => return Some(Format::Gltf),
         [b'P', b'K', 3, 4, ..] => return Some(Format::ThreeMf),
+        _ if head.starts_with(b"Kaydara FBX Binary") => return Some(Format::Fbx),
+        _ if head.starts_with(b"PXR-USDC") => return Some(Format::Usd),
         _ => {}
     }
     let text = text::to_utf8(head).to_ascii_lowercase();
@@ -157,6 +167,8 @@ fn by_signature(head: &[u8], named: Option<Format>) -> Option<Format> {
         Some((words.next()?, words.next()))
     });
     match statements.clone().next()? {
+        (b";", Some(b"fbx")) => Some(Format::Fbx),
+        (b"#usda", _) => Some(Format::Usd),
         (b"ply", None | Some(b"format")) => Some(Format::Ply),
         _ if !is_text(&text) => (named.is_none() && text.starts_with(b"solid")).then_some(Format::Stl),
         ([b'{', ..], _) => Some(Format::Gltf),
@@ -173,6 +185,7 @@ fn by_signature(head: &[u8], named: Option<Format>) -> Option<Format> {
         }
         _ => statements.find_map(|statement| match statement {
             (b"v" | b"vn" | b"vt", Some([b'0'..=b'9' | b'-' | b'+' | b'.', ..])) | (b"mtllib", _) => Some(Format::Obj),
+            (b"fbxheaderextension:", _) => Some(Format::Fbx),
             (b"facet", Some(b"normal")) => Some(Format::Stl),
             (b"version", Some([b'=', ..])) | (b"version=1" | b"[[model]]" | b"[[primitive]]", _) => Some(Format::Scene),
             _ => None,

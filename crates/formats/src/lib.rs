@@ -9,6 +9,8 @@
         feature = "ply",
         feature = "threemf",
         feature = "archive",
+        feature = "fbx",
+        feature = "usd",
         feature = "png",
         feature = "draco",
         feature = "meshopt"
@@ -18,12 +20,16 @@
 
 #[cfg(feature = "archive")]
 mod archive;
+#[cfg(any(feature = "fbx", feature = "usd"))]
+mod authored;
 #[cfg(feature = "collada")]
 mod collada;
 mod context;
 #[cfg(feature = "dds")]
 mod dds;
 mod error;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod files;
 mod format;
 #[cfg(feature = "gltf")]
@@ -34,6 +40,7 @@ mod images;
 mod jpeg;
 #[cfg(feature = "ktx2")]
 mod ktx2;
+mod likeness;
 mod listings;
 mod load;
 mod mesh;
@@ -58,6 +65,8 @@ mod text;
 #[cfg(feature = "threemf")]
 mod threemf;
 mod unread;
+#[cfg(feature = "usd")]
+mod usd;
 
 pub use error::{LoadError, LoadErrorKind, Place, Warning, WarningKind};
 pub use format::Format;

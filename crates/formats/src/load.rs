@@ -128,6 +128,10 @@ fn read(format: Format, source: &Source<'_>, context: &Context<'_>) -> Result<Lo
         Format::Gltf => crate::gltf::read(source, context),
         #[cfg(feature = "scene-file")]
         Format::Scene => crate::scene_file::read(source, context),
+        #[cfg(feature = "fbx")]
+        Format::Fbx => Ok(Loaded::new(format, crate::fbx::read(source, context)?)),
+        #[cfg(feature = "usd")]
+        Format::Usd => Ok(Loaded::new(format, crate::usd::read(source, context)?)),
         #[cfg(feature = "obj")]
         Format::Obj => Ok(Loaded::new(format, crate::obj::read(source, context)?)),
         #[cfg(feature = "stl")]

@@ -63,8 +63,6 @@ const FORMATS: &[Unread] = &[
     Unread("a Cinema 4D", &["c4d"], &[], OWN_MESH),
     Unread("a ZBrush", &["ztl", "zpr"], &[], OWN_MESH),
     Unread("a Houdini", &["hip", "hipnc", "hiplc", "bgeo"], &[], OWN_MESH),
-    Unread("an FBX", &["fbx"], &[Starts(b"kaydara fbx"), Starts(b"; fbx")], BLENDER),
-    Unread("a USD", &["usd", "usda", "usdc", "usdz"], &[Starts(b"pxr-usdc"), Starts(b"#usda")], BLENDER),
     Unread("an Alembic", &["abc"], &[Starts(b"ogawa")], BLENDER),
     Unread("a COLLADA", &["dae", "zae"], &[Root(b"<collada")], ASSIMP),
     Unread("a 3D Studio", &["3ds"], &[Test(is_3ds)], ASSIMP),

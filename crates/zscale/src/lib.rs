@@ -47,11 +47,12 @@
 //!
 //! # Features
 //!
-//! All but `golden` are on by default.
+//! All but `fbx` and `golden` are on by default.
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `gltf`, `obj`, `stl`, `ply`, `threemf`, `collada`, `off` | A model format |
+//! | `gltf`, `obj`, `stl`, `ply`, `threemf`, `collada`, `off`, `usd` | A model format |
+//! | `fbx` | FBX, which takes a C compiler to build |
 //! | `archive` | Models in ZIP, tar and gzip archives |
 //! | `scene-file` | TOML scene files |
 //! | `png` | PNG textures, and saving a [`Frame`] as PNG |

@@ -73,6 +73,22 @@ pub(crate) fn load(source: Source<'_>, context: Context<'_>) -> Result<Loaded> {
     Ok(loaded)
 }
 
+/// Opens a USDZ package that a layer names, taking its length from `allowance`. Gives the options that lead into it,
+/// and the path of its first entry.
+#[cfg(feature = "usd")]
+pub(crate) fn mount(
+    place: &Path,
+    options: &LoadOptions,
+    allowance: &mut u64,
+) -> Result<(LoadOptions, std::path::PathBuf)> {
+    let source = Arc::new(Source::Memory(files::read_within(place, allowance, options)?.into()));
+    let mut nesting = deeper(&source, options)?;
+    let entries = zip::entries(&source, &options.limits)?;
+    let first = place.join(&entries.first().ok_or_else(|| LoadError::malformed("the package is empty"))?.name);
+    nesting.archive = Some(Arc::new(Archive::new(place, entries, nesting.archive.as_deref(), nesting.budget.clone())));
+    Ok((LoadOptions { nesting: Some(nesting), ..options.clone() }, first))
+}
+
 fn deeper(source: &Source<'_>, options: &LoadOptions) -> Result<Nesting> {
     match &options.nesting {
         Some(outer) if outer.depth == DEEPEST => {

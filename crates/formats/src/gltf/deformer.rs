@@ -106,6 +106,7 @@ impl<'a> DeformerPlan<'a> {
             uvs: [read(&self.uvs[0], chosen, sources)?, read(&self.uvs[1], chosen, sources)?],
             colors: read(&self.colors, chosen, sources)?,
             influences: self.influences.iter().map(influences).collect::<Result<_>>()?,
+            dual_shares: Vec::new(),
         })
     }
 }

@@ -10,6 +10,7 @@ use zscale_texture::{Image, Wrap, address, shared_rgba8};
 use super::mtl::{Channel, Definition, Map, Slot};
 use crate::context::Context;
 use crate::error::Result;
+use crate::likeness::{alpha_mode, holds_normals, is_opaque};
 use crate::source::zeroed;
 use crate::text::quoted;
 use crate::{LoadError, Place, WarningKind, options};
@@ -152,17 +153,6 @@ fn read([red, green, blue, alpha]: [u8; 4], channel: Channel) -> u8 {
     }
 }
 
-fn is_opaque(image: &Image) -> bool {
-    shared_rgba8(image).as_chunks::<4>().0.iter().all(|pixel| pixel[3] == 255)
-}
-
-/// Some thousands of pixels from all over an image. The step is odd, so that it does not follow a column.
-fn sample(image: &Image) -> Vec<[u8; 4]> {
-    let bytes = shared_rgba8(image);
-    let pixels = bytes.as_chunks().0;
-    pixels.iter().step_by((pixels.len() / 16384) | 1).copied().collect()
-}
-
 /// OBJ's v runs up the image and ours runs down, so the offset is measured from the other edge.
 fn texture_map(map: &Map, image: Image) -> TextureMap {
     let mut texture = TextureMap::from(image);
@@ -171,22 +161,4 @@ fn texture_map(map: &Map, image: Image) -> TextureMap {
         texture.sampler.wrap = [Wrap::Clamp; 2];
     }
     texture
-}
-
-/// Cut-outs such as leaves are masked, which needs no sorting; anything softer is blended.
-fn alpha_mode(image: &Image) -> AlphaMode {
-    let sample = sample(image);
-    let partial = sample.iter().filter(|pixel| (16..240).contains(&pixel[3])).count();
-    match partial * 20 > sample.len() {
-        true => AlphaMode::Blend,
-        false if is_opaque(image) => AlphaMode::Opaque,
-        false => AlphaMode::Mask(0.5),
-    }
-}
-
-/// Tangent-space normals point outwards, which makes the picture blue; heights are grey.
-fn holds_normals(image: &Image) -> bool {
-    let sample = sample(image);
-    let blue = sample.iter().filter(|&&[red, green, blue, _]| blue > 160 && blue.saturating_sub(red.min(green)) > 40);
-    blue.count() * 2 > sample.len()
 }

@@ -16,7 +16,7 @@ const REFUSED: [(&str, &str); 2] =
 const EMPTY: [&str; 5] =
     ["empty.obj", "empty.ply", "empty.stl", "empty_nodes.glb", "issue-356-leading-spaces-newmtl.obj"];
 
-fn corpus(folder: &str) -> Option<PathBuf> {
+pub fn corpus(folder: &str) -> Option<PathBuf> {
     let root = std::env::var_os("ZSCALE_CORPUS");
     if root.is_none() {
         eprintln!("ZSCALE_CORPUS is not set, so no real files are tested");
@@ -24,7 +24,7 @@ fn corpus(folder: &str) -> Option<PathBuf> {
     Some(Path::new(&root?).join(folder))
 }
 
-fn models(path: PathBuf) -> Vec<PathBuf> {
+pub fn models(path: PathBuf) -> Vec<PathBuf> {
     match fs::read_dir(&path) {
         Ok(entries) => entries.flat_map(|entry| models(entry.unwrap().path())).collect(),
         Err(_) => Vec::from_iter(Format::from_path(&path).map(|_| path)),

@@ -10,6 +10,8 @@ mod collada;
 mod compressed;
 mod corpus;
 mod exporters;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod files;
 mod gltf;
 mod images;
@@ -35,4 +37,10 @@ mod support;
 mod tangents;
 mod text;
 mod threemf;
+#[cfg(all(feature = "fbx", feature = "usd", feature = "jpeg"))]
+mod twins;
 mod unread;
+#[cfg(feature = "usd")]
+mod usd;
+#[cfg(feature = "usd")]
+mod usd_untrusted;

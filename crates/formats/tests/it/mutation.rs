@@ -58,8 +58,12 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
 
 /// Damages `sample` many times. `wrap` makes a model of it. `ZSCALE_MUTATIONS` asks for a longer run.
 fn survives(sample: &[u8], options: &LoadOptions, wrap: impl Fn(&[u8]) -> Vec<u8>) {
+    survives_for(1500, sample, options, wrap);
+}
+
+fn survives_for(rounds: u64, sample: &[u8], options: &LoadOptions, wrap: impl Fn(&[u8]) -> Vec<u8>) {
     load_bytes(&wrap(sample), &options.clone().strict(true)).unwrap();
-    let rounds = std::env::var("ZSCALE_MUTATIONS").map_or(1500, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("ZSCALE_MUTATIONS").map_or(rounds, |rounds| rounds.parse().unwrap());
     let mut noticed = 0;
     for seed in 0..rounds {
         let (mut bytes, mut random) = (sample.to_vec(), Random(seed));
@@ -71,6 +75,7 @@ fn survives(sample: &[u8], options: &LoadOptions, wrap: impl Fn(&[u8]) -> Vec<u8
             Ok(loaded) => noticed += u64::from(!loaded.warnings.is_empty()),
             Err(error) => {
                 assert!(!error.message().is_empty() && !error.to_string().contains(char::is_control), "seed {seed}");
+                assert!(!error.message().contains("stage cannot be decoded"), "seed {seed}: openusd panicked");
                 noticed += 1;
             }
         }
@@ -182,4 +187,26 @@ fn collada() {
 fn off() {
     let text = "CNOFF4 2 0\n0 0 0 0 0 1 9 9 9\n2 1 0 0 0 1 9 9 9 5\n4 0 0 0 0 1 9 9 9\n2 4 0 0 0 1 9 9 9\n4 0 1 2 3 255 0 0\n3 0 1 2\n";
     survives(text.as_bytes(), &LoadOptions::new(), <[u8]>::to_vec);
+}
+
+#[test]
+#[cfg(feature = "fbx")]
+fn fbx() {
+    survives(crate::fbx::Fbx::sample().text().as_bytes(), &LoadOptions::new(), <[u8]>::to_vec);
+}
+
+#[test]
+#[cfg(feature = "usd")]
+fn usd_text() {
+    let folder = Folder::new("usd-mutation");
+    folder.write("a.png", png(&[[9; 4]]));
+    let options = LoadOptions::new().base_folder(&folder.0).root(&folder.0);
+    survives_for(200, crate::usd::textured("a.png").as_bytes(), &options, <[u8]>::to_vec);
+    survives_for(200, crate::usd::skinned().as_bytes(), &options, <[u8]>::to_vec);
+}
+
+#[test]
+#[cfg(feature = "usd")]
+fn usd_binary() {
+    survives_for(400, &crate::usd_untrusted::binary(&crate::usd::skinned()), &LoadOptions::new(), <[u8]>::to_vec);
 }

@@ -29,6 +29,8 @@ pub struct Deformer {
     pub colors: Vec<Vec<[f32; 4]>>,
     /// Any number of sets, each with a value for each vertex.
     pub influences: Vec<Vec<Influences>>,
+    /// Empty, or for each vertex the share of its skinning that is by dual quaternions.
+    pub dual_shares: Vec<f32>,
 }
 
 /// Four of the joints that a vertex follows.
@@ -150,7 +152,7 @@ impl Deformer {
         let mut normals = morphed(base.normals(), &self.normals, weights, skinned);
         let mut tangents = morphed(base.tangents(), &self.tangents, weights, skinned);
         if let (Some(positions), Some(palette)) = (&mut positions, palette) {
-            palette.skin(&self.influences, positions, normals.as_deref_mut(), tangents.as_deref_mut());
+            palette.skin(self, positions, normals.as_deref_mut(), tangents.as_deref_mut());
         }
 
         let turn_over = palette.is_some_and(Palette::undoes_mirror) && base.topology() == Topology::Triangles;

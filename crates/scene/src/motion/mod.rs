@@ -4,6 +4,7 @@
 
 mod choice;
 mod deform;
+mod dual;
 mod pose;
 mod setting;
 mod skin;

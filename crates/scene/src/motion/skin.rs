@@ -1,4 +1,4 @@
-//! Linear blend skinning.
+//! Linear blend skinning, and its mixture with dual quaternions.
 //!
 //! The joints alone place a skinned mesh. Its vertices are stored in its node's space all the same, with that node's
 //! transform undone, so that moving a whole model afterwards moves them too.
@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use zscale_geometry::{Transform, affine, from_affine};
 
 use super::deform::VERTICES_PER_TASK;
-use super::{Influences, Joint};
+use super::dual::Dual;
+use super::{Deformer, Influences, Joint};
 use crate::{NodeId, Scene};
 
 /// What stands in for a scale of 0, beside the node's greatest scale: about a millionth.
@@ -89,20 +90,29 @@ impl<'a> Palette<'a> {
 
     pub fn skin(
         &self,
-        influences: &[Vec<Influences>],
+        Deformer { influences, dual_shares, .. }: &Deformer,
         positions: &mut [[f32; 3]],
         normals: Option<&mut [[f32; 3]]>,
         tangents: Option<&mut [[f32; 4]]>,
     ) {
+        let dual = |joint: &Transform| {
+            let Matrix(linear, offset) = Matrix::new(&(self.to_node * *joint));
+            Dual::new(linear, offset)
+        };
+        let duals: Vec<Dual> = self.skin.joints.iter().take_while(|_| !dual_shares.is_empty()).map(dual).collect();
         let mut normals = normals.unwrap_or_default().chunks_mut(VERTICES_PER_TASK);
         let mut tangents = tangents.unwrap_or_default().chunks_mut(VERTICES_PER_TASK);
         let task = |positions| (positions, normals.next().unwrap_or_default(), tangents.next().unwrap_or_default());
         let tasks: Vec<_> = positions.chunks_mut(VERTICES_PER_TASK).map(task).collect();
         tasks.into_par_iter().enumerate().for_each(|(task, (positions, normals, tangents))| {
             for (at, position) in positions.iter_mut().enumerate() {
-                let Some(Matrix(linear, offset)) = self.blend(influences, task * VERTICES_PER_TASK + at) else {
-                    continue;
-                };
+                let vertex = task * VERTICES_PER_TASK + at;
+                let Some(Matrix(mut linear, mut offset)) = self.blend(influences, vertex) else { continue };
+                if let Some(&share) = dual_shares.get(vertex).filter(|&&share| share > 0.0)
+                    && let Some(rigid) = Dual::mean(&duals, influences.iter().map(|set| &set[vertex]))
+                {
+                    (linear, offset) = (linear * (1.0 - share) + rigid.0 * share, offset.lerp(rigid.1, share));
+                }
                 *position = (linear * Vec3::from(*position) + offset).into();
                 // The cofactors are the inverse transpose times the determinant, of which only the sign matters.
                 let Mat3 { x_axis: x, y_axis: y, z_axis: z } = linear;
