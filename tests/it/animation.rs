@@ -11,7 +11,7 @@ use zscale::{Camera, Error, Lens, LensKind, Node, Renderer, Sequence, SimdLevel,
 use crate::fixtures::{Folder, assert_close, covered, plain, render, scene_of};
 
 /// A sphere of 16,000 vertices. In two seconds its upper half follows a joint from x = 0 to x = 4.
-fn folder() -> Folder {
+pub fn folder() -> Folder {
     let sphere = primitives::sphere(1.0, 180);
     let (mut bytes, mut views, mut accessors) = (Vec::new(), Vec::new(), Vec::new());
     let mut add = |component: u32, kind: &str, count: usize, data: Vec<u8>| {

@@ -26,6 +26,7 @@ fn draw(scene: &Scene, msaa: bool, background: [u8; 4], general: bool) -> (Vec<u
         anisotropy: 1,
         edges: None,
         background,
+        scenery: None,
         lighting: Lighting::Studio,
         surround: Surround { turn: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]], intensity: 1.0, skybox: false },
         shadowing: Default::default(),

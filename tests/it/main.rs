@@ -1,6 +1,7 @@
 //! Tests of the library and the command, as their users see them. One binary, since linking is slow.
 
 mod animation;
+mod backgrounds;
 mod blending;
 mod cameras;
 mod clipper;
@@ -11,6 +12,7 @@ mod data;
 mod data_files;
 mod depth;
 mod distortion;
+mod editing;
 mod environment;
 mod exposure;
 mod extensions;

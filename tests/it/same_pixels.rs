@@ -79,6 +79,13 @@ pub const FEATURES: &[Feature] = &[
         *it.scene.mesh_mut(MeshId::from_index(1)).unwrap() = primitives::plane([0.1; 2]);
         it.options = it.options.clone().ground(true).background(Background::Transparent);
     }),
+    ("a ground at a chosen height", |it| {
+        *it.scene.mesh_mut(MeshId::from_index(1)).unwrap() = primitives::plane([0.1; 2]);
+        it.set("ground-height", "-1.4");
+    }),
+    ("a picture as the background", |it| {
+        it.options = it.options.clone().background(Background::Picture(Random(4).image(37, 24)));
+    }),
     ("ambient occlusion", |it| it.set("ambient-occlusion", "true")),
     ("a panorama", |it| {
         it.options = it.options.clone().env(panorama([37, 20], |direction| compass(direction * 40.0) % 1.0));

@@ -45,7 +45,8 @@ pub struct Reader<'a> {
     reading: LoadOptions,
     most_bytes: u64,
     view: Option<&'a str>,
-    panorama: Option<&'a Path>,
+    /// The panorama and the background picture.
+    pictures: Vec<&'a Path>,
     flags: Options,
 }
 
@@ -90,7 +91,13 @@ impl<'a> Reader<'a> {
         if let Some(file) = panorama {
             flags = flags.env(Environment::Panorama(zscale::load_panorama_with(file, &reading)?));
         }
-        Ok(Self { reading, most_bytes: limits.file_bytes, view: text("view"), panorama, flags })
+        // No colour has a dot.
+        let background = text("background").map(str::trim).filter(|text| text.contains('.')).map(Path::new);
+        if let Some(file) = background {
+            flags = flags.background(zscale::Background::Picture(zscale::load_image_with(file, &reading)?));
+        }
+        let pictures = panorama.into_iter().chain(background).collect();
+        Ok(Self { reading, most_bytes: limits.file_bytes, view: text("view"), pictures, flags })
     }
 
     /// The input, with the flags laid over its options. Its `files` are all that its picture is made from.
@@ -116,9 +123,13 @@ impl<'a> Reader<'a> {
             }
             None => zscale::load_with(input, reading)?,
         };
-        loaded
-            .files
-            .extend([input].into_iter().filter(|input| !is_stream(input)).chain(self.panorama).map(Path::to_owned));
+        loaded.files.extend(
+            [input]
+                .into_iter()
+                .filter(|input| !is_stream(input))
+                .chain(self.pictures.iter().copied())
+                .map(Path::to_owned),
+        );
         if let Some(name) = self.view {
             let unknown =
                 || format!("there is no view named {name:?}; the views are {:?}", Vec::from_iter(loaded.view_names()));

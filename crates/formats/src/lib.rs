@@ -52,6 +52,7 @@ mod on_demand;
 mod options;
 mod output;
 mod panorama;
+mod picture;
 mod plate;
 #[cfg(feature = "ply")]
 mod ply;
@@ -82,6 +83,7 @@ pub use output::{Movie, save_picture, write_grey16, write_png};
 #[cfg(feature = "exr")]
 pub use output::{write_exr, write_exr_channels};
 pub use panorama::load_panorama;
+pub use picture::load_image;
 pub use plate::Plate;
 #[cfg(feature = "scene-file")]
 pub use scene_file::{TestCase, test_cases};

@@ -55,7 +55,7 @@ kernel! {
                 let lane = left.trailing_zeros() as usize;
                 left &= left - 1;
                 let [min, max] = each!(side in 2 => each!(axis in 2 => [&min, &max][side][axis].0[lane] as u16));
-                let name = [placement.node.index() as u32, placement.part, ClusterId::new(group, row * WIDTH + lane).0];
+                let name = [placement.rank, placement.part, ClusterId::new(group, row * WIDTH + lane).0];
                 let (nearest, blended) = (Depth(nearest.0[lane]), placement.blended);
                 bins.push(grid, Item { name, list, entry, nearest, rect: Rect { min, max }, blended });
             }

@@ -8,6 +8,7 @@ use crate::camera::Camera;
 use crate::lights::Lights;
 use crate::placement::Faces;
 use crate::prepared::Prepared;
+use crate::scenery::ShownScenery;
 use crate::shading::Tone;
 use crate::sight::Sight;
 use crate::{Edges, View};
@@ -47,6 +48,8 @@ pub(crate) struct ColorPass<'a> {
     pub background: [u8; 4],
     /// Whether the surrounding light shows in place of the background.
     pub skybox: bool,
+    /// A picture that shows there, if the surrounding light does not.
+    pub scenery: Option<ShownScenery<'a>>,
     pub edges: Option<Edges>,
     /// Raises each sampler's anisotropy to this.
     pub anisotropy: u8,

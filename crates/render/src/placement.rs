@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat3, DVec3, Vec3, Vec4};
 use zscale_geometry::{Bounds, Mesh, Topology, from_affine};
 use zscale_raster::{Cull, Shape};
-use zscale_scene::{AlphaMode, MeshId, NodeId};
+use zscale_scene::{AlphaMode, MeshId, NodeId, nth_node};
 
 use crate::camera::Camera;
 use crate::prepared::Prepared;
@@ -38,6 +38,8 @@ pub(crate) enum Faces {
 #[derive(Clone, Copy)]
 pub(crate) struct Placement {
     pub node: NodeId,
+    /// The number of the scene's nodes that were added before that one, which settles ties in depth.
+    pub rank: u32,
     /// Its place among the node's parts.
     pub part: u32,
     pub mesh: MeshId,
@@ -61,11 +63,12 @@ pub(crate) struct Placement {
 pub(crate) fn place<'a>(
     prepared: &Prepared<'a>,
     Gaze { camera, faces, .. }: Gaze,
-    id: NodeId,
+    rank: usize,
     mut found: impl FnMut(Placement, &'a Mesh),
 ) -> Result<(), DrawError> {
     let scene = prepared.scene;
-    let Some(node) = scene.node(id).filter(|node| !node.parts.is_empty()) else { return Ok(()) };
+    let found_node = nth_node(scene, rank).map(|id| (id, &scene.nodes()[id.index()]));
+    let Some((id, node)) = found_node.filter(|(_, node)| !node.parts.is_empty()) else { return Ok(()) };
     let world = camera.relative(prepared.worlds[id.index()]);
     let clip = camera.clip.after(&from_affine(world)).rows();
     for (index, part) in node.parts.iter().enumerate() {
@@ -86,6 +89,7 @@ pub(crate) fn place<'a>(
         let culls = matches!(shape, Shape::Triangles(Cull::Clockwise | Cull::CounterClockwise));
         let placement = Placement {
             node: id,
+            rank: rank as u32,
             part: index as u32,
             mesh: part.mesh,
             key: ProgramKey::new(part.material, mesh, mirrored),

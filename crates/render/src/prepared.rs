@@ -11,7 +11,7 @@ pub(crate) struct Prepared<'a> {
     pub scene: &'a Scene,
     /// From each node's space to the world.
     pub worlds: &'a [DAffine3],
-    /// In the order of their nodes.
+    /// In the order in which their nodes were added.
     pub lights: Vec<(&'a Light, DAffine3)>,
     pub labelling: Labelling<'a>,
 }
@@ -19,15 +19,21 @@ pub(crate) struct Prepared<'a> {
 impl<'a> Prepared<'a> {
     /// `worlds` is memory that is kept between frames.
     pub fn new(scene: &'a Scene, worlds: &'a mut Vec<DAffine3>) -> Self {
-        let mut lights = Vec::new();
         worlds.clear();
         for (index, node) in scene.nodes().iter().enumerate() {
-            // A parent precedes its children.
             let own = affine(&node.transform);
-            let world = scene.parent(NodeId::from_index(index)).map_or(own, |parent| worlds[parent.index()] * own);
-            worlds.push(world);
-            lights.extend(node.light.as_ref().map(|light| (light, world)));
+            match scene.parent(NodeId::from_index(index)).map(|parent| worlds.get(parent.index())) {
+                None => worlds.push(own),
+                Some(Some(&parent)) => worlds.push(parent * own),
+                // Only in a scene that has been rearranged does a parent follow its child.
+                Some(None) => {
+                    *worlds = scene.world_transforms().iter().map(affine).collect();
+                    break;
+                }
+            }
         }
+        let light = |id: NodeId| Some((scene.nodes()[id.index()].light.as_ref()?, worlds[id.index()]));
+        let lights = scene.node_ids().filter_map(light).collect();
         Self { scene, worlds, lights, labelling: Labelling::default() }
     }
 

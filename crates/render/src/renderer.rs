@@ -17,6 +17,7 @@ use crate::pass::{ColorKind, ColorPass, DataKind, DepthPass, Pass};
 use crate::pick::{Hit, hit};
 use crate::placement::{DrawError, Faces};
 use crate::prepared::Prepared;
+use crate::scenery::ShownScenery;
 use crate::shading::Tone;
 use crate::shadows::Shadows;
 use crate::sight::{Gaze, Sight};
@@ -145,6 +146,7 @@ impl FrameJob<'_> {
         let shadowed = !wireframe && shadows.draw(simd, prepared, view, settings, surround.as_ref(), draw_depth)?;
         let lights = &Lights::new(prepared, camera, surround, shadowed.then_some(shadows));
 
+        let skybox = settings.surround.skybox && lights.surround.is_some() && !wireframe;
         let picture = ColorPass {
             kind: ColorKind::Picture,
             msaa: settings.msaa,
@@ -152,7 +154,12 @@ impl FrameJob<'_> {
             behind: None,
             tone: Tone { curve: Some(settings.tonemap), exposure: settings.exposure },
             background: settings.background,
-            skybox: settings.surround.skybox && lights.surround.is_some(),
+            skybox,
+            scenery: settings
+                .scenery
+                .as_ref()
+                .filter(|_| !skybox)
+                .map(|scenery| ShownScenery { scenery, before: None }),
             edges: settings.edges,
             anisotropy: settings.anisotropy,
             general: settings.general,
@@ -202,8 +209,16 @@ impl FrameJob<'_> {
             (sight, msaa) = (&*self.spare, true);
         }
         let tone = Tone { curve: None, exposure: 1.0 };
-        let color =
-            Some(ColorPass { kind: ColorKind::Backdrop, msaa, tone, background: [0; 4], skybox: false, ..picture });
+        let scenery = picture.scenery.map(|scenery| ShownScenery { before: Some(picture.tone), ..scenery });
+        let color = Some(ColorPass {
+            kind: ColorKind::Backdrop,
+            msaa,
+            tone,
+            background: [0; 4],
+            skybox: false,
+            scenery,
+            ..picture
+        });
         let output = Output { linear: Some(backdrop.pixels(self.settings.size)), ..Output::default() };
         let pass = Pass { camera, sight, color, ..frame };
         self.painters.paint(self.simd, pass, output, self.settings, &mut self.stats);

@@ -9,7 +9,7 @@ use zscale_raster::DepthFormat;
 pub use zscale_scene::Tonemap;
 use zscale_texture::Panorama;
 
-use crate::{Labels, Shadowing};
+use crate::{Labels, Scenery, Shadowing};
 
 /// A camera with nothing left to fit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,6 +71,8 @@ pub struct Settings {
     pub edges: Option<Edges>,
     /// sRGB with straight alpha.
     pub background: [u8; 4],
+    /// A picture that shows in its place, within the viewport.
+    pub scenery: Option<Scenery>,
     /// The surrounding light.
     pub lighting: Lighting,
     /// How it is placed.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use zscale_geometry::Clusters;
 use zscale_raster::{Bins, Item, Sampling, busiest_first, in_parallel};
-use zscale_scene::{MeshId, NodeId};
+use zscale_scene::MeshId;
 use zscale_simd::Simd;
 
 use crate::Stats;
@@ -97,13 +97,13 @@ impl Sight {
             found.large.clear();
             found.keys.clear();
         }
-        let nodes = prepared.worlds.len();
+        let nodes = prepared.scene.node_ids().len();
         let mut workers: Vec<_> = (0..).zip(&mut self.found).zip(&mut self.bins).collect();
         let parallel = in_parallel(&mut workers, nodes.div_ceil(NODES_IN_A_JOB), |((list, found), bins), jobs| {
             // Instances mostly repeat a few materials.
             let mut recent = [None; 64];
-            for index in jobs.flat_map(|job| job * NODES_IN_A_JOB..nodes.min((job + 1) * NODES_IN_A_JOB)) {
-                let placed = place(prepared, gaze, NodeId::from_index(index), |placement, mesh| {
+            for rank in jobs.flat_map(|job| job * NODES_IN_A_JOB..nodes.min((job + 1) * NODES_IN_A_JOB)) {
+                let placed = place(prepared, gaze, rank, |placement, mesh| {
                     let Some(clusters) = Clusters::of(mesh) else { return found.unprepared.push(placement.mesh) };
                     let entry = found.placements.len() as u32;
                     if clusters.group_count() > 1 {

@@ -49,8 +49,8 @@ impl<'a> SceneSource<'a> {
 
 impl Source for SceneSource<'_> {
     fn sky(&self) -> Option<ShaderId> {
-        let color = self.pass.color.as_ref().filter(|color| !color.is_wireframe())?;
-        (color.skybox || color.lights.ground().is_some()).then(|| self.programs.sky())
+        let color = self.pass.color.as_ref()?;
+        (color.skybox || color.scenery.is_some() || color.lights.ground().is_some()).then(|| self.programs.sky())
     }
 
     /// In one tight loop, the cache misses of many items overlap.

@@ -1,12 +1,16 @@
 //! Nodes, materials and lights as plain data. Knows nothing of files or drawing.
 
+mod edit;
 mod light;
 pub mod material;
 pub mod motion;
 mod node;
 mod options;
 mod scene;
+mod slots;
+mod tree;
 
+pub use edit::EditError;
 pub use light::{Light, LightKind};
 pub use material::{
     AlphaMode, MapKind, Material, MaterialError, MaterialProperty, MaterialValue, PropertyKind, TextureMap,
@@ -15,6 +19,7 @@ pub use motion::{Animation, Choice, MotionError, Variant};
 pub use node::{Lens, LensKind, Node, Part};
 pub use options::{
     Antialiasing, Background, CameraChoice, Environment, NormalSpace, OptionError, OptionInfo, OptionValues, Options,
-    Style, Tonemap, hex_color, nearest_name, option_values, without_pose,
+    Style, Tonemap, hex_color, nearest_name, option_values, suggestion, without_pose,
 };
-pub use scene::{MaterialId, MeshId, NodeId, Scene, placements, shown_nodes, visibility};
+pub use scene::{Scene, nth_node, placements, shown_nodes, visibility};
+pub use slots::{MaterialId, MeshId, NodeId};

@@ -100,6 +100,11 @@ impl Node {
         Self { light: Some(light), ..Self::default() }
     }
 
+    /// A node at the origin that holds a camera. As a child, it is a camera mounted on its parent.
+    pub fn with_camera(lens: Lens) -> Self {
+        Self { camera: Some(lens), ..Self::default() }
+    }
+
     /// The same node, placed by `transform`.
     #[must_use]
     pub fn at(self, transform: Transform) -> Self {

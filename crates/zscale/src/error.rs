@@ -24,6 +24,12 @@ pub enum Error {
     /// The scene has no such animation or variant.
     #[error(transparent)]
     Motion(#[from] crate::MotionError),
+    /// A scene cannot be changed as asked.
+    #[error(transparent)]
+    Edit(#[from] crate::EditError),
+    /// A material has no such property, or it cannot have that value.
+    #[error(transparent)]
+    Material(#[from] crate::MaterialError),
     /// A sequence is too long.
     #[error("{seconds} seconds at {fps} frames a second exceed the {MOST_FRAMES} frames of a sequence; set `duration`")]
     #[non_exhaustive]

@@ -96,6 +96,6 @@ fn looks_clipped(frame: &Drawn<'_>, probe: &Probe<'_>) -> bool {
     let subject: Vec<_> = samples.filter(|&color| color != frame.background).collect();
     let clipped = subject.iter().filter(|color| is_clipped(color)).count();
     // Burnt pixels cannot be told from a white background, nor a subject from a sky or a shadow on the ground.
-    let is_unclear = frame.background == [255; 4] || options.skybox == Some(true) || options.ground == Some(true);
+    let is_unclear = frame.background == [255; 4] || options.skybox == Some(true) || options.has_ground();
     is_unclear || clipped as f64 >= BURNT[1].0 / 2.0 * subject.len() as f64
 }

@@ -67,6 +67,7 @@
 //! Zscale turns on glam's `scalar-math` and `libm` features, which its results depend on. Cargo applies them to your
 //! own use of the same glam version too.
 
+mod background;
 mod buffer;
 mod camera;
 mod error;
@@ -108,7 +109,7 @@ pub use zscale_scene::{
     MaterialId, MeshId, Node, NodeId, NormalSpace, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap,
     Tonemap,
 };
-pub use zscale_scene::{Animation, Choice, MotionError, Variant};
+pub use zscale_scene::{Animation, Choice, EditError, MotionError, Variant};
 pub use zscale_scene::{MaterialError, MaterialProperty, MaterialValue, PropertyKind};
 pub use zscale_simd::SimdLevel;
 pub use zscale_texture::{Filter, Image, ImageError, Panorama, Sampler, Wrap};
@@ -161,6 +162,16 @@ pub fn load_panorama(path: impl AsRef<Path>) -> Result<Panorama, LoadError> {
 /// Like [`load_panorama`], within the options' root folder and limits.
 pub fn load_panorama_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Panorama, LoadError> {
     zscale_formats::load_panorama(path.as_ref(), options)
+}
+
+/// Loads a picture, for a [`TextureMap`] or for [`Background::Picture`].
+pub fn load_image(path: impl AsRef<Path>) -> Result<Image, LoadError> {
+    load_image_with(path, &LoadOptions::new())
+}
+
+/// Like [`load_image`], within the options' root folder and limits.
+pub fn load_image_with(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Image, LoadError> {
+    zscale_formats::load_image(path.as_ref(), options)
 }
 
 /// Loads a model or a scene file from memory. It reads no file.

@@ -23,7 +23,7 @@ impl Probe<'_> {
     /// Whether the frame's lights cast shadows.
     pub fn has_shadows(&self) -> bool {
         let options = option_values(self.options);
-        options.shadows.or(options.ground).unwrap_or(false)
+        options.shadows.unwrap_or(options.has_ground())
     }
 
     /// The brightest channel, before exposure, of each pixel that a surface covers in a picture of at most this side.

@@ -236,6 +236,9 @@ impl Job<'_> {
         if size[0].max(size[1]) * factor > MAX_SIDE {
             return Err(Error::TooManySamples { size, factor });
         }
+        if colored {
+            settings.scenery = panorama.background.scenery(options, size)?;
+        }
         let (start, values) = (Instant::now(), option_values(options));
         if output.labels.planes[Label::Flow as usize].is_some() {
             *later = Some(labels::later_state(scene, flow_to, options, &camera)?);
@@ -278,6 +281,7 @@ pub(crate) fn settings(options: &Options, size: [u32; 2], lighting: Lighting) ->
     let (aa, style) = (options.aa.unwrap_or_default(), options.style.unwrap_or_default());
     let background = match options.background.clone().unwrap_or_default() {
         Background::Color([red, green, blue]) => [red, green, blue, 255],
+        Background::Picture(_) | Background::File(_) => [0, 0, 0, 255],
         _ => [0; 4],
     };
     Settings {
@@ -291,6 +295,7 @@ pub(crate) fn settings(options: &Options, size: [u32; 2], lighting: Lighting) ->
         anisotropy: options.anisotropy.unwrap_or(1),
         edges: (style != Style::Solid).then(|| edges(style == Style::Wireframe, options.edge_color, background)),
         background,
+        scenery: None,
         lighting,
         surround,
         shadowing,

@@ -10,10 +10,15 @@ use zscale_scene::{Environment, Options, option_values};
 use zscale_texture::Panorama;
 
 use crate::Error;
+use crate::background::LastBackground;
 
 /// The last panorama that was read from a file, so that frames after the first neither read nor filter it.
 #[derive(Default)]
-pub(crate) struct LastPanorama(Option<(PathBuf, Panorama)>);
+pub(crate) struct LastPanorama {
+    file: Option<(PathBuf, Panorama)>,
+    /// What is kept of a picture that stands in the panorama's place behind the scene.
+    pub background: LastBackground,
+}
 
 impl LastPanorama {
     pub fn lighting(&mut self, options: &Options) -> Result<Lighting, Error> {
@@ -21,11 +26,11 @@ impl LastPanorama {
             Some(Environment::None) => Lighting::None,
             Some(Environment::Panorama(panorama)) => Lighting::Panorama(panorama.clone()),
             Some(Environment::File(path)) => {
-                let panorama = match self.0.take().filter(|(last, _)| last == path) {
+                let panorama = match self.file.take().filter(|(last, _)| last == path) {
                     Some((_, panorama)) => panorama,
                     None => load_panorama(path, &LoadOptions::new())?,
                 };
-                Lighting::Panorama(self.0.insert((path.clone(), panorama)).1.clone())
+                Lighting::Panorama(self.file.insert((path.clone(), panorama)).1.clone())
             }
             _ => Lighting::Studio,
         })
@@ -39,11 +44,12 @@ fn nearest_axis(up: Option<[f64; 3]>) -> DVec3 {
 
 pub(crate) fn shadowing(options: &Options) -> Shadowing {
     let options = option_values(options);
-    let ground = options.ground.unwrap_or(false);
+    let ground = options.has_ground();
     Shadowing {
         cast: options.shadows.unwrap_or(ground),
         softness: options.shadow_softness.unwrap_or(2.0),
         ground: ground.then(|| nearest_axis(options.up).into()),
+        ground_height: options.ground_height,
         occlusion: options.ambient_occlusion.unwrap_or(false),
         occlusion_radius: options.occlusion_radius,
     }
@@ -52,7 +58,9 @@ pub(crate) fn shadowing(options: &Options) -> Shadowing {
 pub(crate) fn surround(options: &Options, lighting: &Lighting) -> Surround {
     let options = option_values(options);
     // The studio stands on the axis nearest to `up`, so that a Z-up part is lit from its own top.
-    let up = nearest_axis(options.up.filter(|_| matches!(lighting, Lighting::Studio)));
+    // A panorama is part of the world, so it stays as a camera rolls. Only +Z itself says that the world is Z-up.
+    let stands = |&[x, y, z]: &[f64; 3]| matches!(lighting, Lighting::Studio) || x == 0.0 && y == 0.0 && z > 0.0;
+    let up = nearest_axis(options.up.filter(stands));
     let right = if up.x == 0.0 { DVec3::X } else { DVec3::NEG_Y * up.x };
     let turn = rotation::about_y(options.env_rotation.unwrap_or(0.0).to_radians());
     // The columns of the way from the panorama to the world are the rows of the way back.

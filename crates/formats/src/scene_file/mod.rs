@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 use zscale_geometry::Transform;
-use zscale_scene::{Environment, OptionError, OptionInfo, Options, Scene, option_values};
+use zscale_scene::{Background, Environment, OptionError, OptionInfo, Options, Scene, option_values};
 
 use self::materials::Materials;
 use self::models::Models;
@@ -97,13 +97,17 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> LoadError {
     LoadError::malformed(format!("{}{quote}", error.message())).at(line_at(&Text::new(text), offset))
 }
 
-/// Holds the size against its limit, and reads the panorama here, where its path is relative to this file and bound by
-/// the root folder.
+/// Holds the size against its limit, and reads the panorama and the background here, where their paths are relative to
+/// this file and bound by the root folder.
 fn bounded_options(table: &Table<'_>, panoramas: &mut Panoramas, context: &Context<'_>) -> Result<Options> {
-    let options = options(table)?;
+    let mut options = options(table)?;
     if let Some(([width, height], value)) = option_values(&options).size.zip(table.get("size")) {
         let (pixels, limit) = (u64::from(width) * u64::from(height), context.options.limits.picture_pixels);
         within(pixels, "pixels in the picture", limit, "picture_pixels").map_err(|error| error.at(value.place()))?;
+    }
+    if let (Some(Background::File(_)), Some(value)) = (&option_values(&options).background, table.get("background")) {
+        let image = locate(value.string()?, context).and_then(|path| panoramas.load_background(&path, context.options));
+        options = options.background(Background::Picture(image.map_err(|error| models::blame(value, &error))?));
     }
     let (Some(Environment::File(_)), Some(value)) = (&option_values(&options).env, table.get("env")) else {
         return Ok(options);

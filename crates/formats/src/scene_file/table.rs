@@ -6,7 +6,7 @@ use std::ops::{Range, RangeInclusive};
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-use zscale_scene::nearest_name;
+use zscale_scene::{nearest_name, suggestion};
 
 use crate::error::Result;
 use crate::{LoadError, Place};
@@ -68,12 +68,13 @@ impl<'a> Table<'a> {
         let mut seen = Vec::new();
         for value in self.values() {
             let Some(key) = keys().find(|key| same_key(value.key, key)) else {
-                let nearest = nearest_name(value.key, keys());
+                let nearest = match nearest_name(value.key, keys()) {
+                    "" => String::new(),
+                    nearest => format!("; the nearest valid key is `{nearest}`"),
+                };
                 let misplaced = self.offset > 0 && zscale_scene::OptionInfo::find(value.key).is_ok();
                 let hint = if misplaced { " (options go at the top, before the first table)" } else { "" };
-                return Err(
-                    value.error(format!("unknown key `{}`; the nearest valid key is `{nearest}`{hint}", value.key))
-                );
+                return Err(value.error(format!("unknown key `{}`{nearest}{hint}", value.key)));
             };
             if seen.contains(&key) {
                 return Err(value.error(format!("`{key}` is given twice")));
@@ -216,7 +217,7 @@ impl<'a> Value<'a> {
         choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(written)).map(|(_, meaning)| *meaning).ok_or_else(
             || {
                 let all = words().collect::<Vec<_>>().join(", ");
-                self.expected(&format!("one of {all}; the nearest is `{}`", nearest_name(written, words())))
+                self.expected(&format!("one of {all}{}", suggestion(nearest_name(written, words()))))
             },
         )
     }

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use zscale_scene::OptionInfo;
-use zscale_texture::Panorama;
+use zscale_texture::{Image, Panorama};
 
 use super::table::{Table, UNIT, Value};
 use super::with_root;
 use crate::error::Result;
 use crate::options::within;
-use crate::{LoadError, LoadOptions, files, load_panorama};
+use crate::{LoadError, LoadOptions, files, images, load_image, load_panorama};
 
 /// What a scene file asks of the test of one picture. It is no part of the stable interface.
 #[derive(Clone, Debug, Default)]
@@ -37,10 +37,11 @@ pub fn test_cases(path: &Path) -> Result<Vec<TestCase>, LoadError> {
     source.and_then(|source| with_root(&source, cases)).map_err(|error| error.in_file(path))
 }
 
-/// The panoramas that a file and its views name, each read once however it is spelt.
+/// The panoramas and background pictures that a file and its views name, each read once however it is spelt.
 #[derive(Default)]
 pub(super) struct Panoramas {
     by_file: BTreeMap<PathBuf, Panorama>,
+    backgrounds: BTreeMap<PathBuf, Image>,
     bytes: u64,
 }
 
@@ -57,6 +58,18 @@ impl Panoramas {
         within(self.bytes, "bytes of textures", options.limits.texture_bytes, "texture_bytes")?;
         self.by_file.insert(file, panorama.clone());
         Ok(panorama)
+    }
+
+    pub fn load_background(&mut self, path: &Path, options: &LoadOptions) -> Result<Image> {
+        let file = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Some(known) = self.backgrounds.get(&file) {
+            return Ok(known.clone());
+        }
+        let image = load_image(path, options)?;
+        self.bytes += images::bytes(&image);
+        within(self.bytes, "bytes of textures", options.limits.texture_bytes, "texture_bytes")?;
+        self.backgrounds.insert(file, image.clone());
+        Ok(image)
     }
 
     /// What they count against the limit on textures.

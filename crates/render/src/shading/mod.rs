@@ -144,7 +144,12 @@ impl Shader<'_> {
             pass.camera.views(simd, fragments, &mut surface.view);
             tone::skybox(simd, color, &surface.view, fragments.rows, &mut self.shaded.floats);
         }
+        if let Some(scenery) = color.scenery {
+            scenery.read(pass.camera, fragments, &mut self.shaded.floats);
+        }
         if let Some(ground) = color.lights.ground() {
+            // The ground darkens a picture as it does a skybox.
+            let color = &ColorPass { skybox: color.skybox || color.scenery.is_some(), ..*color };
             ground.shade(simd, pass.camera, color, fragments, arrival.get_or_insert_default(), &mut self.shaded.floats);
         }
         self.narrow_if_asked();

@@ -64,12 +64,12 @@ impl Ground {
         simd: Simd,
         scene: &Prepared,
         stage: &Stage,
-        up: DVec3,
+        (up, height): (DVec3, Option<f64>),
         view: &View,
         environment: Option<&Environment>,
         draw: &mut DrawDepth,
     ) -> Result<Self, DrawError> {
-        let (level, lens, port) = (lowest(scene, up), Lens::new(view), view.viewport);
+        let (level, lens, port) = (height.unwrap_or_else(|| lowest(scene, up)), Lens::new(view), view.viewport);
         let (parallel, steps) = (view.projection.orthographic, [DVec3::X * lens.step[0], DVec3::Y * lens.step[1]]);
         let rays = if parallel {
             [[lens.point([0.0; 2], 0.0), steps[0], steps[1]], [DVec3::NEG_Z, DVec3::ZERO, DVec3::ZERO]]

@@ -61,6 +61,8 @@ pub struct Shadowing {
     pub softness: f64,
     /// The axis that is up, if there is a ground.
     pub ground: Option<[f64; 3]>,
+    /// Where the ground lies along that axis, unless that is at the lowest vertex.
+    pub ground_height: Option<f64>,
     /// Whether there is ambient occlusion.
     pub occlusion: bool,
     /// How far it reaches, unless that follows the view.
@@ -103,7 +105,7 @@ impl Shadows {
     ) -> Result<bool, DrawError> {
         let Self { texels, known_lobes, occlusion: spent, .. } = std::mem::take(self);
         self.texels = texels;
-        let Shadowing { cast, ground, occlusion, occlusion_radius, softness } = frame.shadowing;
+        let Shadowing { cast, ground, ground_height, occlusion, occlusion_radius, softness } = frame.shadowing;
         if !(cast || occlusion || ground.is_some()) {
             return Ok(false);
         }
@@ -138,7 +140,7 @@ impl Shadows {
         let pixel = Lens::new(view).step[1].abs() as f32;
         self.pixel = if view.projection.orthographic { [pixel, 0.0] } else { [0.0, pixel] };
         if let Some(up) = stage.up {
-            let mut ground = Ground::draw(simd, scene, &stage, up, view, environment, draw)?;
+            let mut ground = Ground::draw(simd, scene, &stage, (up, ground_height), view, environment, draw)?;
             ground.survey(simd, self, frame.size);
             self.ground = Some(ground);
         }

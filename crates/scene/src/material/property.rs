@@ -2,7 +2,7 @@
 
 use super::table::TABLE;
 use super::{AlphaMode, MapKind, Material, TextureMap};
-use crate::nearest_name;
+use crate::{nearest_name, suggestion};
 
 /// What a property holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,12 +43,12 @@ pub enum MaterialValue {
 #[non_exhaustive]
 pub enum MaterialError {
     /// No property has this name.
-    #[error("a material has no property {name:?}; the nearest is `{nearest}`")]
+    #[error("a material has no property {name:?}{}", suggestion(nearest))]
     #[non_exhaustive]
     Unknown {
         /// The name given.
         name: String,
-        /// The valid name that is most like it.
+        /// The valid name that is most like it; empty if none is close.
         nearest: &'static str,
     },
     /// The value is of another kind, or out of range.

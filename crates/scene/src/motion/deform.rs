@@ -71,7 +71,7 @@ pub struct Deformed {
     pub joints: Vec<Joint>,
     /// One for each morph target.
     pub weights: Vec<f32>,
-    /// Whether the weights have changed since the meshes were made.
+    /// Whether the weights, the joints or the bases are known to have changed since the meshes were made.
     pub stale: bool,
 }
 

@@ -5,6 +5,7 @@
 mod choice;
 mod deform;
 mod dual;
+mod handles;
 mod pose;
 mod setting;
 mod skin;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 pub use choice::{Choice, MotionError, find, numbered};
 pub use deform::{Deformed, DeformedPart, Deformer, Influences, Joint};
+pub(crate) use handles::Renaming;
 pub use pose::{Trs, playing_length, pose_scene};
 pub use setting::{LensSetting, LightSetting, MaterialSetting, Setting};
 pub use track::{Interpolation, Track};
@@ -57,6 +59,8 @@ pub struct Animation {
     duration: f64,
     channels: Vec<Channel>,
     settings: Vec<(Setting, Arc<Track>)>,
+    /// The node that [`Scene::add_scene`] returned, if that brought it.
+    owner: Option<NodeId>,
 }
 
 impl Animation {
@@ -105,7 +109,7 @@ impl Motion {
     pub fn add_animation_with(&mut self, name: String, channels: Vec<Channel>, settings: Vec<(Setting, Arc<Track>)>) {
         let tracks = channels.iter().map(|channel| &channel.track).chain(settings.iter().map(|(_, track)| track));
         let duration = tracks.map(|track| track.end()).fold(0.0, f64::max);
-        self.animations.push(Animation { name, duration, channels, settings });
+        self.animations.push(Animation { name, duration, channels, settings, owner: None });
     }
 
     /// Drops the animations, which leaves the nodes as they stand.
@@ -122,32 +126,5 @@ impl Motion {
     /// Drops the variants, which leaves the materials as they stand.
     pub fn forget_variants(&mut self) {
         (self.variants, self.plain_materials) = Default::default();
-    }
-
-    /// Takes in the motion of a scene whose contents now follow this many nodes, meshes and materials.
-    pub(crate) fn append(&mut self, other: Self, [nodes, meshes, materials]: [usize; 3]) {
-        let node = |id: NodeId| NodeId::from_index(id.index() + nodes);
-        let mesh = |id: MeshId| MeshId::from_index(id.index() + meshes);
-        let look = |(id, look): (MeshId, MaterialId)| (mesh(id), MaterialId::from_index(look.index() + materials));
-        for mut animation in other.animations {
-            animation.channels.iter_mut().for_each(|channel| channel.node = node(channel.node));
-            animation.settings.iter_mut().for_each(|(setting, _)| *setting = setting.shifted(nodes, materials));
-            self.animations.push(animation);
-        }
-        self.rest_transforms.extend(other.rest_transforms.into_iter().map(|(id, rest)| (node(id), rest)));
-        self.rest_weights.extend(other.rest_weights.into_iter().map(|(id, rest)| (node(id), rest)));
-        self.rest_settings
-            .extend(other.rest_settings.into_iter().map(|(it, rest)| (it.shifted(nodes, materials), rest)));
-        self.skin_owners.extend(other.skin_owners.into_iter().map(|(id, owner)| (node(id), node(owner))));
-        for (id, mut deformed) in other.deformed {
-            deformed.joints.iter_mut().for_each(|joint| joint.node = node(joint.node));
-            deformed.parts.iter_mut().for_each(|part| (part.base, part.posed) = (mesh(part.base), mesh(part.posed)));
-            self.deformed.insert(node(id), deformed);
-        }
-        for mut variant in other.variants {
-            variant.materials = variant.materials.into_iter().map(look).collect();
-            self.variants.push(variant);
-        }
-        self.plain_materials.extend(other.plain_materials.into_iter().map(look));
     }
 }

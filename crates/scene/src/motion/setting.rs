@@ -77,20 +77,6 @@ pub enum MaterialSetting {
     Scale(MapKind),
 }
 
-impl Setting {
-    /// The same setting in a scene that has this many more nodes and materials before it.
-    pub(super) fn shifted(self, nodes: usize, materials: usize) -> Self {
-        let node = |id: NodeId| NodeId::from_index(id.index() + nodes);
-        match self {
-            Self::Visible(id) => Self::Visible(node(id)),
-            Self::Weight(id, target) => Self::Weight(node(id), target),
-            Self::Light(id, setting) => Self::Light(node(id), setting),
-            Self::Lens(id, setting) => Self::Lens(node(id), setting),
-            Self::Material(id, setting) => Self::Material(MaterialId::from_index(id.index() + materials), setting),
-        }
-    }
-}
-
 /// Writes each value into the scene. One for something that is no longer there is passed over.
 pub(super) fn apply(scene: &mut Scene, values: &BTreeMap<Setting, Vec<f32>>) {
     for (&setting, numbers) in values {

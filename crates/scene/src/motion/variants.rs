@@ -10,6 +10,8 @@ use crate::{MaterialId, MeshId, NodeId, Scene};
 pub struct Variant {
     name: String,
     pub(super) materials: Vec<(MeshId, MaterialId)>,
+    /// The node that [`Scene::add_scene`] returned, if that brought it.
+    pub(super) owner: Option<NodeId>,
 }
 
 impl Variant {
@@ -22,7 +24,7 @@ impl Variant {
 impl Motion {
     /// Adds a variant. Each of its meshes needs an entry among the plain materials.
     pub fn add_variant(&mut self, name: String, materials: Vec<(MeshId, MaterialId)>) {
-        self.variants.push(Variant { name, materials });
+        self.variants.push(Variant { name, materials, owner: None });
     }
 }
 

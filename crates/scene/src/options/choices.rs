@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use zscale_texture::Panorama;
+use zscale_texture::{Image, Panorama, address};
 
 use crate::NodeId;
 
@@ -71,13 +71,30 @@ pub enum Style {
 }
 
 /// What shows where nothing is drawn.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Background {
     /// An opaque sRGB colour.
     Color([u8; 3]),
     /// Nothing: alpha is zero.
     Transparent,
+    /// An sRGB picture, scaled to cover the frame and cropped about its middle. Its alpha is ignored.
+    Picture(Image),
+    /// The same from a file, which a renderer reads once and then keeps.
+    File(PathBuf),
+}
+
+/// Pictures are equal if one is a clone of the other.
+impl PartialEq for Background {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Color(ours), Self::Color(theirs)) => ours == theirs,
+            (Self::Transparent, Self::Transparent) => true,
+            (Self::Picture(ours), Self::Picture(theirs)) => address(ours) == address(theirs),
+            (Self::File(ours), Self::File(theirs)) => ours == theirs,
+            _ => false,
+        }
+    }
 }
 
 impl Default for Background {

@@ -6,7 +6,7 @@ mod table;
 mod text;
 
 pub use choices::{Antialiasing, Background, CameraChoice, Environment, NormalSpace, Style, Tonemap};
-pub use error::{OptionError, nearest_name};
+pub use error::{OptionError, nearest_name, suggestion};
 pub use table::OptionValues;
 pub use text::hex_color;
 

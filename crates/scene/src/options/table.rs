@@ -213,10 +213,10 @@ options! {
     text::color, any,
     "a colour such as '#336699'";
 
-    /// What shows where nothing is drawn, untouched by tone mapping. Default: #30343b.
-    background(Background) -> Background, "background" "#RRGGBB|transparent", Look,
+    /// The colour or picture that shows where nothing is drawn, untouched by tone mapping. Default: #30343b.
+    background(Background) -> Background, "background" "#RRGGBB|transparent|FILE", Look,
     text::background, any,
-    "a colour such as '#336699', or transparent";
+    "a colour such as '#336699', transparent, or the path of a picture";
 
     /// The surrounding light. The scene's own lights always shine as well. Default: studio.
     env(Environment) -> Environment, "env" "studio|none|FILE", Look,
@@ -252,6 +252,11 @@ options! {
     ground(bool) -> bool, "ground" "true|false", Look,
     text::switch, any,
     "true or false";
+
+    /// Where the ground lies along the axis that is up; it turns the ground on. Default: at the lowest vertex.
+    ground_height(f64) -> f64, "ground-height" "HEIGHT", Look,
+    text::number, |height| height.abs() <= 1e30,
+    "a finite height";
 
     /// Dim the surrounding light in corners and creases.
     ambient_occlusion(bool) -> bool, "ambient-occlusion" "true|false", Look,
@@ -323,6 +328,11 @@ impl Options {
 }
 
 impl OptionValues {
+    /// Whether there is a ground.
+    pub fn has_ground(&self) -> bool {
+        self.ground.unwrap_or(self.ground_height.is_some())
+    }
+
     /// The exposure, or `None` if it is to be chosen automatically.
     pub fn fixed_exposure(&self) -> Option<f32> {
         Some(self.exposure.unwrap_or(1.0)).filter(|&factor| factor != AUTO_EXPOSURE)

@@ -50,8 +50,11 @@ pub(super) fn color(text: &str) -> Option<[u8; 3]> {
     hex_color(text.strip_prefix('#').unwrap_or(text))
 }
 
+/// A file's name ends in an extension of letters, which numbers such as `0.1,0.2,0.3` do not.
 pub(super) fn background(text: &str) -> Option<Background> {
-    word(text, [("transparent", Background::Transparent)]).or_else(|| color(text).map(Background::Color))
+    let is_file = text.rsplit_once('.').is_some_and(|(_, end)| end.starts_with(|it: char| it.is_ascii_alphabetic()));
+    let file = || is_file.then(|| Background::File(text.into()));
+    word(text, [("transparent", Background::Transparent)]).or_else(|| color(text).map(Background::Color)).or_else(file)
 }
 
 /// The bytes that `2 * N` hexadecimal digits spell.

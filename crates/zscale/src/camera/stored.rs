@@ -27,6 +27,7 @@ pub(super) fn find<'a>(scene: &'a Scene, choice: &CameraChoice) -> Result<(&'a L
         wanted: match choice {
             CameraChoice::Name(name) => format!("{name:?}"),
             CameraChoice::Index(index) => index.to_string(),
+            CameraChoice::Node(node) => format!("on node {}", node.object_id()),
             other => format!("at {other:?}"),
         },
         available: cameras(scene)
@@ -36,6 +37,5 @@ pub(super) fn find<'a>(scene: &'a Scene, choice: &CameraChoice) -> Result<(&'a L
 }
 
 fn cameras(scene: &Scene) -> impl Iterator<Item = (NodeId, &Node, &Lens)> {
-    let nodes = scene.nodes().iter().enumerate();
-    nodes.filter_map(|(index, node)| Some((NodeId::from_index(index), node, node.camera.as_ref()?)))
+    scene.node_ids().filter_map(|id| Some((id, scene.node(id)?, scene.node(id)?.camera.as_ref()?)))
 }

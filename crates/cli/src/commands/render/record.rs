@@ -45,8 +45,11 @@ impl Recipe {
         (env!("CARGO_PKG_VERSION"), OUTPUT_VERSION).hash(&mut hasher);
         for name in names {
             for value in matches.get_raw(name).into_iter().flatten() {
-                // From another folder, the same words name another panorama.
-                let file = Path::new(value).canonicalize().ok().filter(|file| name == "env" && file.is_file());
+                // From another folder, the same words name another picture.
+                let file = Path::new(value)
+                    .canonicalize()
+                    .ok()
+                    .filter(|file| matches!(name, "env" | "background") && file.is_file());
                 (name, file.as_deref().map_or(value, Path::as_os_str)).hash(&mut hasher);
             }
         }
