@@ -124,6 +124,9 @@
 // The camera, size and look of a picture: the options of the `zscale` command, with the same defaults.
 typedef struct zscale_options zscale_options;
 
+// The light from every direction. It never changes, and is filtered once, on its first frame.
+typedef struct zscale_panorama zscale_panorama;
+
 // Draws scenes on threads of its own, and keeps its working memory from one frame to the next.
 typedef struct zscale_renderer zscale_renderer;
 
@@ -177,7 +180,8 @@ typedef struct zscale_load_options {
 } zscale_load_options;
 
 // The number of a mesh, a material or a node in one scene. Each kind counts from 1. A node's is the value that it
-// has in the `ids` buffer.
+// has in the `ids` buffer. Once a thing is removed its id is an error, until 64 more of its kind have been removed;
+// after that, something new may get it.
 typedef uint32_t zscale_id;
 
 // The arrays of a mesh, which are copied. A stride is the bytes from one vertex to the next, or 0 if the array is
@@ -307,6 +311,20 @@ typedef struct zscale_light {
     float outer_angle;
 } zscale_light;
 
+// A camera that looks along its node's -Z axis, with +Y up.
+typedef struct zscale_lens {
+    // Set by zscale_lens_init.
+    size_t struct_size;
+    // The vertical field of view in degrees. Default: 0, for 35.
+    double fov;
+    // In place of `fov`: the height of the world that an orthographic view shows. Default: 0.
+    double ortho;
+    // The distance to the near plane. Default: 0, which fits it to the scene.
+    double near_plane;
+    // The distance to the far plane, which may be infinite. Default: 0, which fits it to the scene.
+    double far_plane;
+} zscale_lens;
+
 // Your memory, for zscale_render to fill. Give at least one buffer, each with its length in bytes; what stays NULL is
 // not computed. Only colour has a stride: the other rows are packed. Every default is 0 or NULL.
 typedef struct zscale_buffers {
@@ -418,6 +436,21 @@ typedef struct zscale_object {
     // The first area over the second.
     double visible_share;
 } zscale_object;
+// The surface at a pixel's centre. Where there is none, all is zero.
+typedef struct zscale_pick {
+    // Set by zscale_renderer_pick.
+    size_t struct_size;
+    // Where it lies in the world.
+    double position[3];
+    // Its distance from the eye along the view axis.
+    double depth;
+    // Its index among its mesh's triangles, or -1 for a line or a point.
+    int64_t triangle;
+    // The node that draws it.
+    zscale_id node;
+    // Its index among that node's parts.
+    uint32_t part;
+} zscale_pick;
 
 // The call did its work.
 #define ZSCALE_OK 0
@@ -526,6 +559,14 @@ zscale_status zscale_scene_set_mesh(struct zscale_scene *scene, zscale_id id, co
 // indices and topology are ignored. It costs the next frame less than zscale_scene_set_mesh does.
 zscale_status zscale_scene_set_vertices(struct zscale_scene *scene, zscale_id id, const struct zscale_mesh *mesh);
 
+// Counts a mesh's vertices, and stores x, y and z for the first `capacity` of them; for a skinned mesh, those at rest.
+// With a capacity of 0, `positions` may be NULL.
+zscale_status zscale_scene_positions(const struct zscale_scene *scene,
+                                     zscale_id mesh,
+                                     float *positions,
+                                     size_t capacity,
+                                     size_t *count);
+
 // Sets the defaults. `size` is `sizeof *image`.
 zscale_status zscale_image_init(struct zscale_image *image, size_t size);
 
@@ -548,6 +589,35 @@ zscale_status zscale_scene_set_material(struct zscale_scene *scene,
                                         zscale_id id,
                                         const struct zscale_material *material);
 
+// Finds the first material that a file gave this name.
+zscale_status zscale_scene_find_material(const struct zscale_scene *scene, const char *name, zscale_id *material);
+
+// Sets one property of a material, by its key in scene files: "color" from three or four linear numbers, "sheen-color"
+// from three, "unlit" from 0 or 1, and "alpha-mode" from a ZSCALE_ALPHA constant, which a mask's cutoff may follow.
+zscale_status zscale_scene_set_material_numbers(struct zscale_scene *scene,
+                                                zscale_id material,
+                                                const char *name,
+                                                const float *numbers,
+                                                size_t count);
+
+// Counts those numbers, which are at most four, and stores the first `capacity`. A map gives its width and height, or
+// none if it is absent.
+zscale_status zscale_scene_material_numbers(const struct zscale_scene *scene,
+                                            zscale_id material,
+                                            const char *name,
+                                            float *numbers,
+                                            size_t capacity,
+                                            size_t *count);
+
+// Sets one map of a material, such as "color-map" or "clearcoat-normal-map". It multiplies its factor, which stays.
+zscale_status zscale_scene_set_material_map(struct zscale_scene *scene,
+                                            zscale_id material,
+                                            const char *name,
+                                            const struct zscale_texture *texture);
+
+// Takes one map away from a material.
+zscale_status zscale_scene_clear_material_map(struct zscale_scene *scene, zscale_id material, const char *name);
+
 // Adds an empty node at its parent's origin. It moves with `parent`, which is ZSCALE_NONE for the world.
 zscale_status zscale_scene_add_node(struct zscale_scene *scene, zscale_id parent, zscale_id *node);
 
@@ -564,11 +634,74 @@ zscale_status zscale_scene_set_transform(struct zscale_scene *scene, zscale_id n
 // Gives that matrix.
 zscale_status zscale_scene_transform(const struct zscale_scene *scene, zscale_id node, double matrix[16]);
 
+// Sets the matrices of `count` nodes, each from 16 numbers; or after an error, none. A skin whose joints move is
+// deformed once for each call, so set a whole pose with one.
+zscale_status zscale_scene_set_transforms(struct zscale_scene *scene,
+                                          const zscale_id *nodes,
+                                          const double *matrices,
+                                          size_t count);
+
+// With 0, leaves out the surfaces and lights of a node and of all below it.
+zscale_status zscale_scene_set_visible(struct zscale_scene *scene, zscale_id node, uint32_t visible);
+
+// Gives a node a number of your own, which a frame's classes show there and below, down to the next node that has one.
+// With -1 it has none.
+zscale_status zscale_scene_set_class(struct zscale_scene *scene, zscale_id node, int64_t class_id);
+
+// Counts the parts that a node draws, and stores two ids for each of the first `capacity`: its mesh and its material.
+// With a capacity of 0, `parts` may be NULL.
+zscale_status zscale_scene_parts(const struct zscale_scene *scene,
+                                 zscale_id node,
+                                 zscale_id *parts,
+                                 size_t capacity,
+                                 size_t *count);
+
+// Gives one of a node's parts, counted from 0, another material.
+zscale_status zscale_scene_set_part_material(struct zscale_scene *scene,
+                                             zscale_id node,
+                                             size_t part,
+                                             zscale_id material);
+
+// Gives a node's parent, or ZSCALE_NONE.
+zscale_status zscale_scene_parent(const struct zscale_scene *scene, zscale_id node, zscale_id *parent);
+
+// Makes a node move with `parent`, which is ZSCALE_NONE for the world. Its transform stays, and is now relative to that.
+zscale_status zscale_scene_set_parent(struct zscale_scene *scene,
+                                      zscale_id node,
+                                      zscale_id parent);
+
+// Counts the children of a node, or with ZSCALE_NONE the nodes that have no parent, and stores the first `capacity` of
+// them. With a capacity of 0, `children` may be NULL.
+zscale_status zscale_scene_children(const struct zscale_scene *scene,
+                                    zscale_id node,
+                                    zscale_id *children,
+                                    size_t capacity,
+                                    size_t *count);
+
+// Removes a node and all below it. What zscale_scene_add_scene brought is freed once its node is gone and nothing else
+// uses it. Meshes and materials that you added stay until you remove them.
+zscale_status zscale_scene_remove_node(struct zscale_scene *scene, zscale_id node);
+
+// Removes a mesh that no node uses.
+zscale_status zscale_scene_remove_mesh(struct zscale_scene *scene, zscale_id mesh);
+
+// Removes a material that no node uses.
+zscale_status zscale_scene_remove_material(struct zscale_scene *scene, zscale_id material);
+
+// Removes every mesh and material that no node uses.
+zscale_status zscale_scene_remove_unused(struct zscale_scene *scene);
+
 // Sets the defaults. `size` is `sizeof *light`.
 zscale_status zscale_light_init(struct zscale_light *light, size_t size);
 
 // Makes a light shine from a node, in place of any that did.
 zscale_status zscale_scene_set_light(struct zscale_scene *scene, zscale_id node, const struct zscale_light *light);
+
+// Gives a node's light, whose kind is ZSCALE_LIGHT_NONE if it has none. `size` is `sizeof *light`.
+zscale_status zscale_scene_light(const struct zscale_scene *scene,
+                                 zscale_id node,
+                                 struct zscale_light *light,
+                                 size_t size);
 
 // Makes options with nothing set, which frame and light a scene by themselves.
 zscale_status zscale_options_new(struct zscale_options **options);
@@ -599,6 +732,32 @@ zscale_status zscale_options_set_numbers(struct zscale_options *options,
 
 // The size in pixels of the picture that these options give, for allocating its buffers.
 zscale_status zscale_options_size(const struct zscale_options *options, uint32_t *width, uint32_t *height);
+
+// Sets the defaults. `size` is `sizeof *lens`.
+zscale_status zscale_lens_init(struct zscale_lens *lens, size_t size);
+
+// Mounts a camera on a node, in place of any that it had.
+zscale_status zscale_scene_set_lens(struct zscale_scene *scene, zscale_id node, const struct zscale_lens *lens);
+
+// Looks through the camera of a node, wherever that moves. It drops what setting the option "camera" drops.
+zscale_status zscale_options_set_camera(struct zscale_options *options,
+                                        const struct zscale_scene *scene,
+                                        zscale_id node);
+
+// Makes a panorama from an equirectangular picture: three linear floats a pixel, with the zenith's row first.
+zscale_status zscale_panorama_new(uint32_t width, uint32_t height, const float *rgb, struct zscale_panorama **panorama);
+
+// Reads a panorama from an .hdr, .exr or 8-bit file.
+zscale_status zscale_panorama_load(const char *path, struct zscale_panorama **panorama);
+
+// Frees the handle. Options keep the pixels for as long as they need them.
+void zscale_panorama_free(struct zscale_panorama *panorama);
+
+// Sets the option "env" to a panorama.
+zscale_status zscale_options_set_panorama(struct zscale_options *options, const struct zscale_panorama *panorama);
+
+// Sets the option "background" to a texture's picture, which is scaled to cover the frame. Its alpha is ignored.
+zscale_status zscale_options_set_background(struct zscale_options *options, const struct zscale_texture *texture);
 
 // Makes a renderer and starts its threads: up to 1024, or one for each core if `threads` is 0. `simd` is a
 // ZSCALE_SIMD constant. Neither changes a pixel.
@@ -664,6 +823,15 @@ zscale_status zscale_renderer_object_mask(const struct zscale_renderer *renderer
 // Writes a `depth` buffer as .npy, as .exr, or as a 16-bit .png of each distance times `scale`, such as 1000 for
 // millimetres. A distance that does not fit is an error. On failure, a file already there stays as it was.
 zscale_status zscale_save_depth(const char *path, const float *depth, uint32_t width, uint32_t height, double scale);
+// Finds what these options show at a pixel, counted from the top left. Only its surroundings are drawn. `size` is
+// `sizeof *pick`.
+zscale_status zscale_renderer_pick(struct zscale_renderer *renderer,
+                                   const struct zscale_scene *scene,
+                                   const struct zscale_options *options,
+                                   uint32_t column,
+                                   uint32_t row,
+                                   struct zscale_pick *pick,
+                                   size_t size);
 
 #ifdef __cplusplus
 }  // extern "C"

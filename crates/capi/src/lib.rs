@@ -28,17 +28,24 @@ pub mod texture;
 
 pub mod material;
 
+pub mod property;
+
 pub mod node;
+pub mod tree;
 
 pub mod light;
 
 pub mod options;
+
+pub mod lens;
+pub mod surroundings;
 
 pub mod renderer;
 
 pub mod buffers;
 pub mod camera;
 pub mod objects;
+pub mod pick;
 
 mod growable;
 mod pointers;
@@ -53,6 +60,7 @@ const _: () = {
     const fn is_shared<T: Send + Sync>() {}
     is_shared::<scene::zscale_scene>();
     is_shared::<texture::zscale_texture>();
+    is_shared::<surroundings::zscale_panorama>();
     is_shared::<options::zscale_options>();
     // Calls that take a renderer as const only read it, or use its threads.
     moves::<renderer::zscale_renderer>();

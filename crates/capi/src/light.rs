@@ -74,6 +74,21 @@ impl zscale_light {
     }
 }
 
+impl From<Option<&Light>> for zscale_light {
+    fn from(light: Option<&Light>) -> Self {
+        let Some(light) = light else { return Self { kind: ZSCALE_LIGHT_NONE, ..Self::default() } };
+        let (color, intensity, range) = (light.color, light.intensity, light.range.unwrap_or(0.0));
+        let plain = Self { color, intensity, range, ..Self::default() };
+        match light.kind {
+            LightKind::Point => Self { kind: ZSCALE_LIGHT_POINT, ..plain },
+            LightKind::Spot { inner, outer } => {
+                Self { kind: ZSCALE_LIGHT_SPOT, inner_angle: inner, outer_angle: outer, ..plain }
+            }
+            _ => plain,
+        }
+    }
+}
+
 /// Sets the defaults. `size` is `sizeof *light`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn zscale_light_init(light: *mut zscale_light, size: usize) -> zscale_status {
@@ -93,5 +108,21 @@ pub unsafe extern "C" fn zscale_scene_set_light(
         let light = unsafe { growable::read("light", light) }?.light()?;
         required("scene", scene)?.node_mut(node)?.light = light;
         Ok(())
+    })
+}
+
+/// Gives a node's light, whose kind is ZSCALE_LIGHT_NONE if it has none. `size` is `sizeof *light`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn zscale_scene_light(
+    scene: Option<&zscale_scene>,
+    node: zscale_id,
+    light: *mut zscale_light,
+    size: usize,
+) -> zscale_status {
+    guard(|| {
+        let scene = required("scene", scene)?;
+        let found = scene.scene.nodes()[scene.node(node)?.index()].light.as_ref();
+        // SAFETY: by the crate's contract, `size` bytes lie there.
+        unsafe { growable::write("light", light, size, found.into()) }
     })
 }

@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 use zscale::Mesh;
 
 use crate::growable::{self, growable};
-use crate::pointers::{give, null, required, strided};
+use crate::pointers::{give, give_list, null, required, strided};
 use crate::scene::{id_of, zscale_id, zscale_scene};
 use crate::status::{Failure, Result, guard, zscale_status};
 
@@ -170,10 +170,11 @@ pub unsafe extern "C" fn zscale_scene_set_mesh(
     mesh: *const zscale_mesh,
 ) -> zscale_status {
     guard(|| {
-        let stored = required("scene", scene)?.mesh_mut(id)?;
+        let scene = required("scene", scene)?;
+        let id = scene.mesh(id)?;
         // SAFETY: by the crate's contract, the struct and its arrays are as long as they say.
-        *stored = unsafe { Arrays::read(mesh, true) }?.into_mesh()?;
-        Ok(())
+        scene.scene.set_mesh(id, unsafe { Arrays::read(mesh, true) }?.into_mesh()?)?;
+        scene.follow_joints()
     })
 }
 
@@ -186,9 +187,28 @@ pub unsafe extern "C" fn zscale_scene_set_vertices(
     mesh: *const zscale_mesh,
 ) -> zscale_status {
     guard(|| {
-        let stored = required("scene", scene)?.mesh_mut(id)?;
+        let scene = required("scene", scene)?;
+        let stored = scene.modelled_mesh(id)?.clone();
         // SAFETY: by the crate's contract, the struct and its arrays are as long as they say.
-        *stored = unsafe { Arrays::read(mesh, false) }?.laid_over(stored.clone())?;
-        Ok(())
+        let changed = unsafe { Arrays::read(mesh, false) }?.laid_over(stored)?;
+        scene.scene.set_mesh(scene.mesh(id)?, changed)?;
+        scene.follow_joints()
+    })
+}
+
+/// Counts a mesh's vertices, and stores x, y and z for the first `capacity` of them; for a skinned mesh, those at rest.
+/// With a capacity of 0, `positions` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn zscale_scene_positions(
+    scene: Option<&zscale_scene>,
+    mesh: zscale_id,
+    positions: *mut f32,
+    capacity: usize,
+    count: Option<&mut MaybeUninit<usize>>,
+) -> zscale_status {
+    guard(|| {
+        let found = required("scene", scene)?.modelled_mesh(mesh)?.positions();
+        // SAFETY: by the crate's contract, three floats for each of `capacity` vertices may be written there.
+        unsafe { give_list("positions", found, positions.cast(), capacity, count) }
     })
 }

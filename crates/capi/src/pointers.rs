@@ -40,6 +40,30 @@ pub(crate) fn give<T>(name: &str, out: Option<&mut MaybeUninit<T>>, find: impl F
     Ok(())
 }
 
+/// Stores the number of values in `count`, and as many of them as there is room for. With no room, `start` may be null.
+///
+/// # Safety
+///
+/// `start` is null, or `capacity` values may be written there, apart from `values` and `count`.
+pub(crate) unsafe fn give_list<T: Plain>(
+    name: &str,
+    values: &[T],
+    start: *mut T,
+    capacity: usize,
+    count: Option<&mut MaybeUninit<usize>>,
+) -> Result {
+    give("count", count, || {
+        if start.is_null() && capacity > 0 {
+            return Err(null(name));
+        }
+        for (index, &value) in values.iter().take(capacity).enumerate() {
+            // SAFETY: the caller's promise covers the first `capacity` places.
+            unsafe { start.add(index).write_unaligned(value) };
+        }
+        Ok(values.len())
+    })
+}
+
 /// Stores a new handle, or null if `make` fails, so that the caller may free it either way.
 pub(crate) fn create<T>(name: &str, out: Option<&mut MaybeUninit<*mut T>>, make: impl FnOnce() -> Result<T>) -> Result {
     let out = required(name, out)?.write(ptr::null_mut());

@@ -10,7 +10,8 @@ use crate::status::{Failure, Result, free, guard, zscale_status};
 use crate::threads::Threads;
 
 /// The number of a mesh, a material or a node in one scene. Each kind counts from 1. A node's is the value that it
-/// has in the `ids` buffer.
+/// has in the `ids` buffer. Once a thing is removed its id is an error, until 64 more of its kind have been removed;
+/// after that, something new may get it.
 pub type zscale_id = u32;
 
 /// The zscale_id of nothing.
@@ -45,19 +46,37 @@ impl From<Loaded> for zscale_scene {
 
 impl zscale_scene {
     pub(crate) fn mesh(&self, id: zscale_id) -> Result<MeshId> {
-        index("mesh", id, self.scene.meshes().len()).map(MeshId::from_index)
+        let index = index("mesh", id, self.scene.meshes().len())?;
+        self.scene.mesh_id(MeshId::from_index(index)).ok_or_else(|| removed("mesh", id))
     }
 
     pub(crate) fn material(&self, id: zscale_id) -> Result<MaterialId> {
-        index("material", id, self.scene.materials().len()).map(MaterialId::from_index)
+        let index = index("material", id, self.scene.materials().len())?;
+        self.scene.material_id(MaterialId::from_index(index)).ok_or_else(|| removed("material", id))
     }
 
     pub(crate) fn node(&self, id: zscale_id) -> Result<NodeId> {
-        index("node", id, self.scene.nodes().len()).map(NodeId::from_index)
+        let index = index("node", id, self.scene.nodes().len())?;
+        self.scene.node_id(NodeId::from_index(index)).ok_or_else(|| removed("node", id))
     }
 
-    pub(crate) fn mesh_mut(&mut self, id: zscale_id) -> Result<&mut zscale::Mesh> {
-        Ok(self.scene.mesh_mut(self.mesh(id)?).expect("the id is checked"))
+    /// A mesh as it was modelled, if a skin deforms it.
+    pub(crate) fn modelled_mesh(&self, id: zscale_id) -> Result<&zscale::Mesh> {
+        Ok(&self.scene.meshes()[self.scene.modelled_mesh(self.mesh(id)?).index()])
+    }
+
+    /// Deforms the meshes that a change has left behind.
+    pub(crate) fn follow_joints(&mut self) -> Result {
+        if self.scene.needs_deform() {
+            let deformed = || {
+                let mut copy = self.scene.clone();
+                copy.deform();
+                Ok(copy)
+            };
+            // Deforming is parallel, and must not start the global pool.
+            self.scene = Threads::start(1)?.run(deformed)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn material_mut(&mut self, id: zscale_id) -> Result<&mut zscale::Material> {
@@ -67,6 +86,10 @@ impl zscale_scene {
     pub(crate) fn node_mut(&mut self, id: zscale_id) -> Result<&mut zscale::Node> {
         Ok(self.scene.node_mut(self.node(id)?).expect("the id is checked"))
     }
+}
+
+fn removed(kind: &str, id: zscale_id) -> Failure {
+    Failure::argument(format!("{kind} {id} has been removed"))
 }
 
 fn index(kind: &str, id: zscale_id, count: usize) -> Result<usize> {

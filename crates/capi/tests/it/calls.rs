@@ -5,6 +5,7 @@ use std::mem::MaybeUninit;
 
 pub use zscale_capi::{buffers::*, camera::*, light::*, load::*, material::*, mesh::*, node::*};
 pub use zscale_capi::{objects::*, options::*, renderer::*, scene::*, status::*, texture::*};
+pub use zscale_capi::{lens::*, pick::*, property::*, surroundings::*, tree::*};
 
 pub const SMALL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/small.scene.toml");
 

@@ -6,6 +6,7 @@ mod arrays;
 mod boundary;
 mod buffers;
 mod calls;
+mod editing;
 mod growth;
 mod labels;
 mod loading;

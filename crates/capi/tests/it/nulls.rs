@@ -65,12 +65,44 @@ fn every_null_argument_is_an_error() {
     let buffers = color_buffer(&mut pixels);
     let image = initial(zscale_image_init);
     let image = zscale_image { pixels: c"rgba".as_ptr().cast(), pixel_bytes: 4, width: 1, height: 1, ..image };
+    let (texture, lens) = (made(|out| c!(zscale_texture_new(&image, out))).unwrap(), initial(zscale_lens_init));
+    let (sky, mut floats, mut ids) = (terminated(folder.path().join("sky.hdr")), [0.5; 4], [1; 2]);
+    std::fs::write(folder.path().join("sky.hdr"), b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 1\nrgb\x80").unwrap();
+    let panorama = made(|out| c!(zscale_panorama_load(sky.as_ptr(), out))).unwrap();
+    let (mut spare, mut other) = (scene_of(&mesh, &material), options(&[]));
 
     let (mut finder, depth_file) = (renderer(), terminated(folder.path().join("depth.png")));
     let objects = zscale_buffers { find_objects: 1, ..initial(zscale_buffers_init) };
     outcome(c!(zscale_render(Some(&mut finder), Some(&file), Some(&options(&[("size", "4x4")])), &objects))).unwrap();
 
     let tested = sweep! {
+        zscale_scene_parent([Some(&spare)], 1, [out()]);
+        zscale_scene_set_parent([Some(&mut spare)], 1, ZSCALE_NONE);
+        zscale_scene_children([Some(&spare)], 1, [ids.as_mut_ptr()], 1, [out()]);
+        zscale_scene_parts([Some(&spare)], 1, [ids.as_mut_ptr()], 1, [out()]);
+        zscale_scene_set_part_material([Some(&mut spare)], 1, 0, 1);
+        zscale_scene_positions([Some(&spare)], 1, [floats.as_mut_ptr()], 1, [out()]);
+        zscale_scene_set_class([Some(&mut spare)], 1, 7);
+        zscale_scene_set_visible([Some(&mut spare)], 1, 1);
+        zscale_scene_set_transforms([Some(&mut spare)], [ids.as_ptr()], [numbers.as_ptr()], 0);
+        zscale_scene_light([Some(&spare)], 1, [room()], (size_of::<zscale_light>()));
+        zscale_scene_find_material([Some(&spare)], [c"".as_ptr()], [out()]);
+        zscale_scene_material_numbers([Some(&spare)], 1, [c"ior".as_ptr()], [floats.as_mut_ptr()], 1, [out()]);
+        zscale_scene_set_material_numbers([Some(&mut spare)], 1, [c"ior".as_ptr()], [floats.as_ptr()], 1);
+        zscale_scene_set_material_map([Some(&mut spare)], 1, [c"color-map".as_ptr()], [Some(&texture)]);
+        zscale_scene_clear_material_map([Some(&mut spare)], 1, [c"color-map".as_ptr()]);
+        zscale_lens_init([room()], (size_of::<zscale_lens>()));
+        zscale_scene_set_lens([Some(&mut spare)], 1, [&raw const lens]);
+        zscale_options_set_camera([Some(&mut other)], [Some(&spare)], 1);
+        zscale_panorama_new(1, 1, [floats.as_ptr()], [out()]);
+        zscale_panorama_load([sky.as_ptr()], [out()]);
+        zscale_options_set_panorama([Some(&mut other)], [Some(&panorama)]);
+        zscale_options_set_background([Some(&mut other)], [Some(&texture)]);
+        zscale_renderer_pick([Some(&mut drawer)], [Some(&spare)], [Some(&tiny)], 0, 0, [room()], (size_of::<zscale_pick>()));
+        zscale_scene_remove_node([Some(&mut spare)], 1);
+        zscale_scene_remove_mesh([Some(&mut spare)], 1);
+        zscale_scene_remove_material([Some(&mut spare)], 1);
+        zscale_scene_remove_unused([Some(&mut spare)]);
         zscale_load_options_init([room()], (size_of::<zscale_load_options>()));
         zscale_mesh_init([room()], (size_of::<zscale_mesh>()));
         zscale_image_init([room()], (size_of::<zscale_image>()));
@@ -139,6 +171,7 @@ fn a_null_field_that_is_required_is_an_error() {
 fn freeing_null_does_nothing() {
     zscale_scene_free(None);
     zscale_texture_free(None);
+    zscale_panorama_free(None);
     zscale_options_free(None);
     zscale_renderer_free(None);
     assert_eq!(text(zscale_error_message()), "");
