@@ -14,7 +14,9 @@ mod load;
 mod material;
 mod mesh;
 mod objects;
+mod node;
 mod options;
+mod pick;
 mod render;
 mod scene;
 
@@ -28,10 +30,12 @@ mod _native {
         array::Array,
         files::{check_golden, encode_exr, encode_jpeg, encode_png, encode_webp, save_depth, write_file},
         fork::{after_fork_in_child, after_fork_in_parent, before_fork},
-        load::{check_source, load, load_panorama},
-        material::Image,
+        load::{check_source, load, load_panorama, load_picture},
+        material::{Material, Texture, material_table},
         mesh::{Mesh, decode_srgb},
+        node::aim,
         options::{Options, Panorama, option_table},
+        pick::pick,
         render::{render, render_source},
         scene::Scene,
     };

@@ -9,6 +9,7 @@ use zscale::{Limits, LoadOptions, Plate, UpAxis};
 
 use crate::crew;
 use crate::error::{exception, unknown_word};
+use crate::material::Texture;
 use crate::options::Panorama;
 use crate::scene::Scene;
 
@@ -101,4 +102,9 @@ pub fn load(py: Python<'_>, source: Source, threads: Option<i64>) -> PyResult<(S
 #[pyfunction]
 pub fn load_panorama(py: Python<'_>, path: PathBuf, threads: Option<i64>) -> PyResult<Panorama> {
     crew::run(py, threads, |_| zscale::load_panorama(path).map(Panorama).map_err(exception))
+}
+
+#[pyfunction]
+pub fn load_picture(py: Python<'_>, path: PathBuf, threads: Option<i64>) -> PyResult<Texture> {
+    crew::run(py, threads, |_| zscale::load_image(path).map(|image| Texture(image.into())).map_err(exception))
 }

@@ -5,7 +5,7 @@ use pyo3::types::PyBytes;
 use zscale::Topology;
 
 use crate::array::{pack, unpack};
-use crate::error::exception;
+use crate::error::{exception, unknown_word};
 
 #[pyclass(frozen, module = "zscale._native")]
 pub struct Mesh(pub zscale::Mesh);
@@ -45,6 +45,43 @@ impl Mesh {
         if let Some(colors) = colors {
             mesh.set_colors(unpack(colors)?).map_err(exception)?;
         }
+        Ok(Self(mesh))
+    }
+
+    /// The number of vertices, and of corners in a primitive.
+    fn counts(&self) -> (usize, usize) {
+        (self.0.positions().len(), self.0.topology().corners())
+    }
+
+    pub fn has_uvs(&self) -> bool {
+        self.0.uvs().or(self.0.second_uvs()).is_some()
+    }
+
+    /// One of the arrays, if the mesh has it.
+    fn array<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Option<Bytes<'py>>> {
+        let mesh = &self.0;
+        let floats = match name {
+            "faces" => return pack(py, mesh.indices()).map(Some),
+            "vertices" => Some(mesh.positions().as_flattened()),
+            "normals" => mesh.normals().map(<[_]>::as_flattened),
+            "uvs" => mesh.uvs().map(<[_]>::as_flattened),
+            "colors" => mesh.colors().map(<[_]>::as_flattened),
+            _ => return Err(unknown_word("name", name, "an array of a mesh")),
+        };
+        floats.map(|floats| pack(py, floats)).transpose()
+    }
+
+    /// A mesh that shares all but one array, and the grouping that was prepared for drawing.
+    fn changed(&self, name: &str, values: &[u8]) -> PyResult<Self> {
+        let mut mesh = self.0.clone();
+        let outcome = match name {
+            "vertices" => mesh.set_positions(unpack(values)?),
+            "normals" => mesh.set_normals(unpack(values)?),
+            "uvs" => mesh.set_uvs(unpack(values)?),
+            "colors" => mesh.set_colors(unpack(values)?),
+            _ => return Err(unknown_word("name", name, "an array of a mesh's vertices")),
+        };
+        outcome.map_err(exception)?;
         Ok(Self(mesh))
     }
 

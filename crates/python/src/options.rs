@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use zscale::{Environment, OptionInfo, SimdLevel};
+use pyo3::types::PyBytes;
+use zscale::{Background, Environment, NodeId, OptionInfo, SimdLevel};
 
+use crate::array::{pack, unpack};
 use crate::crew::check_threads;
 use crate::error::{exception, unknown_word};
 use crate::scene::Scene;
+use crate::material::Texture;
 
 const SIMD_LEVELS: [SimdLevel; 5] =
     [SimdLevel::Scalar, SimdLevel::Sse4_2, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon];
@@ -23,6 +26,22 @@ pub fn option_table() -> Vec<(&'static str, &'static str, Vec<&'static str>)> {
 /// A panorama that has been read. It keeps its filtered levels.
 #[pyclass(frozen, module = "zscale._native")]
 pub struct Panorama(pub zscale::Panorama);
+
+#[pymethods]
+impl Panorama {
+    #[new]
+    fn new(width: u32, height: u32, rgb: &[u8]) -> PyResult<Self> {
+        zscale::Panorama::from_rgb32f(width, height, unpack::<[f32; 3]>(rgb)?).map(Self).map_err(exception)
+    }
+
+    fn size(&self) -> (u32, u32) {
+        (self.0.width(), self.0.height())
+    }
+
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(u32, u32, Bound<'py, PyBytes>)> {
+        Ok((self.0.width(), self.0.height(), pack(py, self.0.rgb32f())?))
+    }
+}
 
 /// How to draw a frame, checked.
 #[pyclass(frozen, module = "zscale._native")]
@@ -40,6 +59,8 @@ impl Options {
     fn new(
         texts: Vec<(String, String)>,
         panorama: Option<PyRef<'_, Panorama>>,
+        background: Option<PyRef<'_, Texture>>,
+        camera: Option<u64>,
         threads: Option<i64>,
         simd: &str,
         flow_to: Option<PyRef<'_, Scene>>,
@@ -51,6 +72,12 @@ impl Options {
         }
         if let Some(panorama) = panorama {
             picture = picture.env(Environment::Panorama(panorama.0.clone()));
+        }
+        if let Some(background) = background {
+            picture = picture.background(Background::Picture(background.0.image.clone()));
+        }
+        if let Some(node) = camera {
+            picture = picture.camera(NodeId::from_bits(node));
         }
         let named = SIMD_LEVELS.into_iter().find(|level| level.to_string().eq_ignore_ascii_case(simd));
         let level = named.or_else(|| simd.eq_ignore_ascii_case("auto").then(SimdLevel::best));

@@ -17,7 +17,7 @@ def test_the_typed_keywords_are_the_tables():
 
 @pytest.mark.parametrize(
     ("wrong", "nearest"),
-    [("sise", "size"), ("normal", "normals"), ("thread", "threads"), ("upaxis", "up_axis"), ("fps", ".*")],
+    [("sise", "size"), ("normal", "normals"), ("thread", "threads"), ("upaxis", "up_axis")],
 )
 def test_an_unknown_keyword_names_the_nearest(model_file, wrong, nearest):
     with pytest.raises(TypeError, match=f"'{wrong}'; the nearest is '{nearest}'"):

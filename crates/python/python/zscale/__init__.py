@@ -15,21 +15,24 @@ import os as _os
 from . import _native
 from ._batch import Job, JobReport, render_jobs
 from ._frame import Camera, Frame
-from ._material import Material, Texture
+from ._material import Material
 from ._mesh import Mesh
-from ._node import Node
+from ._node import CameraNode, Light, Node
 from ._objects import Object, ObjectMask
 from ._options import Options, PictureOptions
-from ._scene import Scene, from_trimesh, load, render
+from ._scene import Pick, Scene, from_trimesh, load, render
 from ._source import LoadOptions
+from ._texture import Panorama, Texture
 from ._warnings import LoadWarning, RenderWarning
 
 __all__ = [
     "OUTPUT_VERSION",
     "Camera",
+    "CameraNode",
     "Frame",
     "Job",
     "JobReport",
+    "Light",
     "LoadOptions",
     "LoadWarning",
     "Material",
@@ -38,6 +41,8 @@ __all__ = [
     "Object",
     "ObjectMask",
     "Options",
+    "Panorama",
+    "Pick",
     "PictureOptions",
     "RenderWarning",
     "Scene",

@@ -1,6 +1,9 @@
 """Users' numbers, of any dtype, byte order or stride, checked and brought to one form."""
 
+import difflib
 import math
+import reprlib
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,6 +13,25 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 # What a matrix's fixed entries may be off by, as after an inversion in float32.
 _SLACK = 1e-5
+
+
+def brief(value: object) -> str:
+    """A value for a message, which a large one must not fill."""
+    if isinstance(value, np.ndarray):
+        return repr(value.tolist()) if value.size <= 16 else f"an array of shape {value.shape}"
+    text = reprlib.repr(value)
+    return text if len(text) <= 120 else f"a long {type(value).__name__}"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, if any is close."""
+    return "".join(f"; the nearest is {it!r}" for it in difflib.get_close_matches(name, sorted(known), 1, 0.75))
+
+
+def switch(name: str, value: object) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise TypeError(f"`{name}` must be True or False, not {brief(value)}")
+    return bool(value)
 
 
 def numbers(name: str, value: ArrayLike) -> NDArray[Any]:
@@ -52,7 +74,7 @@ def indices(name: str, array: NDArray[Any], count: int) -> NDArray[np.uint32]:
 def vector(name: str, value: ArrayLike) -> list[float]:
     array = numbers(name, value)
     if array.shape != (3,) or not np.isfinite(array).all():
-        raise ValueError(f"`{name}` must be three finite numbers, not {value!r}")
+        raise ValueError(f"`{name}` must be three finite numbers, not {brief(value)}")
     return [float(part) for part in array]
 
 
@@ -60,7 +82,7 @@ def number(name: str, value: float, least: float, most: float = math.inf) -> flo
     array = numbers(name, value)
     if array.ndim or not (least <= float(array) <= most and math.isfinite(array)):
         span = f"from {least} to {most}" if math.isfinite(most) else f"{least} or more"
-        raise ValueError(f"`{name}` must be a finite number, {span}, not {value!r}")
+        raise ValueError(f"`{name}` must be a finite number, {span}, not {brief(value)}")
     return float(array)
 
 
@@ -76,8 +98,16 @@ def affine(name: str, value: ArrayLike) -> NDArray[np.float64]:
     return matrix[:3]
 
 
-def transform_rows(value: ArrayLike) -> list[list[float]]:
-    return [*affine("transform", value).tolist(), [0.0, 0.0, 0.0, 1.0]]
+def affines(name: str, value: ArrayLike, count: int) -> NDArray[np.float64]:
+    """The same for a stack of so many matrices."""
+    stack = numbers(name, value).astype(np.float64)
+    stack = stack.reshape(0, 4, 4) if stack.shape == (0,) else stack
+    if stack.shape not in ((count, 4, 4), (count, 3, 4)):
+        raise ValueError(f"`{name}` must have the shape ({count}, 4, 4) or ({count}, 3, 4), not {stack.shape}")
+    wrong = ~np.isfinite(stack).all(axis=(1, 2)) | (np.abs(stack[:, 3:] - (0, 0, 0, 1)) > _SLACK).any(axis=(1, 2))
+    for index in np.flatnonzero(wrong):
+        affine(f"{name}[{index}]", stack[index])
+    return stack[:, :3]
 
 
 def pinhole(matrix: NDArray[Any]) -> NDArray[Any]:
@@ -95,5 +125,5 @@ def read_only(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
 
 def word(name: str, value: object, *words: str) -> str:
     if not isinstance(value, str) or value not in words:
-        raise ValueError(f"`{name}` cannot be {value!r}: expected {', '.join(words[:-1])} or {words[-1]}")
+        raise ValueError(f"`{name}` cannot be {brief(value)}: expected {', '.join(words[:-1])} or {words[-1]}")
     return value

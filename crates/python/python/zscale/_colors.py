@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import numbers, rows
+from ._arrays import brief, numbers, rows
 
 Color = str | ArrayLike
 
@@ -70,6 +70,14 @@ def linear_rows(name: str, value: ArrayLike) -> NDArray[np.float32]:
     return linear
 
 
+def encode(linear: NDArray[np.float32]) -> NDArray[np.float32]:
+    """sRGB from rows of linear RGBA, by IEC 61966-2-1. It is for reading back, and never leads to a pixel."""
+    srgb = np.clip(linear, 0, 1)
+    rgb = srgb[:, :3]
+    srgb[:, :3] = np.where(rgb <= 0.0031308, 12.92 * rgb, 1.055 * rgb ** (1 / 2.4) - 0.055)
+    return srgb
+
+
 def factor(name: str, value: Color, channels: int, most: float = 1) -> list[float]:
     """Linear RGB or RGBA from a colour as scene files write it."""
     if isinstance(value, str):
@@ -81,14 +89,14 @@ def factor(name: str, value: Color, channels: int, most: float = 1) -> list[floa
         if array.shape in ((3,), (channels,)) and ((array >= 0) & (array <= most) & np.isfinite(array)).all():
             return [*map(float, array), 1.0][:channels]
     raise ValueError(
-        f"`{name}` cannot be {value!r}: expected sRGB such as '#336699', or linear numbers such as (0.1, 0.2, 0.4)"
+        f"`{name}` cannot be {brief(value)}: expected sRGB such as '#336699', or linear numbers such as (0.1, 0.2, 0.4)"
     )
 
 
 def option_text(name: str, array: NDArray[Any]) -> str:
     """An sRGB colour as the table of options takes it."""
     if array.shape not in ((3,), (4,)):
-        raise ValueError(f"`{name}` must be three numbers, or four with alpha, not {array.tolist()}")
+        raise ValueError(f"`{name}` must be three numbers, or four with alpha, not {brief(array)}")
     rgba = to_bytes(name, array).tobytes()
     if rgba[3:] not in (b"", b"\0", b"\xff"):
         raise ValueError(f"`{name}` must be opaque or wholly transparent, not {array.tolist()}")

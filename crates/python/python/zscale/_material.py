@@ -1,112 +1,50 @@
-"""Textures, and glTF's metallic-roughness material."""
+"""glTF's metallic-roughness material and its extensions, from the library's table of properties."""
 
+from __future__ import annotations
+
+import inspect
 import math
-from typing import Any, Literal, NamedTuple, Protocol
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from typing import Any, Literal
 
 from . import _colors, _native
-from ._arrays import number, numbers, word
+from ._arrays import brief, number, numbers, suggestion, switch, word
 from ._colors import Color
+from ._shared import Origin, Shared
+from ._texture import Pixels, Texture, to_texture
+
+_TABLE = [(name.replace("-", "_"), field, kind, text) for name, field, kind, text in _native.material_table()]
+_KINDS = {name: kind for name, _, kind, _ in _TABLE} | {"alpha_cutoff": "cutoff", "name": "text"}
+_NAMES = {field: name for name, field, _, _ in _TABLE} | {name: name for name in _KINDS}
+_MAPS = [name for name, kind in _KINDS.items() if kind == "map"]
+
+# The factors that each map multiplies, where they would otherwise hide or dim it.
+_FACTORS = {name: [name.removesuffix("_map")] for name in _MAPS if _KINDS.get(name[:-4]) in ("number", "rgb")}
+_FACTORS["metallic_roughness_map"] = ["metallic", "roughness"]
+
+_PLAIN = _native.Material()
 
 
-class _PilImage(Protocol):
-    def getbands(self) -> tuple[str, ...]: ...
-
-
-Pixels = ArrayLike | _PilImage
-
-
-class MapFields(NamedTuple):
-    image: _native.Image
-    wrap: str
-    filter: str
-
-
-class Texture:
-    """A copy of a picture, to lay on surfaces. Materials that share one share its memory.
-
-    pixels: A PIL image, or an array of (height, width) or (height, width, channels) with row 0 at the top: grey, grey
-        and alpha, RGB or RGBA. Floats run to 1, uint16 to 65535 and other integers to 255. Eight bits are kept.
-    wrap: What lies outside the coordinates 0 to 1.
-    filter: How it is read where a texel is larger than a pixel.
-    """
-
-    def __init__(
-        self,
-        pixels: Pixels,
-        *,
-        wrap: Literal["repeat", "mirror", "clamp"] = "repeat",
-        filter: Literal["linear", "nearest"] = "linear",
-    ) -> None:
-        rgba = to_rgba(pixels)
-        self._fields = MapFields(
-            _native.Image(rgba.shape[1], rgba.shape[0], rgba.tobytes()),
-            word("wrap", wrap, "repeat", "mirror", "clamp"),
-            word("filter", filter, "linear", "nearest"),
-        )
-
-
-def to_rgba(pixels: Any) -> NDArray[np.uint8]:
-    # A PIL image's array may be indices into a palette. Its own conversion would clip deep greys.
-    if hasattr(pixels, "getbands") and pixels.getbands() not in (("I",), ("F",)):
-        pixels = pixels.convert("RGBA")
-    array = numbers("pixels", pixels)
-    if array.ndim == 2:
-        array = array[..., None]
-    if array.ndim != 3 or not 1 <= array.shape[2] <= 4:
-        raise ValueError(f"a texture must have the shape (height, width) or (height, width, 1 to 4), not {array.shape}")
-    array, channels = _colors.to_bytes("pixels", array), array.shape[2]
-    if channels == 4:
-        return array
-    rgba = np.full((*array.shape[:2], 4), 255, np.uint8)
-    rgba[..., :3] = array if channels == 3 else array[..., :1]
-    if channels == 2:
-        rgba[..., 3] = array[..., 1]
-    return rgba
-
-
-class MaterialFields(NamedTuple):
-    color: list[float]
-    metallic: float
-    roughness: float
-    emissive: list[float]
-    alpha_mode: str
-    alpha_cutoff: float
-    double_sided: bool
-    unlit: bool
-    color_map: MapFields | None
-    metallic_roughness_map: MapFields | None
-    normal_map: MapFields | None
-    occlusion_map: MapFields | None
-    emissive_map: MapFields | None
-
-
-class Material:
+class Material(Shared):
     """How a surface looks: glTF's metallic-roughness material. The default is a white, half-rough plastic.
 
-    A colour is sRGB as "#RRGGBB", or linear as numbers from 0 to 1. A map is a `Texture`, or what makes one. It
+    Each keyword is also an attribute. Setting one changes every mesh and node that has this material, in every scene.
+    `copy.copy` gives one that stands alone.
+
+    A colour is sRGB as "#RRGGBB", or linear as numbers from 0 to 1. A map is a `Texture`, what makes one, or None. It
     multiplies its factors, which beside a map default to 1.
 
-    color: Base colour. Alpha may follow, as "#RRGGBBAA" or a fourth number.
-    metallic, roughness: From 0 to 1. Default: 0 and 0.5.
-    emissive: Emitted light, whose numbers may exceed 1. Default: none.
-    alpha_mode: Default: mask if there is an `alpha_cutoff`; blend if `color` or the mesh's colours have an alpha below
-        1; else opaque.
+    name: A name for people.
+    alpha_mode: "opaque", "mask" or "blend". Default: mask if there is an `alpha_cutoff`; blend if `color` or the mesh's
+        colours have an alpha below 1; else opaque.
     alpha_cutoff: The alpha below which a mask is absent. Default: 0.5.
-    double_sided: Draw back faces too.
-    unlit: Show the base colour, whatever the light.
-    color_map, emissive_map: sRGB.
-    metallic_roughness_map: Roughness in green, metalness in blue.
-    normal_map: Tangent-space normals, with green up.
-    occlusion_map: The share of surrounding light that arrives, in red.
     """
+
+    __slots__ = ()
 
     def __init__(
         self,
         *,
-        color: Color = (1.0, 1.0, 1.0),
+        color: Color | None = None,
         metallic: float | None = None,
         roughness: float | None = None,
         emissive: Color | None = None,
@@ -115,40 +53,120 @@ class Material:
         double_sided: bool = False,
         unlit: bool = False,
         color_map: Texture | Pixels | None = None,
-        metallic_roughness_map: Texture | Pixels | None = None,
-        normal_map: Texture | Pixels | None = None,
-        occlusion_map: Texture | Pixels | None = None,
-        emissive_map: Texture | Pixels | None = None,
+        **others: Any,
     ) -> None:
-        usual_metallic, usual_roughness = (0.0, 0.5) if metallic_roughness_map is None else (1.0, 1.0)
-        usual_emissive = [0.0 if emissive_map is None else 1.0] * 3
-        rgba = _colors.factor("color", color, 4)
-        usual_mode = "mask" if alpha_cutoff is not None else "blend" if rgba[3] < 1 else "opaque"
-        self._alpha_is_open = alpha_mode is None and usual_mode == "opaque"
-        self._fields = MaterialFields(
-            color=rgba,
-            metallic=usual_metallic if metallic is None else number("metallic", metallic, 0, 1),
-            roughness=usual_roughness if roughness is None else number("roughness", roughness, 0, 1),
-            emissive=usual_emissive if emissive is None else _colors.factor("emissive", emissive, 3, math.inf),
-            alpha_mode=usual_mode if alpha_mode is None else word("alpha_mode", alpha_mode, "opaque", "mask", "blend"),
-            alpha_cutoff=0.5 if alpha_cutoff is None else number("alpha_cutoff", alpha_cutoff, 0),
-            double_sided=bool(double_sided),
-            unlit=bool(unlit),
-            color_map=_map(color_map),
-            metallic_roughness_map=_map(metallic_roughness_map),
-            normal_map=_map(normal_map),
-            occlusion_map=_map(occlusion_map),
-            emissive_map=_map(emissive_map),
-        )
+        given = {"color": color, "metallic": metallic, "roughness": roughness, "emissive": emissive}
+        others |= given | {"alpha_mode": alpha_mode, "alpha_cutoff": alpha_cutoff, "color_map": color_map}
+        others |= {"double_sided": bool(double_sided), "unlit": bool(unlit)}
+        for name in others:
+            if name not in _NAMES:
+                raise TypeError(f"unexpected keyword argument {name!r}{suggestion(name, _KINDS)}")
+        self._start(None)
+        self._changes = {_NAMES[name]: _checked(_NAMES[name], it) for name, it in others.items() if it is not None}
+        self._built()
+
+    @staticmethod
+    def _of_file(base: _native.Material, origin: Origin) -> Material:
+        material = object.__new__(Material)
+        material._start(base, origin)
+        return material
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _NAMES:
+            raise AttributeError(f"a material has no property {name!r}{suggestion(name, _KINDS)}")
+        name = _NAMES[name]
+        kind, built = _KINDS[name], self._built()
+        if kind == "text":
+            return built.name()
+        if kind in ("cutoff", "map") and name in self._changes:
+            return self._changes[name]
+        if kind in ("alpha", "cutoff"):
+            return built.get("alpha_mode")[kind == "cutoff"]
+        value = built.get(name)
+        if kind == "map":
+            return None if value is None else Texture._around(value)
+        # A change to a list would be lost without a word.
+        return value if kind == "switch" else value[0] if kind == "number" else tuple(value)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name.startswith("_"):
+            return object.__setattr__(self, name, value)
+        if name not in _NAMES:
+            raise AttributeError(f"a material has no property {name!r}{suggestion(name, _KINDS)}")
+        name = _NAMES[name]
+        value, users = _checked(name, value), list(self._users)
+        if isinstance(value, Texture) and not all(user.has_uvs_for(self) for user in users):
+            raise ValueError(f"`{name}` cannot be set: a mesh that has this material needs `uvs`")
+        changes = self._changes | {name: value}
+        if name == "alpha_cutoff":
+            changes["alpha_mode"] = "mask"
+        self._current, self._changes = self._build(changes), changes
+        for user in users:
+            user.refresh_material(self)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *_KINDS]
+
+    def __repr__(self) -> str:
+        return f"<zscale.Material {self.name!r}>"
+
+    def _find_base(self, loaded: _native.Scene, position: int) -> _native.Material:
+        return loaded.material(loaded.handles()[2][position])
+
+    def _build(self, changes: dict[str, Any]) -> _native.Material:
+        base: _native.Material = self._based() or _PLAIN
+        values: dict[str, Any] = {name: it._native if isinstance(it, Texture) else it for name, it in changes.items()}
+        for name, factors in _FACTORS.items():
+            for factor in factors if changes.get(name) else ():
+                # A file's own factor stays, unless nothing of the map would show.
+                if self._origin is None or not any(base.get(factor)):
+                    values.setdefault(factor, [1.0] * len(base.get(factor)))
+        mode, cutoff = base.get("alpha_mode")
+        if "alpha_cutoff" in values:
+            mode, cutoff = "mask", values.pop("alpha_cutoff")
+        elif mode == "opaque" and min(values.get("color", [])[3:], default=1) < 1:
+            mode = "blend"
+        values["alpha_mode"] = (values.get("alpha_mode", mode), cutoff)
+        name = values.pop("name", base.name())
+        return base.changed(name, list(values.items()))
 
     def _has_maps(self) -> bool:
-        return any(isinstance(field, MapFields) for field in self._fields)
+        return any(self._built().get(name) is not None for name in _MAPS)
 
-    def _under(self, colors: NDArray[np.float32] | None) -> MaterialFields:
-        """The fields for a mesh with these vertex colours."""
-        blends = self._alpha_is_open and colors is not None and (colors[:, 3] < 1).any()
-        return self._fields._replace(alpha_mode="blend") if blends else self._fields
+    def _under(self, translucent: bool) -> _native.Material:
+        """For a mesh whose vertices' colours have an alpha below 1, or not."""
+        blends = translucent and "alpha_mode" not in self._changes and self.alpha_mode == "opaque"
+        built: _native.Material = self._build(self._changes | {"alpha_mode": "blend"}) if blends else self._built()
+        return built
 
 
-def _map(given: Texture | Pixels | None) -> MapFields | None:
-    return None if given is None else (given if isinstance(given, Texture) else Texture(given))._fields
+if Material.__doc__:
+    _LINES = [f"{name}: {text}" for name, _, kind, text in _TABLE if kind != "alpha"]
+    Material.__doc__ = "\n".join([inspect.cleandoc(Material.__doc__), *_LINES])
+
+
+def _checked(name: str, value: Any) -> Any:
+    """The value as `_build` takes it. The library checks each number's range."""
+    kind = _KINDS[name]
+    if kind == "map":
+        return None if value is None else to_texture(value)
+    if kind == "switch":
+        return switch(name, value)
+    if kind == "alpha":
+        return word(name, value, "opaque", "mask", "blend")
+    if kind == "cutoff":
+        return number(name, value, 0)
+    if kind == "text":
+        if not isinstance(value, str):
+            raise TypeError(f"`name` must be text, not {type(value).__name__}")
+        return value
+    if kind == "rgb":
+        return _colors.factor(name, value, 3, math.inf)
+    if kind == "rgba":
+        # Without an alpha, a file's own stays.
+        rgba = _colors.factor(name, value, 4)
+        return rgba if len(value) in (4, len("#RRGGBBAA")) else rgba[:3]
+    array = numbers(name, value)
+    if array.ndim > 1 or array.size > 2:
+        raise ValueError(f"`{name}` cannot be {brief(value)}")
+    return [float(part) for part in array.ravel()]

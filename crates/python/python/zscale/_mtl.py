@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ._material import Material, Texture
+from ._material import Material
+from ._texture import Texture
 
 # What trimesh fills in for a colour that was not given.
 UNSET_COLOR = (102, 102, 102, 255)
@@ -80,6 +81,7 @@ def material(given: Any, texture: Texture | None, *, opaque: bool) -> Material:
         roughness=_roughness(given),
         emissive=emissive,
         double_sided=True,
+        name=str(given.name or ""),
         color_map=texture,
     )
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import difflib
-import functools
 import inspect
+import math
 import operator
 import os
-from collections.abc import Collection, Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _colors, _native
 from ._colors import Color
+from ._node import Node
 from ._paths import Path, absolute
+from ._texture import Panorama, Pixels, Texture, to_texture
 
 if TYPE_CHECKING:
     from ._scene import Scene
@@ -25,7 +27,7 @@ class PictureOptions(TypedDict, total=False):
     """The keywords of `Options` that a `Job` takes too: how to draw, without which arrays to keep."""
 
     size: ArrayLike | None
-    camera: str | int | None
+    camera: str | int | Node | None
     eye: ArrayLike | None
     target: ArrayLike | None
     up: ArrayLike | None
@@ -51,14 +53,15 @@ class PictureOptions(TypedDict, total=False):
     anisotropy: int | None
     style: Literal["solid", "wireframe", "edges"] | None
     edge_color: Color | None
-    background: Color | None
-    env: Path | None
+    background: Color | Texture | Pixels | Path | None
+    env: Path | Panorama | None
     env_rotation: float | None
     env_intensity: float | None
     skybox: bool | None
     shadows: bool | None
     shadow_softness: float | None
     ground: bool | None
+    ground_height: float | None
     ambient_occlusion: bool | None
     occlusion_radius: float | None
     tonemap: Literal["auto", "neutral", "aces", "none"] | None
@@ -80,6 +83,7 @@ class Options(PictureOptions, total=False):
 
     Several numbers are given as a tuple, a list or an array. `pose` and `extrinsics` are matrices of 4x4 or 3x4, and
     `intrinsics` may be OpenCV's 3x3. A colour is sRGB: "#RRGGBB", integers to 255, or floats to 1.
+    `background` may also be a `Texture`, an array or a PIL image; `env` a `Panorama`; and `camera` a node.
 
     color, depth: Whether the frame has this array. Default: True.
     raw_depth, linear, normals, ids, classes, albedo, uvs, triangles, barycentrics, object_coords, flow, objects:
@@ -126,15 +130,17 @@ if Options.__doc__:
 def check_names(given: Iterable[str], known: Collection[str]) -> None:
     for name in given:
         if name not in known:
-            [nearest] = difflib.get_close_matches(name, known, n=1, cutoff=0)
-            raise TypeError(f"unexpected keyword argument {name!r}; the nearest is {nearest!r}")
+            raise TypeError(f"unexpected keyword argument {name!r}{_arrays.suggestion(name, known)}")
 
 
 class Request(NamedTuple):
     """Checked options as plain data, which shares nothing with the caller's arrays."""
 
     texts: list[tuple[str, str]]
-    panorama: str | None
+    # Text is a file's absolute path.
+    panorama: str | Panorama | None
+    background: str | Texture | None
+    camera: Node | None
     view: str | None
     threads: int | None
     simd: str
@@ -142,23 +148,37 @@ class Request(NamedTuple):
     flow_to: Scene | None = None
 
     def native(self) -> _native.Options:
-        panorama = None
-        if self.panorama is not None:
-            status = os.stat(self.panorama)
-            panorama = _panorama(self.panorama, (status.st_mtime_ns, status.st_size), self.threads)
-        later = None if self.flow_to is None else self.flow_to._contents.native
-        return _native.Options(self.texts, panorama, self.threads, self.simd, later)
+        later = None if self.flow_to is None else self.flow_to._contents.settled(self.threads)
+        panorama = _picture(self.panorama, _native.load_panorama, self.threads)
+        background = _picture(self.background, _native.load_picture, self.threads)
+        camera = None if self.camera is None else self.camera._handle
+        return _native.Options(self.texts, panorama, background, camera, self.threads, self.simd, later)
 
     def check(self) -> Request:
         """Raises what the values alone would raise in a render. It reads no file."""
-        _native.Options(self.texts, None, self.threads, self.simd, None)
+        _native.Options(self.texts, None, None, None, self.threads, self.simd, None)
         return self
 
 
-@functools.lru_cache(maxsize=4)
-def _panorama(path: str, _version: tuple[int, int], threads: int | None) -> _native.Panorama:
-    """Kept, since reading and filtering one takes as long as many frames."""
-    return _native.load_panorama(path, threads)
+# The files that were used last are kept, since reading and filtering one takes as long as many frames. If they
+# are more than four, they have at most this many pixels in all: sixteen panoramas of 2048x1024.
+_KEPT_PIXELS = 2**25
+_kept: dict[object, Any] = {}
+
+
+def _picture(given: str | Panorama | Texture | None, load: Callable[..., Any], threads: int | None) -> Any:
+    if not isinstance(given, str):
+        return None if given is None else given._native
+    status = os.stat(given)
+    key = (load, given, status.st_mtime_ns, status.st_size)
+    _kept[key] = picture = _kept.pop(key, None) or load(given, threads)
+    pixels = 0
+    # Each step is atomic, so threads need no lock, which a fork could leave held.
+    for age, (old_key, old) in enumerate(reversed(_kept.copy().items())):
+        pixels += math.prod(old.size())
+        if age >= 4 and pixels > _KEPT_PIXELS:
+            _kept.pop(old_key, None)
+    return picture
 
 
 def request(options: Mapping[str, Any]) -> Request:
@@ -170,30 +190,48 @@ def request(options: Mapping[str, Any]) -> Request:
         if not isinstance(flow_to, Scene):
             raise TypeError(f"`flow_to` must be a Scene, not {type(flow_to).__name__}")
         given.setdefault("flow", True)
-    outputs = [name for name, usual in OUTPUTS.items() if _switch(name, given.pop(name, usual))]
+    outputs = [name for name, usual in OUTPUTS.items() if _arrays.switch(name, given.pop(name, usual))]
     view, threads, simd = given.pop("view", None), given.pop("threads", None), given.pop("simd", "auto")
     for name in given:
         if rivals := _RIVALS[name].intersection(given):
             raise ValueError(f"`{name}` cannot be used with `{min(rivals)}`")
 
+    panorama, background = _take_panorama(given), _take_background(given)
+    camera = given.pop("camera") if isinstance(given.get("camera"), Node) else None
+    texts = [(name, _text(name, value)) for name, value in given.items()]
+    threads = None if threads is None else operator.index(threads)
+    return Request(texts, panorama, background, camera, view, threads, simd, outputs)
+
+
+def _take_panorama(given: dict[str, Any]) -> str | Panorama | None:
     env = given.get("env")
     # As in the table, a word with no dot or slash is more likely a slip than a file.
-    is_file = isinstance(env, os.PathLike) or (isinstance(env, str) and any(mark in env for mark in "./\\"))
-    panorama = absolute(given.pop("env")) if is_file else None
-    texts = [(name, _text(name, value)) for name, value in given.items()]
-    return Request(texts, panorama, view, None if threads is None else operator.index(threads), simd, outputs, flow_to)
+    if env is None or (isinstance(env, str) and not any(mark in env for mark in "./\\")):
+        return None
+    if not isinstance(env, (str, os.PathLike, Panorama)):
+        raise TypeError(f"`env` cannot be a {type(env).__name__}; make a zscale.Panorama of it, once for all frames")
+    del given["env"]
+    return env if isinstance(env, Panorama) else absolute(env)
 
 
-def _switch(name: str, value: object) -> bool:
-    if not isinstance(value, (bool, np.bool_)):
-        raise TypeError(f"`{name}` must be True or False, not {value!r}")
-    return bool(value)
+def _take_background(given: dict[str, Any]) -> str | Texture | None:
+    """Leaves a colour for the table."""
+    it = given.get("background")
+    # As in the table, a file's name ends in an extension of letters.
+    if isinstance(it, os.PathLike) or (isinstance(it, str) and re.search(r"\.[A-Za-z][^.]*$", it)):
+        return absolute(given.pop("background"))
+    if it is None or isinstance(it, str):
+        return None
+    is_picture = isinstance(it, Texture) or hasattr(it, "getbands") or _arrays.numbers("background", it).ndim > 1
+    return to_texture(given.pop("background")) if is_picture else None
 
 
 def _text(name: str, value: Any) -> str:
     if isinstance(value, str):
         return value
     array = _arrays.numbers(name, value)
+    if array.size > 16:
+        raise ValueError(f"`{name}` cannot be {_arrays.brief(array)}")
     if name in ("background", "edge_color"):
         return _colors.option_text(name, array)
     if name in ("pose", "extrinsics", "flow_pose") and array.ndim == 2:

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import operator
 import os
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _trimesh
-from ._arrays import transform_rows
+from ._arrays import affine, affines, suggestion
 from ._colors import Color
 from ._contents import Contents
 from ._frame import Frame
-from ._light import light
+from ._lens import LensFields
+from ._light import aimed, light_fields
+from ._material import Material
 from ._mesh import Mesh
-from ._node import Node
+from ._node import CameraNode, Light, Node, handle_in, node_at
 from ._options import KEYWORDS, Options, Request, check_names, request
 from ._paths import Path
 from ._source import LOAD_KEYWORDS, Bytes, LoadOptions, take_source
@@ -29,13 +33,31 @@ if TYPE_CHECKING:
         pass
 
 
+class Pick(NamedTuple):
+    """The surface that `Scene.pick` found."""
+
+    node: Node
+    mesh: Mesh
+    material: Material
+    triangle: int | None
+    """Its row in the mesh's `faces`; None for a line or a point."""
+    position: tuple[float, ...]
+    """Where it lies in the world."""
+    depth: float
+    """Its distance from the eye along the view axis."""
+
+
 class Scene:
     """Meshes and lights, prepared once and drawn from any number of cameras. `Scene()` is empty; `load` reads one.
 
     Any number of threads may draw a scene at once, and a frame shows it as it was when the render began. A forked
     child inherits it. A pickle holds the meshes and bytes that it was given, but only the paths of files, which are
-    read again. `copy.copy` gives a scene that shares the meshes and has nodes of its own.
+    read again. `copy.copy` gives a scene with its own nodes and its own copy of what came from files, which shares each
+    `Mesh` and `Material` that you made. `copy.deepcopy` shares nothing that can change.
     """
+
+    # A misspelt attribute would otherwise be set, and do nothing.
+    __slots__ = ("__weakref__", "_contents")
 
     def __init__(self) -> None:
         self._contents = Contents()
@@ -50,16 +72,39 @@ class Scene:
         warn(frame._warnings, RenderWarning)
         return frame
 
-    def add(self, model: Mesh | Scene | Trimesh, *, transform: ArrayLike | None = None, name: str = "") -> Node:
+    def pick(self, column: int, row: int, **options: Unpack[Options]) -> Pick | None:
+        """What a frame with these options shows at a pixel's centre, or None. Only its surroundings are drawn."""
+        pixel, wanted, contents = (operator.index(column), operator.index(row)), request(options), self._contents
+        if not all(0 <= at < 2**32 for at in pixel):
+            raise ValueError(f"pixel {column},{row} lies outside the picture")
+        found = _native.pick(settled(contents, wanted), wanted.native(), wanted.view, pixel)
+        if found is None:
+            return None
+        node, part, triangle, position, depth = found
+        mesh, material = contents.native.parts(node)[part]
+        seen = node_at(contents, node), contents.mesh(mesh, material), contents.material(material)
+        return Pick(*seen, triangle, tuple(position), depth)
+
+    def add(
+        self,
+        model: Mesh | Scene | Trimesh | None = None,
+        *,
+        transform: ArrayLike | None = None,
+        name: str = "",
+        parent: Node | None = None,
+    ) -> Node:
         """Places a mesh, an object of trimesh, or another scene as it is now, and returns the new node.
 
-        transform: An affine 4x4 matrix from the model's space to the world.
+        transform: An affine 4x4 matrix from the model's space to the parent's, or to the world.
 
-        A scene's nodes go below the new one; a scene file's options stay behind. A `Mesh` or `Scene` that is added
-        many times is stored once.
+        With no model the node is empty, for others to move with. A scene's nodes go below the new one, with their own
+        copies of a file's materials; a scene file's options stay behind. Vertices and textures are stored once, however
+        often they are added.
         """
-        rows = None if transform is None else transform_rows(transform)
-        if isinstance(model, Mesh):
+        place = self._place(transform, parent, name)
+        if model is None:
+            index = self._contents.add_node(name)
+        elif isinstance(model, Mesh):
             index = self._contents.add_meshes((model,), name)
         elif isinstance(model, Scene):
             index = self._contents.add_contents(model._contents, name)
@@ -73,9 +118,7 @@ class Scene:
         else:
             hint = "; read a file with zscale.load" if isinstance(model, (str, os.PathLike, bytes)) else ""
             raise TypeError(f"expected a Mesh, a Scene or an object of trimesh, not {type(model).__name__}{hint}")
-        if rows is not None:
-            self._contents.set_transform(index, rows)
-        return Node(self._contents, index)
+        return Node(self._contents, self._put(index, *place))
 
     def add_light(
         self,
@@ -89,7 +132,8 @@ class Scene:
         inner_angle: float = 0.0,
         outer_angle: float = 45.0,
         name: str = "",
-    ) -> Node:
+        parent: Node | None = None,
+    ) -> Light:
         """Adds a light, which shines along its node's -Z axis. Render with `env="none"` to have no other.
 
         intensity: The irradiance of a surface that faces the light; for point and spot lights, at distance 1. About 3
@@ -99,25 +143,102 @@ class Scene:
         range: The distance at which a point or spot light has faded to nothing. Default: unlimited.
         inner_angle, outer_angle: Degrees from a spot's axis at which it begins to fade, and is gone.
         """
-        checked = light(type, color, intensity, range, (inner_angle, outer_angle), position, direction)
-        return Node(self._contents, self._contents.add_light(checked, name))
+        fields = light_fields(type, color, intensity, range, inner_angle, outer_angle)
+        place = self._place(aimed(position, direction), parent, name)
+        node = self._contents.add_node(name)
+        self._contents.native.set_light(node, fields)
+        return Light(self._contents, self._put(node, *place))
+
+    def add_camera(
+        self,
+        *,
+        fov: float | None = None,
+        ortho: float | None = None,
+        near: float | None = None,
+        far: float | None = None,
+        transform: ArrayLike | None = None,
+        name: str = "",
+        parent: Node | None = None,
+    ) -> CameraNode:
+        """Adds a camera, which looks along its node's -Z axis with +Y up. Draw through it with `camera=node`.
+
+        fov, ortho, near, far: As in `Options`, where they override these. Default: a field of view of 35 degrees.
+        parent: A node that it is mounted on.
+        """
+        fields = LensFields("", 35 if fov is None and ortho is None else fov, ortho, None, near, far).checked()
+        place = self._place(transform, parent, name)
+        node = self._contents.add_node(name)
+        self._contents.native.set_lens(node, fields)
+        return CameraNode(self._contents, self._put(node, *place))
+
+    def _place(self, transform: ArrayLike | None, parent: Node | None, name: str) -> tuple[Any, int | None]:
+        """Checks what all new nodes take, so that a refused one adds nothing."""
+        if not isinstance(name, str):
+            raise TypeError(f"`name` must be text, not {type(name).__name__}")
+        rows = None if transform is None else affine("transform", transform)
+        return rows, None if parent is None else handle_in(self._contents, "parent", parent)
+
+    def _put(self, node: int, rows: NDArray[np.float64] | None, parent: int | None) -> int:
+        if rows is not None:
+            self._contents.set_transform(node, rows)
+        if parent is not None:
+            self._contents.native.set_parent(node, parent)
+        return node
+
+    def remove(self, node: Node) -> None:
+        """Removes a node and all below it, and frees the meshes and materials that nothing else uses.
+
+        Other nodes keep their ids. Those of the removed ones are given out again, but not at once.
+        """
+        self._contents.remove(handle_in(self._contents, "node", node))
+
+    def set_transforms(self, nodes: Iterable[Node], transforms: ArrayLike) -> None:
+        """Sets the `transform` of n nodes from an array of (n, 4, 4) or (n, 3, 4); or after an error, of none."""
+        handles = [handle_in(self._contents, "nodes", node) for node in nodes]
+        self._contents.native.set_transforms(handles, affines("transforms", transforms, len(handles)).tobytes())
 
     def find(self, name: str) -> Node:
         """The first node with this name. Raises KeyError if there is none."""
-        index = self._contents.native.find(name)
-        if index is None:
-            raise KeyError(f"the scene has no node named {name!r}")
-        return Node(self._contents, index)
+        native = self._contents.native
+        handle = native.find(name)
+        if handle is None:
+            raise KeyError(
+                f"the scene has no node named {name!r}{suggestion(name, map(native.name, native.handles()[0]))}"
+            )
+        return node_at(self._contents, handle)
+
+    def find_material(self, name: str) -> Material:
+        """The first material with this name. Raises KeyError if there is none."""
+        named = {material.name: material for material in reversed(self.materials)}
+        if name not in named:
+            raise KeyError(f"the scene has no material named {name!r}{suggestion(name, named)}")
+        return named[name]
 
     @property
     def nodes(self) -> tuple[Node, ...]:
-        """Every node, in the order of their ids, which start at 1."""
-        return tuple(Node(self._contents, index) for index in range(self._contents.native.node_count()))
+        """Every node, oldest first. Until one is removed, that is the order of their ids, which start at 1."""
+        return tuple(node_at(self._contents, handle) for handle in self._contents.native.handles()[0])
+
+    @property
+    def lights(self) -> tuple[Light, ...]:
+        """The nodes that have a light, a file's too."""
+        return tuple(node for node in self.nodes if isinstance(node, Light))
+
+    @property
+    def cameras(self) -> tuple[CameraNode, ...]:
+        """The nodes that have a camera, a file's too."""
+        native = self._contents.native
+        return tuple(CameraNode(self._contents, handle) for handle in native.handles()[0] if native.lens(handle))
+
+    @property
+    def materials(self) -> tuple[Material, ...]:
+        """Every material, a file's too. Setting their attributes changes the scene."""
+        return tuple(dict.fromkeys(map(self._contents.material, self._contents.native.handles()[2])))
 
     @property
     def bounds(self) -> NDArray[np.float64] | None:
         """(2, 3): the least and the greatest corner of a box around what is drawn, or None if nothing is."""
-        corners = self._contents.native.bounds()
+        corners = self._contents.settled(1).bounds()
         return None if corners is None else np.array(corners)
 
     @property
@@ -148,8 +269,17 @@ def _scene(contents: Contents) -> Scene:
     return scene
 
 
+def settled(contents: Contents, wanted: Request) -> _native.Scene:
+    """The scene to draw for a request."""
+    if wanted.camera is not None:
+        handle_in(contents, "camera", wanted.camera)
+    return contents.settled(wanted.threads)
+
+
 def draw(contents: Contents, wanted: Request) -> Frame:
-    return Frame(_native.render(contents.native, wanted.native(), wanted.view, wanted.outputs), wanted.threads)
+    return Frame(
+        _native.render(settled(contents, wanted), wanted.native(), wanted.view, wanted.outputs), wanted.threads
+    )
 
 
 def load(model: Path | Bytes, *, threads: int | None = None, **options: Unpack[LoadOptions]) -> Scene:
@@ -166,6 +296,8 @@ def load(model: Path | Bytes, *, threads: int | None = None, **options: Unpack[L
 
 def from_trimesh(model: Trimesh, *, smooth: bool | None = None) -> Scene:
     """Copies a `Trimesh`, `PointCloud`, `Path3D` or `Scene` of trimesh, with its colours, textures and materials.
+
+    A scene keeps its graph: each node has its name, its parent and its own transform.
 
     smooth: Whether to shade by vertex normals, or each face flat. Default: by vertex normals if the mesh holds some,
         because it was given them or because `vertex_normals` has been read.

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _mtl
-from ._arrays import transform_rows
+from ._arrays import affine
 from ._colors import AlreadyLinear
 from ._contents import Contents
-from ._material import Material, Texture
+from ._material import Material
 from ._mesh import Mesh
+from ._texture import Texture
 
 _MAPS = {
     "color_map": "baseColorTexture",
@@ -54,14 +55,33 @@ class Converter:
         self._textures: dict[int, tuple[object, Texture]] = {}
 
     def scene(self, scene: Any) -> Contents:
-        """A node for each placement of a geometry, with its name and its transform to the world."""
-        contents = Contents()
+        """A node for each of the graph's, with its name, parent and transform. The base frame is the world."""
+        contents, graph = Contents(), scene.graph.transforms
         converted: dict[str, tuple[Mesh, ...]] = {}
+        nodes: dict[object, int] = {}
+        base, camera = scene.graph.base_frame, scene.camera.name if scene.has_camera else None
+        # Those with geometry come first, so that their ids do not depend on the groups around them.
         for name in scene.graph.nodes_geometry:
-            matrix, key = scene.graph[name]
+            key = graph.node_data[name]["geometry"]
             if key not in converted:
                 converted[key] = self.meshes(scene.geometry[key])
-            contents.set_transform(contents.add_meshes(converted[key], str(name)), transform_rows(matrix))
+            nodes[name] = contents.add_meshes(converted[key], str(name))
+        parents = set(graph.parents.values())
+        for name in graph.nodes:
+            if name not in nodes and name != base and (name != camera or name in parents):
+                nodes[name] = contents.add_node(str(name))
+        for name, node in nodes.items():
+            parent = graph.parents.get(name)
+            if parent is None and name != base and base not in graph.parents:
+                # The root of a tree that has no way to the base frame.
+                matrix = np.identity(4)
+            elif name == base or parent not in nodes:
+                # Whichever way its edges point, trimesh knows the way to the base frame.
+                matrix = scene.graph[name][0]
+            else:
+                matrix = graph.edge_data[parent, name].get("matrix", np.identity(4))
+                contents.native.set_parent(node, nodes[parent])
+            contents.set_transform(node, affine("transform", matrix))
         return contents
 
     def meshes(self, geometry: Any) -> tuple[Mesh, ...]:
@@ -118,6 +138,7 @@ class Converter:
             "alpha_mode": (given.alphaMode or "opaque").lower(),
             "alpha_cutoff": given.alphaCutoff,
             "double_sided": given.doubleSided,
+            "name": str(given.name or ""),
         }
         if uvs is not None:
             keys |= {ours: self._texture(getattr(given, theirs)) for ours, theirs in _MAPS.items()}

@@ -16,8 +16,8 @@ import pytest
 from . import _native
 from ._arrays import number
 from ._frame import Frame
-from ._material import Pixels, to_rgba
 from ._paths import Path, extension, local
+from ._texture import Pixels, to_rgba
 
 __all__ = ["Golden", "zscale_golden"]
 
