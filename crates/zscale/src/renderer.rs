@@ -155,7 +155,7 @@ impl Renderer {
             if pixel[0] >= size[0] || pixel[1] >= size[1] {
                 return Err(Error::PixelOutside { pixel, size });
             }
-            let hit = match Warp::of(&camera)? {
+            let hit = match warp {
                 None => renderer.pick(scene, &camera.view, (size, 1), pixel.map(|at| at as u16)),
                 Some(warp) => warp
                     .source(pixel)
@@ -236,8 +236,10 @@ impl Job<'_> {
         if size[0].max(size[1]) * factor > MAX_SIDE {
             return Err(Error::TooManySamples { size, factor });
         }
+        let warp = Warp::of(&camera)?;
         if colored {
-            settings.scenery = panorama.background.scenery(options, size)?;
+            let drawn_size = warp.as_ref().map_or(size, |warp| warp.pinhole_size);
+            settings.scenery = panorama.background.scenery(options, drawn_size)?;
         }
         let (start, values) = (Instant::now(), option_values(options));
         if output.labels.planes[Label::Flow as usize].is_some() {
