@@ -48,7 +48,7 @@ pub unsafe extern "C" fn zscale_renderer_pick(
                 found.triangle = pick.triangle.map_or(-1, |triangle| triangle as i64);
                 (found.node, found.part) = (pick.node.object_id(), pick.part as u32);
             }
-            Ok(Vec::new())
+            Ok((Vec::new(), Vec::new()))
         })?;
         // SAFETY: by the crate's contract, `size` bytes lie there.
         unsafe { growable::write("pick", pick, size, found) }

@@ -9,8 +9,8 @@ use zscale::{Background, Environment, NodeId, OptionInfo, SimdLevel};
 use crate::array::{pack, unpack};
 use crate::crew::check_threads;
 use crate::error::{exception, unknown_word};
-use crate::scene::Scene;
 use crate::material::Texture;
+use crate::scene::Scene;
 
 const SIMD_LEVELS: [SimdLevel; 5] =
     [SimdLevel::Scalar, SimdLevel::Sse4_2, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon];

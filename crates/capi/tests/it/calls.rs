@@ -4,8 +4,8 @@ use std::ffi::{CStr, CString, c_char};
 use std::mem::MaybeUninit;
 
 pub use zscale_capi::{buffers::*, camera::*, light::*, load::*, material::*, mesh::*, node::*};
-pub use zscale_capi::{objects::*, options::*, renderer::*, scene::*, status::*, texture::*};
 pub use zscale_capi::{lens::*, pick::*, property::*, surroundings::*, tree::*};
+pub use zscale_capi::{objects::*, options::*, renderer::*, scene::*, status::*, texture::*};
 
 pub const SMALL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/small.scene.toml");
 

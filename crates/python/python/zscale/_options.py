@@ -200,7 +200,7 @@ def request(options: Mapping[str, Any]) -> Request:
     camera = given.pop("camera") if isinstance(given.get("camera"), Node) else None
     texts = [(name, _text(name, value)) for name, value in given.items()]
     threads = None if threads is None else operator.index(threads)
-    return Request(texts, panorama, background, camera, view, threads, simd, outputs)
+    return Request(texts, panorama, background, camera, view, threads, simd, outputs, flow_to)
 
 
 def _take_panorama(given: dict[str, Any]) -> str | Panorama | None:
