@@ -436,6 +436,7 @@ typedef struct zscale_object {
     // The first area over the second.
     double visible_share;
 } zscale_object;
+
 // The surface at a pixel's centre. Where there is none, all is zero.
 typedef struct zscale_pick {
     // Set by zscale_renderer_pick.
@@ -823,6 +824,7 @@ zscale_status zscale_renderer_object_mask(const struct zscale_renderer *renderer
 // Writes a `depth` buffer as .npy, as .exr, or as a 16-bit .png of each distance times `scale`, such as 1000 for
 // millimetres. A distance that does not fit is an error. On failure, a file already there stays as it was.
 zscale_status zscale_save_depth(const char *path, const float *depth, uint32_t width, uint32_t height, double scale);
+
 // Finds what these options show at a pixel, counted from the top left. Only its surroundings are drawn. `size` is
 // `sizeof *pick`.
 zscale_status zscale_renderer_pick(struct zscale_renderer *renderer,
