@@ -2,6 +2,7 @@
 
 mod animation;
 mod backgrounds;
+mod batches;
 mod blending;
 mod cameras;
 mod clipper;

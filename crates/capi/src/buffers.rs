@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 
 use rayon::prelude::*;
-use zscale::{Buffer, Camera, Label, Options, Renderer, Scene};
+use zscale::{Batch, Buffer, Camera, Label, Options, Renderer, Scene};
 
 use crate::growable::{self, growable};
 use crate::options::zscale_options;
@@ -95,7 +95,7 @@ pub struct zscale_buffers {
 
 growable!(zscale_buffers, first: linear_bytes at 120, last: find_objects);
 
-struct Slices<'a> {
+pub(crate) struct Slices<'a> {
     bgra: bool,
     bottom_up: bool,
     stride: Option<usize>,
@@ -126,11 +126,11 @@ impl zscale_buffers {
     }
 }
 
-impl Slices<'_> {
+impl<'a> Slices<'a> {
     /// # Safety
     ///
     /// The crate's contract holds for `given` and, while the slices live, for the buffers that it points to.
-    unsafe fn borrow(given: *const zscale_buffers) -> Result<Self> {
+    pub(crate) unsafe fn borrow(given: *const zscale_buffers) -> Result<Self> {
         // SAFETY: the caller's promise.
         let given = unsafe { growable::read("buffers", given) }?;
         if ![ZSCALE_FORMAT_RGBA, ZSCALE_FORMAT_BGRA].contains(&given.color_format) {
@@ -172,6 +172,59 @@ impl Slices<'_> {
             self.flip(report.camera.size());
         }
         Ok((report.warnings, report.objects.unwrap_or_default()))
+    }
+
+    /// Draws `count` views of this size, one below another.
+    pub(crate) fn draw_batch(
+        mut self,
+        renderer: &mut Renderer,
+        scene: &Scene,
+        batch: Batch<'_>,
+        size: [u32; 2],
+        count: usize,
+    ) -> Result<Findings> {
+        if self.find_objects {
+            return Err(Failure::argument("`find_objects` cannot be used in a batch"));
+        }
+        let rows = u32::try_from(count.saturating_mul(size[1] as usize));
+        match rows.map_err(|_| Failure::argument(format!("`count` cannot be {count}")))? {
+            0 => return Ok(Findings::default()),
+            rows => self.check_lengths([size[0], rows])?,
+        }
+        let reports = renderer.render_batch(scene, batch, self.buffer())?;
+        let views = Vec::from_iter(reports.iter().map(|report| (self.split_off(size), &report.camera)));
+        views.into_par_iter().for_each(|(mut view, camera)| {
+            view.convert_depth(camera);
+            if view.bottom_up {
+                view.flip(size);
+            }
+        });
+        let mut warnings = Vec::new();
+        for warning in reports.into_iter().flat_map(|report| report.warnings) {
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+        Ok((warnings, Vec::new()))
+    }
+
+    /// Takes one picture off the front of each slice. The last row of colour may end before its stride does.
+    fn split_off(&mut self, size: [u32; 2]) -> Self {
+        fn front<'a, T>(values: &mut &'a mut [T], length: usize) -> &'a mut [T] {
+            values.split_off_mut(..length.min(values.len())).unwrap_or_default()
+        }
+        let [width, height] = size.map(|side| side as usize);
+        let (pixels, bytes) = (width * height, self.stride.unwrap_or(width * 4).saturating_mul(height));
+        let labels =
+            self.labels.iter_mut().map(|(label, name, bits)| (*label, *name, front(bits, pixels * label.channels())));
+        Self {
+            labels: labels.collect(),
+            color: self.color.as_mut().map(|color| front(color, bytes)),
+            depth: self.depth.as_mut().map(|depth| front(depth, pixels)),
+            raw_depth: self.raw_depth.as_mut().map(|depth| front(depth, pixels)),
+            linear: self.linear.as_mut().map(|linear| front(linear, pixels)),
+            ..*self
+        }
     }
 
     /// The renderer checks those that it is handed, but not in bytes nor by C's names.

@@ -35,6 +35,8 @@ pub mod tree;
 
 pub mod light;
 
+pub mod joints;
+
 pub mod options;
 
 pub mod lens;
@@ -46,6 +48,8 @@ pub mod buffers;
 pub mod camera;
 pub mod objects;
 pub mod pick;
+
+pub mod batch;
 
 mod growable;
 mod pointers;

@@ -12,7 +12,7 @@ use crate::scene::zscale_scene;
 use crate::status::{Failure, Result, guard, zscale_status};
 use crate::threads::Threads;
 
-/// What the file says; otherwise Z is up in 3MF files, and Y in all others.
+/// What the file says; otherwise Z is up in 3MF and URDF files, and Y in all others.
 pub const ZSCALE_UP_AUTO: u32 = 0;
 /// Y is up in the file, as in glTF.
 pub const ZSCALE_UP_Y: u32 = 1;
@@ -67,9 +67,13 @@ pub struct zscale_load_options {
     pub entry: *const c_char,
     /// One of the plates of a slicer's project, from 1, or a ZSCALE_PLATE constant. Default: ZSCALE_PLATE_FIRST.
     pub plate: i64,
+    /// The folders of a robot's packages, as lines of NAME=FOLDER. Default: NULL, and they are searched for upward.
+    pub packages: *const c_char,
+    /// If not 0, the model is centred on the origin, and its longest side is scaled to 1. Default: 0.
+    pub normalize: usize,
 }
 
-growable!(zscale_load_options, first: max_node_depth at 112, last: plate);
+growable!(zscale_load_options, first: max_node_depth at 112, last: normalize);
 
 impl Default for zscale_load_options {
     fn default() -> Self {
@@ -93,6 +97,8 @@ impl Default for zscale_load_options {
             max_node_depth: limits.node_depth.into(),
             entry: ptr::null(),
             plate: ZSCALE_PLATE_FIRST,
+            packages: ptr::null(),
+            normalize: 0,
         }
     }
 }
@@ -120,9 +126,9 @@ impl zscale_load_options {
 unsafe fn prepare(given: *const zscale_load_options) -> Result<(LoadOptions, Threads)> {
     // SAFETY: the caller's promise.
     let given = unsafe { growable::read("options", given) }?;
-    let texts = [given.root, given.base_folder, given.gltf_scene, given.entry];
+    let texts = [given.root, given.base_folder, given.gltf_scene, given.entry, given.packages];
     // SAFETY: the caller's promise; the texts are copied before this returns.
-    let [root, base, scene, entry] = texts.map(|text| unsafe { Text::new(text) });
+    let [root, base, scene, entry, packages] = texts.map(|text| unsafe { Text::new(text) });
 
     let mut options = LoadOptions::new().strict(given.strict != 0).limits(given.limits());
     if root.is_given() {
@@ -137,6 +143,14 @@ unsafe fn prepare(given: *const zscale_load_options) -> Result<(LoadOptions, Thr
     if entry.is_given() {
         options = options.entry(entry.utf8("entry")?);
     }
+    if packages.is_given() {
+        for line in packages.utf8("packages")?.lines().filter(|line| !line.is_empty()) {
+            let wrong = || Failure::argument(format!("`packages` cannot hold {line:?}: expected NAME=FOLDER"));
+            let (name, folder) = line.split_once('=').ok_or_else(wrong)?;
+            options = options.package(name, folder);
+        }
+    }
+    options = options.normalize(given.normalize != 0);
     if given.crease_angle != FORMATS_OWN_CREASES {
         options = options.crease_angle(given.crease_angle);
     }

@@ -10,7 +10,7 @@ use crate::scene::{ZSCALE_NONE, id_of, zscale_id, zscale_scene};
 use crate::status::{Failure, Result, ZSCALE_ERROR_NOT_FOUND, guard, zscale_status};
 
 /// Checking the last row catches a matrix in OpenGL's order, whose translation lies there.
-fn transform(matrix: &[f64]) -> Result<Transform> {
+pub(crate) fn transform(matrix: &[f64]) -> Result<Transform> {
     // What inverting a matrix of floats leaves in that row.
     const ROUNDING: f64 = 1e-5;
     let rows: [[f64; 4]; 4] = std::array::from_fn(|row| matrix.as_chunks().0[row]);

@@ -12,7 +12,7 @@ const SIMD_LEVELS: [SimdLevel; 5] =
     [SimdLevel::Scalar, SimdLevel::Sse4_2, SimdLevel::Avx2, SimdLevel::Avx512, SimdLevel::Neon];
 
 pub fn input() -> Arg {
-    let help = "A model (glTF, GLB, FBX, USD, OBJ, STL, PLY, 3MF, COLLADA, OFF), an archive of one or a scene file; - for standard input";
+    let help = "A model (glTF, GLB, FBX, USD, OBJ, STL, PLY, 3MF, COLLADA, OFF, URDF), an archive of one or a scene file; - for standard input";
     Arg::new("input").value_name("INPUT").required(true).value_parser(value_parser!(PathBuf)).help(help)
 }
 
@@ -39,6 +39,7 @@ pub fn option_flags(wanted: fn(&OptionInfo) -> bool) -> impl Iterator<Item = Arg
     let options = move || OptionInfo::all().iter().filter(move |option| wanted(option));
     options().map(move |option| {
         let flag = flag(option.name(), option.form(), option.help());
+        let flag = if option.is_repeated() { flag.action(ArgAction::Append) } else { flag };
         if option.is_switch() { flag.num_args(0..=1).require_equals(true).default_missing_value("true") } else { flag }
             .conflicts_with_all(options().filter(|other| option.excludes(other)).map(OptionInfo::name))
             .help_heading(if option.affects_camera() { "View" } else { "Look" })
@@ -91,7 +92,7 @@ pub fn default_output(matches: &ArgMatches, extension: &str) -> PathBuf {
 pub fn options(matches: &ArgMatches) -> Result<Options, Failure> {
     let mut options = Options::new();
     for option in OptionInfo::all() {
-        if let Ok(Some(value)) = matches.try_get_one::<String>(option.name()) {
+        for value in matches.try_get_many::<String>(option.name()).into_iter().flatten().flatten() {
             options.set(option.name(), value)?;
         }
     }

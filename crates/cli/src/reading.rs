@@ -11,7 +11,7 @@ use crate::Failure;
 use crate::arguments::{self, flag, is_stream, path_flag};
 use crate::console::Console;
 
-pub fn flags() -> [Arg; 9] {
+pub fn flags() -> [Arg; 11] {
     let folder = |name, help| path_flag(name, "DIR", help).value_hint(ValueHint::DirPath);
     let strict = "Make a missing texture or material, or a damaged part, an error";
     let axis = PossibleValuesParser::new(["y", "z", "auto"]).map(|name| match &*name.to_ascii_lowercase() {
@@ -19,7 +19,7 @@ pub fn flags() -> [Arg; 9] {
         "z" => UpAxis::Z,
         _ => UpAxis::Auto,
     });
-    let up = "The axis that is up in the model. Default: what the file says, z for 3MF, else y; auto adds z for STL.";
+    let up = "The axis that is up in the model. Default: what the file says, z for 3MF and URDF, else y; auto adds z for STL.";
     let angle = |text: &str| {
         text.parse().ok().filter(|angle: &f64| (0.0..=180.0).contains(angle)).ok_or("expected 0 to 180 degrees")
     };
@@ -31,6 +31,17 @@ pub fn flags() -> [Arg; 9] {
         flag("entry", "NAME", "The model in an archive that holds several. Default: the likeliest, with a warning."),
         flag("plate", "N|all", "One of the plates of a slicer's project, from 1, or all of them. Default: 1.")
             .value_parser(|text: &str| text.parse::<Plate>().or(Err("expected a number from 1, or all"))),
+        flag("package", "NAME=DIR", "The folder of a robot's package; may be repeated. Default: searched for upward.")
+            .action(ArgAction::Append),
+        Arg::new("normalize")
+            .long("normalize")
+            .help("Centre the model on the origin, and scale its longest side to 1")
+            .value_parser(clap::value_parser!(bool))
+            .value_name("true|false")
+            .hide_possible_values(true)
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("true"),
         Arg::new("strict").long("strict").action(ArgAction::SetTrue).help(strict),
         folder("root", "Read nothing outside this folder, not even through a symbolic link"),
         flag("limit", "NAME=N", "Change a limit on what a file may ask for, such as geometry_bytes. May be repeated.")
@@ -77,6 +88,13 @@ impl<'a> Reader<'a> {
         if let Some(&plate) = matches.get_one::<Plate>("plate") {
             reading = reading.plate(plate);
         }
+        for package in matches.get_many::<String>("package").into_iter().flatten() {
+            let expected =
+                || format!("`package` cannot be {package:?}: expected a name and a folder, such as arm=src/arm");
+            let (name, folder) = package.split_once('=').ok_or_else(expected)?;
+            reading = reading.package(name, folder);
+        }
+        reading = reading.normalize(matches.get_one("normalize") == Some(&true));
         if let Some(folder) = arguments::path(matches, "root") {
             reading = reading.root(folder);
         }

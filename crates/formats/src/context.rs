@@ -44,14 +44,30 @@ impl<'a> Context<'a> {
 
     /// Finds a file that the model names.
     pub fn locate(&self, name: &[u8]) -> Result<PathBuf> {
-        let folder = self.file.map_or(self.options.base_folder.as_deref(), Path::parent);
-        let refusal = "a model given as bytes reads no file unless it is given a base folder";
-        self.locate_in(folder.ok_or_else(|| LoadError::new(LoadErrorKind::Forbidden, refusal))?, name)
+        self.locate_in(self.folder()?, name)
     }
 
-    /// The same for a name in a file that lies in `folder`.
+    /// The folder that the model's names start from.
+    pub fn folder(&self) -> Result<&Path> {
+        let folder = self.file.map_or(self.options.base_folder.as_deref(), Path::parent);
+        let refusal = "a model given as bytes reads no file unless it is given a base folder";
+        folder.ok_or_else(|| LoadError::new(LoadErrorKind::Forbidden, refusal))
+    }
+
+    /// Like [`locate`](Self::locate), for a name in a file that lies in `folder`.
     pub fn locate_in(&self, folder: &Path, name: &[u8]) -> Result<PathBuf> {
         files::locate(folder, name, self.options, &self.listings).inspect(|path| self.depend_on(path))
+    }
+
+    /// The file at the end of these steps from `folder`. No other place is tried.
+    pub fn follow(&self, folder: &Path, steps: &[&str]) -> Result<PathBuf> {
+        files::follow(folder, steps, self.options, &self.listings).inspect(|path| self.depend_on(path))
+    }
+
+    /// Passes on the warnings and the files of a model that this one places.
+    pub fn adopt(&self, model: &crate::Loaded) -> Result<()> {
+        model.files.iter().for_each(|file| self.depend_on(file));
+        model.warnings.iter().try_for_each(|warning| self.warn(warning.kind(), warning.cause().clone()))
     }
 
     /// Records a file for [`Loaded::files`](crate::Loaded::files).

@@ -232,6 +232,10 @@ impl Warning {
         self.cause.message()
     }
 
+    pub(crate) fn cause(&self) -> &LoadError {
+        &self.cause
+    }
+
     pub(crate) fn new(kind: WarningKind, cause: LoadError) -> Self {
         Self { kind, cause }
     }

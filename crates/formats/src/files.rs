@@ -68,6 +68,18 @@ pub(crate) fn locate(folder: &Path, name: &[u8], options: &LoadOptions, listings
     try_paths(spellings(), |steps| walk(folder, steps, root.as_deref(), listings))
 }
 
+/// Follows `steps` from `folder`, under the rules of [`locate`].
+pub(crate) fn follow(folder: &Path, steps: &[&str], options: &LoadOptions, listings: &Listings) -> Result<PathBuf> {
+    #[cfg(feature = "archive")]
+    if let Some(archive) = options.archive() {
+        return archive.find(folder, steps);
+    }
+    let (root, folder) = (root(options)?, if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
+    // Listing a folder outside the root would tell what it holds.
+    root.iter().try_for_each(|root| confine(folder, root).map(drop))?;
+    walk(folder, steps, root.as_deref(), listings)
+}
+
 /// Hands `follow` each relative path that a name may stand for, until one leads to a file.
 fn try_paths(spellings: impl Iterator<Item = String>, follow: impl Fn(&[&str]) -> Result<PathBuf>) -> Result<PathBuf> {
     const MOST_TAILS: usize = 4;

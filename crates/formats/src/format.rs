@@ -31,6 +31,8 @@ pub enum Format {
     Collada,
     /// The Object File Format, OFF.
     Off,
+    /// ROS's Unified Robot Description Format, with its meshes.
+    Urdf,
     /// Zscale's own scene file, in TOML.
     Scene,
     /// ZIP, tar or gzip. What is loaded from one has the format of the model in it.
@@ -54,6 +56,7 @@ impl Format {
             "off" => Some(Self::Off),
             "fbx" => Some(Self::Fbx),
             "usd" | "usda" | "usdc" | "usdz" => Some(Self::Usd),
+            "urdf" => Some(Self::Urdf),
             "toml" => Some(Self::Scene),
             "zip" | "kmz" | "zae" | "tar" | "tgz" => Some(Self::Archive),
             "gz" => Self::before_gz(path.as_ref()).filter(|&inner| inner != Self::Scene).map(|_| Self::Archive),
@@ -79,6 +82,7 @@ impl fmt::Display for Format {
             Self::ThreeMf => "3MF",
             Self::Collada => "COLLADA",
             Self::Off => "OFF",
+            Self::Urdf => "URDF",
             Self::Scene => "scene",
             Self::Archive => "archive",
             Self::Fbx => "FBX",
@@ -174,7 +178,8 @@ fn by_signature(head: &[u8], named: Option<Format>) -> Option<Format> {
         ([b'{', ..], _) => Some(Format::Gltf),
         (b"solid", _) => Some(Format::Stl),
         ([b'<', ..], _) if memchr::memmem::find(&text, b"<collada").is_some() => Some(Format::Collada),
-        ([b'<', b'?', ..], _) if named == Some(Format::Collada) => named,
+        ([b'<', ..], _) if memchr::memmem::find(&text, b"<robot").is_some() => Some(Format::Urdf),
+        ([b'<', b'?', ..], _) if matches!(named, Some(Format::Collada | Format::Urdf)) => named,
         #[cfg(feature = "off")]
         _ if statements
             .clone()

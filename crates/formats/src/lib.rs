@@ -8,6 +8,8 @@
         feature = "stl",
         feature = "ply",
         feature = "threemf",
+        feature = "collada",
+        feature = "urdf",
         feature = "archive",
         feature = "fbx",
         feature = "usd",
@@ -44,6 +46,7 @@ mod likeness;
 mod listings;
 mod load;
 mod mesh;
+mod normalize;
 #[cfg(feature = "obj")]
 mod obj;
 #[cfg(feature = "off")]
@@ -66,8 +69,12 @@ mod text;
 #[cfg(feature = "threemf")]
 mod threemf;
 mod unread;
+#[cfg(feature = "urdf")]
+mod urdf;
 #[cfg(feature = "usd")]
 mod usd;
+#[cfg(any(feature = "collada", feature = "urdf"))]
+mod xml;
 
 pub use error::{LoadError, LoadErrorKind, Place, Warning, WarningKind};
 pub use format::Format;

@@ -104,8 +104,11 @@ fn read_and_check(source: Source<'_>, context: Context<'_>) -> Result<Loaded> {
     let mut loaded = read(format, &source, &context).map_err(|error| context.blame(error))?;
     check_placements(&loaded.scene, &context.options.limits).map_err(|error| context.blame(error))?;
     let is_for_printing = format == Format::ThreeMf || format == Format::Stl && context.options.up_axis.is_some();
-    if context.options.stated_axis().map_or(is_for_printing, |axis| axis == UpAxis::Z) {
+    if context.options.stated_axis().map_or(is_for_printing || format == Format::Urdf, |axis| axis == UpAxis::Z) {
         stand_up(&mut loaded.scene);
+    }
+    if context.options.normalize {
+        crate::normalize::normalize(&mut loaded.scene);
     }
     (loaded.warnings, loaded.files) = context.into_warnings_and_files();
     Ok(loaded)
@@ -144,6 +147,8 @@ fn read(format: Format, source: &Source<'_>, context: &Context<'_>) -> Result<Lo
         Format::Collada => Ok(Loaded::new(format, crate::collada::read(source, context)?)),
         #[cfg(feature = "off")]
         Format::Off => Ok(Loaded::new(format, crate::off::read(source, context)?)),
+        #[cfg(feature = "urdf")]
+        Format::Urdf => Ok(Loaded::new(format, crate::urdf::read(source, context)?)),
         #[allow(unreachable_patterns, reason = "reachable when a format's feature is off")]
         _ => Err(LoadError::unread_format(format!("this build does not read {format} files"))),
     }

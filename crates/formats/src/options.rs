@@ -1,5 +1,6 @@
 //! What a caller decides about a load.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use zscale_scene::Choice;
@@ -105,6 +106,10 @@ pub struct LoadOptions {
     #[cfg(feature = "archive")]
     pub(crate) nesting: Option<crate::archive::Nesting>,
     pub(crate) plate: Option<Plate>,
+    pub(crate) packages: BTreeMap<String, PathBuf>,
+    pub(crate) normalize: bool,
+    /// Whether a robot names the model as a mesh, which then may not be a robot itself.
+    pub(crate) is_robot_part: bool,
 }
 
 impl LoadOptions {
@@ -143,7 +148,7 @@ impl LoadOptions {
         Self { crease_angle: Some(degrees), ..self }
     }
 
-    /// Says which axis is up in the file. The default is what the file says, or else Z for 3MF and Y for the rest.
+    /// Says which axis is up in the file. The default is what the file says, or else Z for 3MF and URDF and Y for the rest.
     #[must_use]
     pub fn up_axis(self, axis: UpAxis) -> Self {
         Self { up_axis: Some(axis), ..self }
@@ -176,6 +181,20 @@ impl LoadOptions {
     #[must_use]
     pub fn plate(self, plate: impl Into<Plate>) -> Self {
         Self { plate: Some(plate.into()), ..self }
+    }
+
+    /// Gives the folder of one ROS package, for a robot's `package://` paths. By default it is searched for upward.
+    #[must_use]
+    pub fn package(mut self, name: impl Into<String>, folder: impl Into<PathBuf>) -> Self {
+        self.packages.insert(name.into(), folder.into());
+        self
+    }
+
+    /// Scales and moves the model so that the box around its vertices has its middle at the origin and a longest side
+    /// of 1.
+    #[must_use]
+    pub fn normalize(self, normalize: bool) -> Self {
+        Self { normalize, ..self }
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

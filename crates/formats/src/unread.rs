@@ -76,7 +76,7 @@ const FORMATS: &[Unread] = &[
     Unread("a MagicaVoxel", &["vox"], &[Starts(b"vox ")], "export OBJ or PLY from MagicaVoxel"),
     Unread("a bare Draco", &["drc"], &[Starts(b"draco")], "convert it with `draco_decoder -i FILE -o model.ply`"),
     Unread("a VTK", &["vtk", "vtp", "vtu"], &[Starts(b"# vtk datafile"), Root(b"<vtkfile")], PARAVIEW),
-    Unread("a URDF", &["urdf"], &[Root(b"<robot")], "render the meshes that it names, or place them in a scene file"),
+    Unread("a xacro", &["xacro"], &[], "expand it with `xacro FILE > robot.urdf` (from ROS, or `pip install xacro`)"),
     Unread("a LAS or LAZ", &["las", "laz"], &[Starts(b"lasf")], CLOUD),
     Unread("a PCD", &["pcd"], &[Starts(b"# .pcd")], "convert it with `pcl_pcd2ply FILE model.ply`"),
     Unread("an E57", &["e57"], &[Starts(b"astm-e57")], CLOUD),

@@ -6,6 +6,7 @@
 #![cfg(feature = "extension")]
 
 mod array;
+mod batch;
 mod crew;
 mod error;
 mod files;
@@ -18,6 +19,7 @@ mod objects;
 mod options;
 mod pick;
 mod render;
+mod robot;
 mod scene;
 
 #[global_allocator]
@@ -28,6 +30,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         array::Array,
+        batch::{render_batch, sphere_poses},
         files::{check_golden, encode_exr, encode_jpeg, encode_png, encode_webp, save_depth, write_file},
         fork::{after_fork_in_child, after_fork_in_parent, before_fork},
         load::{check_source, load, load_panorama, load_picture},
@@ -37,6 +40,7 @@ mod _native {
         options::{Options, Panorama, option_table},
         pick::pick,
         render::{render, render_source},
+        robot::{joints, set_joints, set_named_joints},
         scene::Scene,
     };
 

@@ -32,6 +32,8 @@ pub struct Source {
     entry: Option<String>,
     plate: Option<String>,
     limits: Vec<(String, u64)>,
+    packages: Vec<(String, PathBuf)>,
+    normalize: bool,
 }
 
 impl Source {
@@ -48,6 +50,10 @@ impl Source {
 
     pub fn options(&self) -> PyResult<LoadOptions> {
         let mut options = LoadOptions::new().strict(self.strict).limits(limits(&self.limits)?);
+        options = options.normalize(self.normalize);
+        for (name, folder) in &self.packages {
+            options = options.package(name, folder);
+        }
         if let Some(folder) = &self.root {
             options = options.root(folder);
         }

@@ -55,5 +55,5 @@ pub use source::{
     Attributes, Cull, FlatColumn, Layout, MAX_VARYINGS, Opacity, Patch, Purpose, Role, ShaderId, Shape, Source,
     Surface, VertexColumn,
 };
-pub use threads::{Bands, Jobs, in_parallel};
+pub use threads::{Bands, Jobs, alone, in_parallel};
 pub use tile::{Tile, TileTimes};

@@ -1,5 +1,6 @@
 //! Sharing jobs, and one output buffer, among threads.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -24,13 +25,29 @@ impl Iterator for &Jobs {
     }
 }
 
+thread_local! {
+    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs work whose jobs all stay on this thread, for when the pool's other threads have frames of their own.
+pub fn alone<T>(work: impl FnOnce() -> T) -> T {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_ALONE.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_ALONE.replace(true));
+    work()
+}
+
 /// Has workers share `count` jobs on the current rayon pool. A lone worker or job stays on this thread.
 ///
 /// Returns the time taken if there were several jobs, and zero if the work was serial by nature.
 pub fn in_parallel<W: Send>(workers: &mut [W], count: usize, work: impl Fn(&mut W, &Jobs) + Sync) -> Duration {
     let start = Instant::now();
     let (jobs, needed) = (Jobs { next: AtomicUsize::new(0), count }, count.min(workers.len()));
-    match &mut workers[..needed] {
+    match &mut workers[..if IS_ALONE.get() { needed.min(1) } else { needed }] {
         [] => {}
         [worker] => work(worker, &jobs),
         workers => workers.par_iter_mut().with_max_len(1).for_each(|worker| work(worker, &jobs)),

@@ -6,6 +6,7 @@ pub mod material;
 pub mod motion;
 mod node;
 mod options;
+mod robot;
 mod scene;
 mod slots;
 mod tree;
@@ -21,5 +22,6 @@ pub use options::{
     Antialiasing, Background, CameraChoice, Environment, NormalSpace, OptionError, OptionInfo, OptionValues, Options,
     Style, Tonemap, hex_color, nearest_name, option_values, suggestion, without_pose,
 };
+pub use robot::{JointError, Linkage, RobotJoint, add_joint};
 pub use scene::{Scene, nth_node, placements, shown_nodes, visibility};
 pub use slots::{MaterialId, MeshId, NodeId};

@@ -13,7 +13,7 @@ use zscale_texture::{Image, shared_rgba8};
 use crate::Error;
 
 /// The last picture that was read and the last that was scaled, so that frames after the first do neither.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct LastBackground {
     file: Option<(PathBuf, Image)>,
     scaled: Option<(Background, Scenery)>,

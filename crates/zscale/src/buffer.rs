@@ -122,6 +122,44 @@ impl<'a> Buffer<'a> {
         Self { linear: Some(linear), ..self }
     }
 
+    /// One buffer for each of `count` pictures, at least one, that lie one below another.
+    pub(crate) fn split(self, size: [u32; 2], count: usize) -> Result<Vec<Self>, BufferError> {
+        type Pieces<'a, T> = Option<std::slice::ChunksMut<'a, T>>;
+        fn pieces<'a, T>(
+            name: &'static str,
+            values: Option<&'a mut [T]>,
+            each: usize,
+            all: usize,
+        ) -> Result<Pieces<'a, T>, BufferError> {
+            values.map(|values| Ok(prefix(name, values, all)?.chunks_mut(each))).transpose()
+        }
+        let [width, height] = size.map(|side| side as usize);
+        let (row, stride) = (width * 4, self.stride.unwrap_or(width * 4));
+        if stride < row {
+            return Err(BufferError::Stride { stride, row });
+        }
+        let (pixels, all) = (width * height, (width * height).saturating_mul(count));
+        let bytes = stride.saturating_mul(height.saturating_mul(count) - 1).saturating_add(row);
+        let mut color = pieces("colour", self.color, stride.saturating_mul(height), bytes)?;
+        let mut raw_depth = pieces("depth", self.raw_depth, pixels, all)?;
+        let mut linear = pieces("linear colour", self.linear, pixels, all)?;
+        let labels = Label::ALL.iter().zip(self.labels).map(|(label, bits)| {
+            pieces(label.name(), bits, pixels * label.channels(), all.saturating_mul(label.channels()))
+        });
+        let mut labels = labels.collect::<Result<Vec<_>, _>>()?;
+        let next = |_| Self {
+            color: color.as_mut().and_then(Iterator::next),
+            raw_depth: raw_depth.as_mut().and_then(Iterator::next),
+            labels: std::array::from_fn(|label| labels[label].as_mut()?.next()),
+            linear: linear.as_mut().and_then(Iterator::next),
+            bgra: self.bgra,
+            stride: self.stride,
+            objects: self.objects,
+            flow_to: self.flow_to,
+        };
+        Ok((0..count).map(next).collect())
+    }
+
     /// The same slices, for a while.
     pub(crate) fn reborrow(&mut self) -> Buffer<'_> {
         Buffer {

@@ -30,6 +30,12 @@ pub enum Error {
     /// A material has no such property, or it cannot have that value.
     #[error(transparent)]
     Material(#[from] crate::MaterialError),
+    /// A robot's joints cannot be set.
+    #[error(transparent)]
+    Joint(#[from] crate::JointError),
+    /// A batch cannot be drawn.
+    #[error(transparent)]
+    Batch(#[from] crate::BatchError),
     /// A sequence is too long.
     #[error("{seconds} seconds at {fps} frames a second exceed the {MOST_FRAMES} frames of a sequence; set `duration`")]
     #[non_exhaustive]

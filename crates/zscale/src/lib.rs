@@ -51,7 +51,7 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `gltf`, `obj`, `stl`, `ply`, `threemf`, `collada`, `off`, `usd` | A model format |
+//! | `gltf`, `obj`, `stl`, `ply`, `threemf`, `collada`, `off`, `usd`, `urdf` | A model format |
 //! | `fbx` | FBX, which takes a C compiler to build |
 //! | `archive` | Models in ZIP, tar and gzip archives |
 //! | `scene-file` | TOML scene files |
@@ -68,6 +68,7 @@
 //! own use of the same glam version too.
 
 mod background;
+mod batch;
 mod buffer;
 mod camera;
 mod error;
@@ -87,6 +88,7 @@ mod report;
 mod save;
 mod save_data;
 mod sequence;
+mod sphere;
 mod surround;
 #[cfg(feature = "png")]
 mod viewable;
@@ -110,10 +112,12 @@ pub use zscale_scene::{
     Tonemap,
 };
 pub use zscale_scene::{Animation, Choice, EditError, MotionError, Variant};
+pub use zscale_scene::{JointError, RobotJoint};
 pub use zscale_scene::{MaterialError, MaterialProperty, MaterialValue, PropertyKind};
 pub use zscale_simd::SimdLevel;
 pub use zscale_texture::{Filter, Image, ImageError, Panorama, Sampler, Wrap};
 
+pub use crate::batch::{Batch, BatchError};
 pub use crate::buffer::{Buffer, BufferError};
 pub use crate::camera::{Camera, CameraError};
 pub use crate::error::Error;
@@ -133,6 +137,7 @@ pub use crate::save::write_png;
 pub use crate::save::write_webp;
 pub use crate::save_data::save_depth;
 pub use crate::sequence::Sequence;
+pub use crate::sphere::sphere_poses;
 pub use crate::warning::RenderWarning;
 
 /// Loads a model or a scene file, with the files that it names. The content decides the format.

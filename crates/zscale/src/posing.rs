@@ -7,12 +7,16 @@ use zscale_scene::{NodeId, Options, Scene, option_values, visibility};
 
 use crate::Error;
 
-/// The scene at the options' `time`, `animation` and `variant`. With none of them, nothing is copied.
+/// The scene at the options' `time`, `animation`, `variant` and `joint`. With none of them, nothing is copied.
 pub(crate) fn posed<'a>(scene: &'a Scene, options: &Options) -> Result<Cow<'a, Scene>, Error> {
     options.check()?;
     let (options, mut scene) = (option_values(options), Cow::Borrowed(scene));
     if let Some(variant) = &options.variant {
         scene.to_mut().set_variant(variant.clone())?;
+    }
+    if let Some(joints) = &options.joints {
+        scene.to_mut().set_named_joints(joints)?;
+        scene.to_mut().deform();
     }
     if options.animation.is_some() || options.time.is_some() && !scene.animations().is_empty() {
         pose_scene(scene.to_mut(), options.animation.as_ref(), options.time.unwrap_or(0.0))?;

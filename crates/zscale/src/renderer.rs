@@ -43,9 +43,11 @@ pub struct Renderer {
     inner: zscale_render::Renderer,
     passes: zscale_pipeline::Executor,
     simd: SimdLevel,
-    pool: Option<ThreadPool>,
-    panorama: LastPanorama,
-    monitor: Monitor,
+    pub(crate) pool: Option<ThreadPool>,
+    pub(crate) panorama: LastPanorama,
+    pub(crate) monitor: Monitor,
+    /// For batches: one for each thread.
+    pub(crate) lanes: Vec<Renderer>,
 }
 
 impl Renderer {
@@ -60,6 +62,7 @@ impl Renderer {
             pool: None,
             panorama: LastPanorama::default(),
             monitor: Monitor::new(),
+            lanes: Vec::new(),
         }
     }
 

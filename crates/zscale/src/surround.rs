@@ -13,7 +13,7 @@ use crate::Error;
 use crate::background::LastBackground;
 
 /// The last panorama that was read from a file, so that frames after the first neither read nor filter it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct LastPanorama {
     file: Option<(PathBuf, Panorama)>,
     /// What is kept of a picture that stands in the panorama's place behind the scene.

@@ -3,6 +3,7 @@
 #![allow(unsafe_code, reason = "these functions take raw pointers")]
 
 mod arrays;
+mod batches;
 mod boundary;
 mod buffers;
 mod calls;

@@ -75,7 +75,17 @@ fn every_null_argument_is_an_error() {
     let objects = zscale_buffers { find_objects: 1, ..initial(zscale_buffers_init) };
     outcome(c!(zscale_render(Some(&mut finder), Some(&file), Some(&options(&[("size", "4x4")])), &objects))).unwrap();
 
+    let (mut arm, mut name) = (crate::batches::arm(), [0; 8]);
+    let batch = zscale_batch { count: 1, ..initial(zscale_batch_init) };
+
     let tested = sweep! {
+        zscale_scene_joint_count([Some(&arm)], [out()]);
+        zscale_scene_joint_name([Some(&arm)], 0, [name.as_mut_ptr()], 8, [out()]);
+        zscale_scene_joint_limits([Some(&arm)], 0, [room::<[f64; 2]>().cast()]);
+        zscale_scene_set_joint([Some(&mut arm)], [c"grip".as_ptr()], 0.0);
+        zscale_scene_set_joints([Some(&mut arm)], [numbers.as_ptr()], 2);
+        zscale_batch_init([room()], (size_of::<zscale_batch>()));
+        zscale_render_batch([Some(&mut drawer)], [Some(&arm)], [Some(&tiny)], [&raw const batch], [&raw const buffers]);
         zscale_scene_parent([Some(&spare)], 1, [out()]);
         zscale_scene_set_parent([Some(&mut spare)], 1, ZSCALE_NONE);
         zscale_scene_children([Some(&spare)], 1, [ids.as_mut_ptr()], 1, [out()]);

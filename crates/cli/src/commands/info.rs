@@ -45,7 +45,7 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
     console.text(&lines.join("\n"))
 }
 
-fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 8] {
+fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 9] {
     let scene = &loaded.scene;
     let nodes = || scene.nodes().iter().enumerate();
     [
@@ -57,6 +57,7 @@ fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 8] {
             "animations",
             scene.animations().iter().map(|it| json!({ "name": it.name(), "duration": it.duration() })).collect(),
         ),
+        ("joints", scene.joints().iter().map(joint).collect()),
         ("variants", scene.variants().iter().map(|variant| json!({ "name": variant.name() })).collect()),
         ("scenes", loaded.scenes.iter().map(|name| json!({ "name": name })).collect()),
         ("extensions", loaded.extensions.iter().map(|name| json!(name)).collect()),
@@ -99,6 +100,11 @@ fn material(material: &Material) -> Value {
         "unlit": material.unlit,
         "maps": maps.collect::<Vec<_>>(),
     })
+}
+
+/// JSON has no infinity, so a limit that is absent is null.
+fn joint(joint: &zscale::RobotJoint) -> Value {
+    json!({ "name": joint.name(), "node": joint.node().index(), "slides": joint.slides(), "limits": joint.limits() })
 }
 
 fn camera((index, node): (usize, &Node)) -> Option<Value> {

@@ -3,6 +3,7 @@
 mod animate;
 mod bench;
 mod completions;
+mod dataset;
 mod depth;
 mod diff;
 mod info;
@@ -19,9 +20,10 @@ use crate::console::Console;
 /// How a command describes itself, and how it runs.
 pub type Entry = (fn() -> Command, fn(&ArgMatches, &mut Console<'_>) -> Result<(), Failure>);
 
-pub const COMMANDS: [Entry; 10] = [
+pub const COMMANDS: [Entry; 11] = [
     (render::describe, render::run),
     (animate::describe, animate::run),
+    (dataset::describe, dataset::run),
     (test::describe, test::run),
     (diff::describe, diff::run),
     (bench::describe, bench::run),

@@ -10,8 +10,17 @@ use crate::listings::folded;
 use crate::{Format, LoadError, LoadErrorKind};
 
 /// Those that keep the most of a model's look come first. Formats that are not listed follow.
-const PREFERRED: [&[&str]; 8] =
-    [&["toml"], &["glb", "gltf"], &["fbx"], &["usdz", "usd", "usda", "usdc"], &["dae"], &["obj"], &["3mf"], &["ply"]];
+const PREFERRED: [&[&str]; 9] = [
+    &["toml"],
+    &["urdf"],
+    &["glb", "gltf"],
+    &["fbx"],
+    &["usdz", "usd", "usda", "usdc"],
+    &["dae"],
+    &["obj"],
+    &["3mf"],
+    &["ply"],
+];
 
 /// What comes with models, and is never one.
 const COMPANIONS: [&str; 24] = [
@@ -49,8 +58,12 @@ pub(super) fn choose(entries: &[Entry], context: &Context<'_>) -> Result<Chosen>
             LoadError::unsupported(format!("the archive holds no model; its files are {}", list(entries.iter())))
         });
     };
-    // An archive beside a model most often holds its textures.
-    let others = Vec::from_iter(others.iter().filter(|it| is_archive(&likeliest.name) || !is_archive(&it.name)));
+    // An archive beside a model most often holds its textures, and the models beside a robot are its parts.
+    let is_rival = |name: &str| match &*extension(&likeliest.name) {
+        "urdf" => extension(name) == "urdf",
+        _ => is_archive(&likeliest.name) || !is_archive(name),
+    };
+    let others = Vec::from_iter(others.iter().filter(|it| is_rival(&it.name)));
     if !others.is_empty() {
         let (name, others) = (&likeliest.name, list(others.into_iter().copied()));
         context.ignore(format!("the archive holds several models: {name:?} is drawn; `entry` can choose {others}"))?;
@@ -70,7 +83,8 @@ fn models<'a>(entries: &'a [Entry], context: &Context<'_>) -> Vec<&'a Entry> {
     models.sort_by_cached_key(|&Entry { name, size, .. }| {
         let extension = extension(name);
         let rank = PREFERRED.iter().position(|group| group.contains(&&*extension)).unwrap_or(PREFERRED.len());
-        let is_namesake = own_stem == Some(stem(name));
+        // A robot's mesh may be named as the archive is.
+        let is_namesake = own_stem == Some(stem(name)) || extension == "urdf";
         (*size == 0, is_archive(name), !is_namesake, rank, name.matches('/').count(), Reverse(*size), name)
     });
     models.dedup_by_key(|entry| &entry.name);

@@ -14,9 +14,9 @@ use super::controllers::Morphs;
 use super::curves::{Curve, Passage};
 use super::nodes::Tree;
 use super::transforms::{self, Step};
-use super::xml::Element;
 use crate::error::Result;
 use crate::text::{self, quoted};
+use crate::xml::Element;
 
 /// How finely what does not run straight between keyframes is sampled.
 const SAMPLES_PER_SECOND: f64 = 60.0;

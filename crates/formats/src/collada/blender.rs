@@ -7,8 +7,8 @@ use zscale_scene::motion::Joint;
 use zscale_scene::{NodeId, Scene};
 
 use super::transforms::Step;
-use super::xml::Element;
 use super::{Author, File};
+use crate::xml::Element;
 
 /// A decomposed transform is written with its scale first and its location last, which is backwards.
 pub(super) fn reorder(steps: &mut [Step<'_>], file: &File<'_>) {

@@ -10,11 +10,11 @@ use zscale_scene::{NodeId, Part, Scene};
 use super::instances::{Instance, Shape};
 use super::nodes::Tree;
 use super::numbers::NONE;
-use super::xml::Element;
 use super::{File, blender, geometry, transforms};
 use crate::error::Result;
 use crate::mesh::gather;
 use crate::text::quoted;
+use crate::xml::Element;
 
 /// The most joints that one vertex follows. Those of least weight are dropped.
 const MOST_INFLUENCES: usize = 16;

@@ -1,9 +1,9 @@
 //! `<sampler>`: keyframes of one or more numbers, and the values between them.
 
 use super::sources::Table;
-use super::xml::Element;
 use crate::context::Context;
 use crate::error::Result;
+use crate::xml::Element;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Passage {

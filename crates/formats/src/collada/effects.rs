@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use zscale_scene::Material;
 use zscale_texture::Wrap;
 
-use super::xml::Element;
 use super::{Author, File};
 use crate::error::Result;
 use crate::surface::{self, GREY};
 use crate::text::quoted;
+use crate::xml::Element;
 
 #[derive(Clone)]
 pub(super) struct Effect<'a> {

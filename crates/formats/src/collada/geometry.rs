@@ -7,12 +7,12 @@ use zscale_geometry::{Mesh, Topology};
 
 use super::numbers::NONE;
 use super::primitives::Corners;
-use super::xml::Element;
 use crate::LoadError;
 use crate::context::Context;
 use crate::error::Result;
 use crate::mesh::{MeshData, compact, gather};
 use crate::surface;
+use crate::xml::Element;
 
 /// The most vertices at one position that a corner is compared with. Beyond it, a vertex may be stored twice.
 const MOST_COMPARED: usize = 12;

@@ -10,12 +10,12 @@ use super::controllers::{Controller, Morphs, Rigger};
 use super::geometry::{self, Request};
 use super::materials::{self, Look};
 use super::nodes::Tree;
-use super::xml::Element;
 use super::{File, blender, primitives};
 use crate::error::Result;
 use crate::mesh::recenter;
 use crate::options::within;
 use crate::surface::{self, GREY, WHITE};
+use crate::xml::Element;
 
 /// One geometry in one `<node>`.
 pub(super) struct Instance<'a> {

@@ -8,9 +8,9 @@ use zscale_texture::{Image, address, shared_rgba8};
 
 use super::File;
 use super::effects::{self, Effect, Texture};
-use super::xml::Element;
 use crate::error::Result;
 use crate::text::quoted;
+use crate::xml::Element;
 use crate::{WarningKind, files, images};
 
 pub(super) struct Look<'a> {

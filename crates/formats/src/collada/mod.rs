@@ -20,17 +20,16 @@ mod optics;
 mod primitives;
 mod sources;
 mod transforms;
-mod xml;
 
 use zscale_geometry::Transform;
 use zscale_scene::{Node, Scene};
 
 use self::nodes::Tree;
-use self::xml::{Document, Element};
 use crate::context::Context;
 use crate::error::Result;
 use crate::source::Source;
 use crate::text::{self, quoted};
+use crate::xml::{Document, Element};
 use crate::{LoadError, LoadErrorKind, WarningKind};
 
 /// What every step needs.

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use zscale_scene::{Node, NodeId, Scene};
 
-use super::xml::Element;
 use super::{File, transforms};
 use crate::error::Result;
 use crate::hierarchy::{self, Branch};
+use crate::xml::Element;
 
 /// Each `<node>` that is shown, and the nodes that it became: several, if it is instanced.
 pub(super) struct Tree<'a>(pub BTreeMap<Element<'a>, Vec<NodeId>>);

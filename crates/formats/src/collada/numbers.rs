@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::xml::Element;
 use crate::error::Result;
 use crate::text::{self, quoted};
+use crate::xml::Element;
 
 const BYTES_PER_TASK: usize = 256 << 10;
 
@@ -65,7 +65,7 @@ impl Number for u32 {
 
 impl Element<'_> {
     /// All the numbers in it.
-    pub fn list<T: Number>(self) -> Result<Vec<T>> {
+    pub(super) fn list<T: Number>(self) -> Result<Vec<T>> {
         let wrong = |word| self.error(format!("{} in <{}> is not {}", quoted(word), self.tag(), T::NOUN));
         let mut rest = self.content();
         if rest.len() <= BYTES_PER_TASK {
@@ -83,13 +83,13 @@ impl Element<'_> {
     }
 
     /// Its numbers, of which it must have exactly `N`, all finite.
-    pub fn numbers<const N: usize>(self) -> Result<[f64; N]> {
+    pub(super) fn numbers<const N: usize>(self) -> Result<[f64; N]> {
         let numbers = <[f64; N]>::try_from(self.list()?).ok().filter(|all| all.iter().all(|value| value.is_finite()));
         numbers.ok_or_else(|| self.error(format!("<{}> must hold {N} finite numbers", self.tag())))
     }
 
     /// The number in a child, if it has such a child and that is not empty.
-    pub fn number(self, tag: &'static str) -> Result<Option<f64>> {
+    pub(super) fn number(self, tag: &'static str) -> Result<Option<f64>> {
         let child = self.child(tag).filter(|child| !child.content().is_empty());
         Ok(child.map(Self::numbers).transpose()?.map(|[number]| number))
     }

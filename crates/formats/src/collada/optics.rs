@@ -7,10 +7,10 @@ use zscale_scene::{Lens, LensKind, Light, LightKind, Node, NodeId, Scene};
 
 use super::instances::add_below;
 use super::nodes::Tree;
-use super::xml::Element;
 use super::{Author, File};
 use crate::error::Result;
 use crate::options::within;
+use crate::xml::Element;
 
 /// A light whose strength may depend on where it stands.
 struct Lamp {

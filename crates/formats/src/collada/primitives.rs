@@ -4,9 +4,9 @@ use earcut::Earcut;
 use glam::Vec3;
 use zscale_geometry::Topology;
 
-use super::xml::Element;
 use crate::error::Result;
 use crate::mesh::{area_vector, triangulate, unstrip};
+use crate::xml::Element;
 
 pub(super) fn is_primitive(element: &Element<'_>) -> bool {
     let kinds = ["triangles", "polylist", "polygons", "tristrips", "trifans", "lines", "linestrips"];

@@ -1,9 +1,9 @@
 //! `<source>`: an array, and the accessor that cuts it into rows.
 
 use super::numbers::Number;
-use super::xml::Element;
 use crate::context::Context;
 use crate::error::Result;
+use crate::xml::Element;
 
 /// Numbers in rows of any width.
 pub(super) struct Table<T> {
@@ -14,18 +14,18 @@ pub(super) struct Table<T> {
 
 impl<'a> Element<'a> {
     /// The first `<input>` in it that has this semantic.
-    pub fn input(self, semantic: &str) -> Option<Self> {
+    pub(super) fn input(self, semantic: &str) -> Option<Self> {
         self.all("input").find(|input| input.get("semantic") == Some(semantic.as_bytes()))
     }
 
     /// The `<source>` of that input, which must be there.
-    pub fn source(self, semantic: &str) -> Result<Self> {
+    pub(super) fn source(self, semantic: &str) -> Result<Self> {
         let absent = || self.error(format!("<{}> has no {semantic} input", self.tag()));
         self.input(semantic).ok_or_else(absent)?.follow("source", "source")
     }
 
     /// The rows of a source. An array that ends early gives fewer than the accessor counts.
-    pub fn table<T: Number>(self, context: &Context<'_>) -> Result<Table<T>> {
+    pub(super) fn table<T: Number>(self, context: &Context<'_>) -> Result<Table<T>> {
         let accessor = self.child("technique_common").and_then(|common| common.child("accessor"));
         let own = self.child("float_array").or(self.child("int_array"));
         let array = own.map_or_else(|| accessor.unwrap_or(self).follow("source", "float_array"), Ok)?;
@@ -49,7 +49,7 @@ impl<'a> Element<'a> {
     }
 
     /// The rows of a source, each cut or made up to the length of `filler`.
-    pub fn rows<T: Number, const N: usize>(self, filler: [T; N], context: &Context<'_>) -> Result<Vec<[T; N]>> {
+    pub(super) fn rows<T: Number, const N: usize>(self, filler: [T; N], context: &Context<'_>) -> Result<Vec<[T; N]>> {
         let Table { values, width } = self.table(context)?;
         context.spend_on_geometry((values.len() / width * N.saturating_sub(width) * size_of::<T>()) as u64)?;
         let fitted = |row: &[T]| std::array::from_fn(|column| *row.get(column).unwrap_or(&filler[column]));
@@ -57,7 +57,7 @@ impl<'a> Element<'a> {
     }
 
     /// The words of a source that holds names.
-    pub fn names(self) -> impl Iterator<Item = &'a [u8]> {
+    pub(super) fn names(self) -> impl Iterator<Item = &'a [u8]> {
         let array = self.children().find(|it| matches!(it.tag(), "Name_array" | "IDREF_array" | "SIDREF_array"));
         array.map_or(&[][..], Self::content).split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
     }

@@ -3,9 +3,9 @@
 use glam::DVec3;
 use zscale_geometry::Transform;
 
-use super::xml::Element;
 use super::{File, blender};
 use crate::error::Result;
+use crate::xml::Element;
 
 #[derive(Clone, Copy)]
 pub(super) struct Step<'a> {

@@ -123,6 +123,10 @@ fn options(root: &Table<'_>) -> Result<Options> {
     let mut given: Vec<&OptionInfo> = Vec::new();
     for value in root.values() {
         let Ok(option) = OptionInfo::find(&value.key.to_ascii_lowercase()) else { continue };
+        if option.is_repeated() && value.as_table().is_some() {
+            options = options.joints(models::joints(value)?);
+            continue;
+        }
         if value.as_table().is_some() {
             let advice = "write options such as `eye`, `target` and `fov` at the top, before the first table";
             return Err(value.error(format!("`{}` is not a table: {advice}", value.key)));

@@ -19,8 +19,10 @@ use crate::{LoadError, LoadOptions, Loaded, Plate, UpAxis};
 #[derive(Default)]
 pub(super) struct Models(BTreeMap<Reading, Scene>);
 
-/// A path, the axis that is up, the bits of the crease angle, the scene, the entry and the plate.
-type Reading = (PathBuf, Option<u8>, Option<u64>, Option<Choice>, Option<String>, Option<Plate>);
+/// A path, the axis that is up, the bits of the crease angle, the scene, the entry, the plate, the packages, and whether
+/// it is normalised.
+type Reading =
+    (PathBuf, Option<u8>, Option<u64>, Option<Choice>, Option<String>, Option<Plate>, BTreeMap<String, PathBuf>, bool);
 
 impl Models {
     pub fn place(
@@ -32,6 +34,7 @@ impl Models {
     ) -> Result<()> {
         table.allow(&[
             &["path", "entry", "up-axis", "crease-angle", "scene", "plate", "animation", "time", "variant"],
+            &["joint", "package", "normalize"],
             &PLACEMENT,
         ])?;
         let (placement, name) = (transform(table)?, table.name()?);
@@ -43,6 +46,8 @@ impl Models {
             up_axis,
             entry: table.read("entry", |value| value.string().map(str::to_owned))?,
             is_placed: true,
+            normalize: table.read("normalize", Value::boolean)?.unwrap_or(false),
+            packages: packages(table, context)?,
             scene: table.read("scene", choice)?,
             plate: table.read("plate", plate)?.or(context.options.plate),
             crease_angle: crease_angle.or(context.options.crease_angle),
@@ -52,8 +57,8 @@ impl Models {
         let value = table.require("path")?;
         let path = locate(value.string()?, context).map_err(|error| blame(value, &error))?;
         let (axis, angle) = (up_axis.map(|axis| axis as u8), crease_angle.map(f64::to_bits));
-        let model = match self.0.entry((path, axis, angle, options.scene.clone(), options.entry.clone(), options.plate))
-        {
+        let LoadOptions { scene, entry, plate, packages, normalize, .. } = options.clone();
+        let model = match self.0.entry((path, axis, angle, scene, entry, plate, packages, normalize)) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let model = read(&new.key().0, &options, materials, context).map_err(|error| blame(value, &error))?;
@@ -85,6 +90,25 @@ fn choice(value: Value<'_>) -> Result<Choice> {
     value.as_string().map_or_else(|| index().map_err(|_| value.expected("a name or an index")), |name| Ok(name.into()))
 }
 
+/// Those of the load, and then the model's own.
+fn packages(table: &Table<'_>, context: &Context<'_>) -> Result<BTreeMap<String, PathBuf>> {
+    let mut packages = context.options.packages.clone();
+    let Some(value) = table.get("package") else { return Ok(packages) };
+    for folder in
+        value.as_table().ok_or_else(|| value.expected("folders by name, such as { arm = \"../arm\" }"))?.values()
+    {
+        let path = locate(folder.string()?, context).map_err(|error| blame(folder, &error))?;
+        packages.insert(folder.key.to_owned(), path);
+    }
+    Ok(packages)
+}
+
+/// A table of values by name.
+pub(super) fn joints(value: Value<'_>) -> Result<Vec<(String, f64)>> {
+    let table = value.as_table().ok_or_else(|| value.expected("values by name, such as { elbow = 1.57 }"))?;
+    table.values().into_iter().map(|joint| Ok((joint.key.to_owned(), joint.number(ANY)?))).collect()
+}
+
 fn plate(value: Value<'_>) -> Result<Plate> {
     let number = || value.whole(1..=u32::MAX).ok().map(Plate::Number);
     value
@@ -106,6 +130,9 @@ fn posed(mut model: Scene, table: &Table<'_>, context: &Context<'_>) -> Result<S
     if let Some(value) = table.get("time") {
         model.set_time(value.number(ANY)?).map_err(|error| value.error(error.to_string()))?;
         motion_mut(&mut model).freeze();
+    }
+    if let Some(value) = table.get("joint") {
+        model.set_named_joints(&joints(value)?).map_err(|error| value.error(error.to_string()))?;
     }
     if let Some(value) = table.get("variant") {
         model.set_variant(choice(value)?).map_err(|error| value.error(error.to_string()))?;
@@ -135,17 +162,7 @@ fn read(path: &Path, options: &LoadOptions, materials: &mut Materials, context: 
 
 /// Passes on what was learnt about a model.
 fn adopt(model: Loaded, loaded: &mut Loaded, context: &Context<'_>) -> Result<Scene> {
-    for warning in &model.warnings {
-        let mut cause = LoadError::malformed(warning.message());
-        if let Some(place) = warning.place() {
-            cause = cause.at(place.clone());
-        }
-        if let Some(file) = warning.file() {
-            cause = cause.in_file(file);
-        }
-        context.warn(warning.kind(), cause)?;
-    }
-    model.files.iter().for_each(|file| context.depend_on(file));
+    context.adopt(&model)?;
     for extension in model.extensions {
         if !loaded.extensions.contains(&extension) {
             loaded.extensions.push(extension);

@@ -40,6 +40,8 @@ mod threemf;
 #[cfg(all(feature = "fbx", feature = "usd", feature = "jpeg"))]
 mod twins;
 mod unread;
+#[cfg(feature = "urdf")]
+mod urdf;
 #[cfg(feature = "usd")]
 mod usd;
 #[cfg(feature = "usd")]

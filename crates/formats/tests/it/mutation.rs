@@ -210,3 +210,13 @@ fn usd_text() {
 fn usd_binary() {
     survives_for(400, &crate::usd_untrusted::binary(&crate::usd::skinned()), &LoadOptions::new(), <[u8]>::to_vec);
 }
+
+#[test]
+#[cfg(feature = "urdf")]
+fn urdf() {
+    let folder = Folder::new("urdf-mutation");
+    folder.write("p/m.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    let robot =
+        crate::urdf::ARM.replace("<sphere radius=\"0.125\"/>", "<mesh filename='package://p/m.obj' scale='1 2 3'/>");
+    survives(robot.as_bytes(), &LoadOptions::new().base_folder(&folder.0).root(&folder.0), <[u8]>::to_vec);
+}

@@ -15,6 +15,7 @@ import os as _os
 from . import _native
 from ._batch import Job, JobReport, render_jobs
 from ._frame import Camera, Frame
+from ._joints import Joint
 from ._material import Material
 from ._mesh import Mesh
 from ._node import CameraNode, Light, Node
@@ -23,6 +24,7 @@ from ._options import Options, PictureOptions
 from ._scene import Pick, Scene, from_trimesh, load, render
 from ._source import LoadOptions
 from ._texture import Panorama, Texture
+from ._views import Frames, sphere_poses
 from ._warnings import LoadWarning, RenderWarning
 
 __all__ = [
@@ -30,8 +32,10 @@ __all__ = [
     "Camera",
     "CameraNode",
     "Frame",
+    "Frames",
     "Job",
     "JobReport",
+    "Joint",
     "Light",
     "LoadOptions",
     "LoadWarning",
@@ -51,6 +55,7 @@ __all__ = [
     "load",
     "render",
     "render_jobs",
+    "sphere_poses",
 ]
 
 __version__: str = _native.VERSION

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import json
 import math
@@ -13,9 +14,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from . import _native, _paths
+from . import _native, _nerf, _paths
 from ._contents import Contents
-from ._frame import PICTURES
+from ._frame import PICTURES, Frame
 from ._options import PICTURE_KEYWORDS, PictureOptions, check_names, request
 from ._paths import Path
 from ._scene import draw
@@ -39,6 +40,7 @@ class Job:
     output: The picture: .png, .jpg, .webp, or .exr for linear light.
     depth, raw_depth, normals, ids: .npy files for those arrays of the frame.
     camera_json: A .json file for the camera's size, intrinsics, extrinsics, pose, near and far.
+    transforms_json: A .json file that lists the picture and its camera for NeRF, with all other jobs that name it.
 
     The other keywords are those of `render`. Relative paths start at the folder that is current when the job is made.
     """
@@ -53,14 +55,16 @@ class Job:
         normals: Path | None = None,
         ids: Path | None = None,
         camera_json: Path | None = None,
+        transforms_json: Path | None = None,
         **options: Unpack[_JobOptions],
     ) -> None:
-        check_names(options, {*PICTURE_KEYWORDS, *LOAD_KEYWORDS, *_ARRAYS, "camera_json"})
+        check_names(options, {*PICTURE_KEYWORDS, *LOAD_KEYWORDS, *_ARRAYS, "camera_json", "transforms_json"})
         self._model = _paths.absolute(model)
         self._output = _output("output", output, *PICTURES)
         arrays = zip(_ARRAYS, (depth, raw_depth, normals, ids), strict=True)
         self._arrays = {name: _output(name, path, ".npy") for name, path in arrays if path is not None}
         self._camera = None if camera_json is None else _output("camera_json", camera_json, ".json")
+        self._transforms = None if transforms_json is None else _output("transforms_json", transforms_json, ".json")
 
         keywords: dict[str, Any] = dict(options)
         self._source = take_source(self._model, keywords)
@@ -91,9 +95,20 @@ class Job:
         except OSError:
             return False
 
-    def _run(self, contents: Contents, threads: int | None) -> list[str]:
-        """Returns the frame's warnings."""
+    def _earlier_entry(self, read: Callable[[str], dict[str, _nerf.Entry]]) -> _nerf.Entry | None:
+        return read(self._transforms).get(_nerf.file_path(self._output, self._transforms)) if self._transforms else None
+
+    def _entry(self, frame: Frame) -> _nerf.Entry | None:
+        return _nerf.entry(_nerf.file_path(self._output, self._transforms), frame._camera) if self._transforms else None
+
+    def _measure(self, contents: Contents, threads: int | None) -> _Outcome:
+        """For a job whose files are there, but which its `transforms_json` lacks."""
+        frame = draw(contents, self._request._replace(threads=self._request.threads or threads, outputs=[]))
+        return _Outcome("skipped", [], self._entry(frame))
+
+    def _run(self, contents: Contents, threads: int | None) -> _Outcome:
         frame = draw(contents, self._request._replace(threads=self._request.threads or threads))
+        entry = self._entry(frame)
         for path in self._paths():
             os.makedirs(os.path.dirname(path), exist_ok=True)
         for name, path in self._arrays.items():
@@ -106,7 +121,7 @@ class Job:
             _native.write_file(self._camera, json.dumps(camera).encode())
         # Last, so that a new picture means that its data is there too.
         frame.save(self._output)
-        return frame._warnings
+        return _Outcome("rendered", contents.warnings + frame._warnings, entry)
 
 
 def _output(name: str, path: Path, *extensions: str) -> str:
@@ -138,6 +153,7 @@ class JobReport:
 class _Outcome(NamedTuple):
     status: Literal["rendered", "skipped", "failed"]
     messages: list[str]
+    entry: _nerf.Entry | None = None
 
 
 def render_jobs(jobs: Iterable[Job], client: Client | None = None) -> JobReport:
@@ -152,8 +168,15 @@ def render_jobs(jobs: Iterable[Job], client: Client | None = None) -> JobReport:
     jobs = list(jobs)
     _check_outputs(jobs)
     outcomes: dict[Job, _Outcome] = {}
+    listed: dict[str, list[Job]] = {}
+    for job in jobs:
+        if job._transforms:
+            listed.setdefault(os.path.realpath(job._transforms), []).append(job)
     for group, own in _locally(jobs) if client is None else _on_cluster(jobs, client):
         outcomes.update(zip(group, own, strict=True))
+        for path in {os.path.realpath(job._transforms) for job in group if job._transforms}:
+            if all(job in outcomes for job in listed[path]):
+                _list_cameras(path, listed[path], outcomes)
 
     def messages(status: str) -> list[tuple[Job, str]]:
         return [(job, text) for job in jobs if outcomes[job].status == status for text in outcomes[job].messages]
@@ -166,11 +189,24 @@ def render_jobs(jobs: Iterable[Job], client: Client | None = None) -> JobReport:
     )
 
 
+def _list_cameras(path: str, jobs: list[Job], outcomes: dict[Job, _Outcome]) -> None:
+    """Writes a `transforms_json` whose jobs have all ended. If it cannot, they have failed."""
+    entries = [entry for job in jobs if (entry := outcomes[job].entry) is not None]
+    try:
+        if entries:
+            _nerf.write(path, entries)
+    except OSError as error:
+        outcomes.update({job: _Outcome("failed", [str(error)]) for job in jobs if outcomes[job].entry is not None})
+
+
 def _check_outputs(jobs: list[Job]) -> None:
     for job in jobs:
         if not isinstance(job, Job):
             raise TypeError(f"expected a zscale.Job, not {type(job).__name__}")
     taken = {os.path.normcase(os.path.realpath(model)): "a model" for model in {job.model for job in jobs}}
+    for path in {job._transforms for job in jobs if job._transforms}:
+        if taken.setdefault(os.path.normcase(os.path.realpath(path)), "a `transforms_json`") == "a model":
+            raise ValueError(f"the `transforms_json` {path!r} is also a model")
     for index, job in enumerate(jobs):
         for path in job._paths():
             real = os.path.normcase(os.path.realpath(path))
@@ -269,15 +305,18 @@ def _task_function() -> Callable[[bytes], list[_Outcome]]:
 def _render_group(jobs: list[Job], threads: int | None) -> list[_Outcome]:
     """The model is loaded when the first job needs it."""
     outcomes, contents, unloadable = [], None, None
+    read = functools.cache(_nerf.read)
     for job in jobs:
-        if job._is_finished():
-            outcomes.append(_Outcome("skipped", []))
+        is_finished = job._is_finished()
+        entry = job._earlier_entry(read) if is_finished else None
+        if is_finished and (entry or not job._transforms):
+            outcomes.append(_Outcome("skipped", [], entry))
         elif unloadable:
             outcomes.append(unloadable)
         else:
             try:
                 contents = contents or Contents(job._source, job._request.threads or threads)
-                outcomes.append(_Outcome("rendered", contents.warnings + job._run(contents, threads)))
+                outcomes.append(job._measure(contents, threads) if is_finished else job._run(contents, threads))
             except Exception as error:
                 outcomes.append(_Outcome("failed", [str(error) or type(error).__name__]))
                 unloadable = outcomes[-1] if contents is None else None

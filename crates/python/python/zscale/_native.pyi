@@ -2,6 +2,7 @@ from typing import Any, TypeAlias, TypedDict, final
 
 from ._source import Source
 from ._texture import Sampling
+from ._views import Views
 from .testing import _Case
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "encode_jpeg",
     "encode_png",
     "encode_webp",
+    "joints",
     "load",
     "load_panorama",
     "load_picture",
@@ -32,7 +34,11 @@ __all__ = [
     "option_table",
     "pick",
     "render",
+    "render_batch",
     "save_depth",
+    "set_joints",
+    "set_named_joints",
+    "sphere_poses",
     "write_file",
 ]
 
@@ -174,6 +180,13 @@ def render(scene: Scene, options: Options, view: str | None, outputs: list[str])
 def render_source(
     source: Source, options: Options, view: str | None, outputs: list[str]
 ) -> tuple[_Drawn | BaseException, list[str]]: ...
+def render_batch(
+    scene: Scene, options: Options, view: str | None, outputs: list[str], views: Views
+) -> tuple[list[tuple[str, Array]], list[_Drawn]]: ...
+def sphere_poses(count: int, radius: float, elevations: tuple[float, float]) -> list[list[list[float]]]: ...
+def joints(scene: Scene) -> list[tuple[str, int, bool, list[float]]]: ...
+def set_joints(scene: Scene, values: list[float]) -> None: ...
+def set_named_joints(scene: Scene, values: list[tuple[str, float]]) -> None: ...
 def decode_srgb(values: bytes) -> bytes: ...
 def encode_png(size: tuple[int, int], rgba: bytes, threads: int | None) -> bytes: ...
 def encode_jpeg(size: tuple[int, int], rgba: bytes, quality: int | None) -> bytes: ...

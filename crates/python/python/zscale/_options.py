@@ -49,6 +49,7 @@ class PictureOptions(TypedDict, total=False):
     time: float | None
     animation: str | int | None
     variant: str | int | None
+    joint: Mapping[str, float] | str | None
     aa: Literal["none", "msaa4", "ssaa2", "ssaa4"] | None
     anisotropy: int | None
     style: Literal["solid", "wireframe", "edges"] | None
@@ -229,6 +230,8 @@ def _take_background(given: dict[str, Any]) -> str | Texture | None:
 def _text(name: str, value: Any) -> str:
     if isinstance(value, str):
         return value
+    if name == "joint" and isinstance(value, Mapping):
+        return ",".join(f"{joint}={float(amount)}" for joint, amount in value.items())
     array = _arrays.numbers(name, value)
     if array.size > 16:
         raise ValueError(f"`{name}` cannot be {_arrays.brief(array)}")

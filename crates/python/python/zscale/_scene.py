@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import operator
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native, _trimesh
+from . import _joints, _native, _trimesh, _views
 from ._arrays import affine, affines, suggestion
 from ._colors import Color
 from ._contents import Contents
@@ -71,6 +71,33 @@ class Scene:
         frame = draw(self._contents, request(options))
         warn(frame._warnings, RenderWarning)
         return frame
+
+    def render_batch(
+        self,
+        poses: _views.Cameras | None = None,
+        *,
+        joints: ArrayLike | None = None,
+        nodes: Iterable[Node] | None = None,
+        transforms: ArrayLike | None = None,
+        out: Mapping[str, NDArray[Any]] | None = None,
+        **options: Unpack[Options],
+    ) -> _views.Frames:
+        """Draws n views, with the pixels of n calls of `render`, into arrays such as `color` of (n, height, width, 4).
+
+        poses: (n, 4, 4), each as the option `pose`; or n dictionaries of options. Default: the options' camera.
+        joints: (n, j), the values of `Scene.joints` in each view.
+        nodes, transforms: m nodes, and (n, m, 4, 4) for their `transform` in each view.
+        out: Your own arrays to fill, by name, such as `{"color": array}`.
+
+        The other keywords hold for all views. The scene is not changed.
+        """
+        wanted, views = request(options), _views.views(self._contents, poses, nodes, transforms, joints)
+        for rival in ("camera", "eye", "target", "orbit", "pose", "extrinsics"):
+            if views.poses and options.get(rival) is not None:
+                raise ValueError(f"`{rival}` cannot be used with poses")
+        frames = _views.draw_batch(settled(self._contents, wanted), wanted, views, out or {})
+        warn(frames._warnings(), RenderWarning)
+        return frames
 
     def pick(self, column: int, row: int, **options: Unpack[Options]) -> Pick | None:
         """What a frame with these options shows at a pixel's centre, or None. Only its surroundings are drawn."""
@@ -196,6 +223,15 @@ class Scene:
         """Sets the `transform` of n nodes from an array of (n, 4, 4) or (n, 3, 4); or after an error, of none."""
         handles = [handle_in(self._contents, "nodes", node) for node in nodes]
         self._contents.native.set_transforms(handles, affines("transforms", transforms, len(handles)).tobytes())
+
+    @property
+    def joints(self) -> tuple[_joints.Joint, ...]:
+        """The joints of the scene's robots that can be set, in the order of their files."""
+        return _joints.joints(self._contents)
+
+    def set_joints(self, values: Mapping[str, float] | ArrayLike) -> None:
+        """Sets some joints by name, or all from an array, in radians or metres; or after an error, none."""
+        _joints.set_joints(self._contents, values)
 
     def find(self, name: str) -> Node:
         """The first node with this name. Raises KeyError if there is none."""

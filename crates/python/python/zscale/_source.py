@@ -17,11 +17,13 @@ class LoadOptions(TypedDict, total=False):
     strict: Make a missing texture or a damaged part an error in place of a `LoadWarning`.
     root: Confine every read, the model's own included, to this folder.
     base_folder: Let a model given as bytes read the files it names, as if it lay here. Otherwise it reads none.
-    up_axis: The axis that is up in the file. Default: what it says, z for 3MF, otherwise y. "auto" adds z for STL.
+    up_axis: The axis that is up in the file. Default: what it says, z for 3MF and URDF, else y. "auto": z for STL too.
     crease_angle: Shade meshes without normals smoothly, except where faces meet at more than this many degrees.
     scene: One of the scenes in a glTF file, by name or index.
     entry: The model in an archive that holds several. Default: the likeliest, with a `LoadWarning`.
     plate: One of the plates of a slicer's project, from 1, or "all". Default: 1.
+    packages: The folders of a robot's packages, by name. Default: they are searched for upward.
+    normalize: Centre the model on the origin, and scale its longest side to 1.
     limits: The most that the file may ask for, by the names file_bytes, geometry_bytes, texture_side, texture_bytes,
         instances, placed_primitives, node_depth and picture_pixels.
     """
@@ -34,6 +36,8 @@ class LoadOptions(TypedDict, total=False):
     scene: str | int | None
     entry: str | None
     plate: int | Literal["all"] | None
+    packages: Mapping[str, Path] | None
+    normalize: bool | None
     limits: Mapping[str, int] | None
 
 
@@ -53,6 +57,8 @@ class Source(NamedTuple):
     entry: str | None
     plate: str | None
     limits: tuple[tuple[str, int], ...]
+    packages: tuple[tuple[str, str], ...] = ()
+    normalize: bool = False
 
 
 def take_source(content: Path | Bytes, options: dict[str, Any]) -> Source:
@@ -74,4 +80,6 @@ def take_source(content: Path | Bytes, options: dict[str, Any]) -> Source:
         entry=str(given["entry"]) if "entry" in given else None,
         plate=str(given["plate"]) if "plate" in given else None,
         limits=tuple(limits),
+        packages=tuple(sorted((name, absolute(folder)) for name, folder in dict(given.get("packages", ())).items())),
+        normalize=bool(given.get("normalize")),
     )

@@ -55,6 +55,7 @@ impl Motion {
             variant.materials.retain_mut(|look| update(look, |it| to.look(it)));
             keeps(&mut variant.owner, variant.materials.is_empty())
         });
+        self.robot_joints.retain_mut(|joint| joint.rename(to.node));
         update_keys(&mut self.rest_transforms, to.node);
         update_keys(&mut self.rest_weights, to.node);
         update_keys(&mut self.rest_settings, |it| to.setting(it));
@@ -75,6 +76,7 @@ impl Motion {
         other.variants.iter_mut().for_each(|variant| variant.owner = Some(root));
         self.animations.extend(other.animations);
         self.variants.extend(other.variants);
+        self.robot_joints.extend(other.robot_joints);
         self.rest_transforms.extend(other.rest_transforms);
         self.rest_weights.extend(other.rest_weights);
         self.rest_settings.extend(other.rest_settings);

@@ -44,6 +44,8 @@ pub struct Motion {
     pub variants: Vec<Variant>,
     /// For each mesh that any variant changes, its material under none.
     pub plain_materials: BTreeMap<MeshId, MaterialId>,
+    /// In the order of their files.
+    pub robot_joints: Vec<crate::RobotJoint>,
 }
 
 /// A scene's motion, for readers to fill. Not a method, so that it stays out of the public API.

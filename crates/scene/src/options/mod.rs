@@ -5,6 +5,8 @@ mod error;
 mod table;
 mod text;
 
+use std::collections::BTreeMap;
+
 pub use choices::{Antialiasing, Background, CameraChoice, Environment, NormalSpace, Style, Tonemap};
 pub use error::{OptionError, nearest_name, suggestion};
 pub use table::OptionValues;
@@ -32,7 +34,7 @@ pub fn option_values(options: &Options) -> &OptionValues {
 
 /// The same options without those that pose a scene, for a scene that has been posed.
 pub fn without_pose(mut options: Options) -> Options {
-    (options.0.time, options.0.animation, options.0.variant) = (None, None, None);
+    (options.0.time, options.0.animation, options.0.variant, options.0.joints) = (None, None, None, None);
     options
 }
 
@@ -79,7 +81,11 @@ impl Options {
 
     fn take(&mut self, option: &OptionInfo, from: &OptionValues) {
         self.clear(option.role);
+        let earlier = self.0.joints.take_if(|_| option.is_repeated());
         (option.copy)(&mut self.0, from);
+        if let (Some(earlier), Some(joints)) = (earlier, &mut self.0.joints) {
+            *joints = BTreeMap::from_iter(earlier.into_iter().chain(joints.drain(..))).into_iter().collect();
+        }
     }
 
     /// Makes way for an option in this role.
@@ -155,6 +161,11 @@ impl OptionInfo {
     /// Whether the option is true or false, so that naming it on a command line may stand for true.
     pub fn is_switch(&self) -> bool {
         self.form == "true|false"
+    }
+
+    /// Whether setting the option again adds to its value, in place of replacing it.
+    pub fn is_repeated(&self) -> bool {
+        self.name == "joint"
     }
 
     /// Whether the option bears on where a vertex lands, in the picture or in depth.

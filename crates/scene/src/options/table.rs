@@ -178,6 +178,11 @@ options! {
     |text| (!text.is_empty()).then(|| text.into()), any,
     "a variant's name or index";
 
+    /// The value of a robot's joint, in radians or metres; may be repeated. Default: 0, within its limits.
+    joints(impl Into<Vec<(String, f64)>>) -> Vec<(String, f64)>, "joint" "NAME=VALUE", Look,
+    text::joints, |joints| joints.iter().all(|&(_, value)| moderate(&[value])),
+    "a joint's name and a finite value, such as elbow=1.57";
+
     /// Frames in each second of a sequence. Default: 25.
     fps(f64) -> f64, "fps" "N", Sequence,
     text::number, |fps| (0.1..=1000.0).contains(fps),
@@ -320,6 +325,12 @@ options! {
 const AUTO_EXPOSURE: f32 = f32::MIN;
 
 impl Options {
+    /// Sets one of the [`joints`](Self::joints), and keeps the others.
+    #[must_use]
+    pub fn joint(self, name: impl Into<String>, value: f64) -> Self {
+        self.overridden_by(&Self::new().joints([(name.into(), value)]))
+    }
+
     /// Chooses the [`exposure`](Self::exposure) for each picture, so that it is neither burnt out nor black.
     #[must_use]
     pub fn auto_exposure(self) -> Self {

@@ -26,6 +26,12 @@ pub(super) fn word<T, const N: usize>(text: &str, words: [(&str, T); N]) -> Opti
     words.into_iter().find(|(word, _)| word.eq_ignore_ascii_case(text)).map(|(_, value)| value)
 }
 
+/// `NAME=VALUE`, or several with commas between them.
+pub(super) fn joints(text: &str) -> Option<Vec<(String, f64)>> {
+    let joint = |pair: &str| pair.rsplit_once('=').and_then(|(name, value)| Some((name.trim().into(), number(value)?)));
+    text.split_terminator(',').map(joint).collect()
+}
+
 pub(super) fn switch(text: &str) -> Option<bool> {
     word(text, [("true", true), ("false", false)])
 }

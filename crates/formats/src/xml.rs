@@ -1,4 +1,4 @@
-//! The document as a tree whose names and texts are slices of the file, so that no number is copied before it is parsed.
+//! An XML document as a tree whose names and texts are slices of the file, so that no number is copied before it is parsed.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::text::{self, quoted};
 use crate::{LoadError, LoadErrorKind, Place};
 
-pub(super) struct Document<'a> {
+pub(crate) struct Document<'a> {
     text: &'a str,
     /// In the order of the file, so that all that lies in an element follows it.
     records: Vec<Record<'a>>,
@@ -33,7 +33,7 @@ struct Record<'a> {
 
 /// An element, which is ordered by its place in the file.
 #[derive(Clone, Copy)]
-pub(super) struct Element<'a> {
+pub(crate) struct Element<'a> {
     document: &'a Document<'a>,
     index: usize,
 }
@@ -126,6 +126,17 @@ impl<'a> Element<'a> {
         attribute(self.record().attributes, name)
     }
 
+    /// An attribute with XML's escapes undone, unless it is absent or empty.
+    pub fn text(self, name: &str) -> Option<String> {
+        self.get(name).filter(|value| !value.is_empty()).map(unescaped)
+    }
+
+    /// The first element in it, at any depth, whose tag is written with this prefix.
+    pub fn first_with_prefix(self, prefix: &str) -> Option<Self> {
+        let before = |element: &Self| self.document.text.get(..element.offset()).unwrap_or_default();
+        (self.index + 1..self.record().end).map(|index| Self { index, ..self }).find(|it| before(it).ends_with(prefix))
+    }
+
     /// An attribute that must be a count, if it is there.
     pub fn count(self, name: &str) -> Result<Option<usize>> {
         let whole = |digits: &[u8]| std::str::from_utf8(digits).ok()?.parse::<u32>().ok();
@@ -192,7 +203,12 @@ impl<'a> Element<'a> {
     }
 
     pub fn place(self) -> Place {
-        self.document.line_at(self.tag().as_ptr().addr().wrapping_sub(self.document.text.as_ptr().addr()))
+        self.document.line_at(self.offset())
+    }
+
+    /// Where its tag stands in the text.
+    fn offset(self) -> usize {
+        self.tag().as_ptr().addr().wrapping_sub(self.document.text.as_ptr().addr())
     }
 }
 
