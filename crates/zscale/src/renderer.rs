@@ -158,7 +158,7 @@ impl Renderer {
             if pixel[0] >= size[0] || pixel[1] >= size[1] {
                 return Err(Error::PixelOutside { pixel, size });
             }
-            let hit = match warp {
+            let hit = match Warp::of(&camera)? {
                 None => renderer.pick(scene, &camera.view, (size, 1), pixel.map(|at| at as u16)),
                 Some(warp) => warp
                     .source(pixel)
