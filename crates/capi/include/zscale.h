@@ -19,7 +19,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// What the file says; otherwise Z is up in 3MF files, and Y in all others.
+// What the file says; otherwise Z is up in 3MF and URDF files, and Y in all others.
 #define ZSCALE_UP_AUTO 0
 
 // Y is up in the file, as in glTF.
@@ -177,6 +177,10 @@ typedef struct zscale_load_options {
     const char *entry;
     // One of the plates of a slicer's project, from 1, or a ZSCALE_PLATE constant. Default: ZSCALE_PLATE_FIRST.
     int64_t plate;
+    // The folders of a robot's packages, as lines of NAME=FOLDER. Default: NULL, and they are searched for upward.
+    const char *packages;
+    // If not 0, the model is centred on the origin, and its longest side is scaled to 1. Default: 0.
+    size_t normalize;
 } zscale_load_options;
 
 // The number of a mesh, a material or a node in one scene. Each kind counts from 1. A node's is the value that it
@@ -453,6 +457,27 @@ typedef struct zscale_pick {
     uint32_t part;
 } zscale_pick;
 
+// The views for zscale_render_batch. Each array holds the first view's values, then the second's, and so on. What
+// stays NULL is the same in all views. Every default is 0 or NULL.
+typedef struct zscale_batch {
+    // Set by zscale_batch_init.
+    size_t struct_size;
+    // The number of views.
+    size_t count;
+    // For each view, the 16 doubles of the option "pose".
+    const double *poses;
+    // For each view, the 4 doubles of the option "intrinsics".
+    const double *intrinsics;
+    // For each view, a value for each of the scene's joints.
+    const double *joints;
+    // The nodes that `transforms` move.
+    const zscale_id *nodes;
+    // Their number.
+    size_t node_count;
+    // For each view, the 16 doubles of each of those nodes' matrices.
+    const double *transforms;
+} zscale_batch;
+
 // The call did its work.
 #define ZSCALE_OK 0
 
@@ -704,6 +729,26 @@ zscale_status zscale_scene_light(const struct zscale_scene *scene,
                                  struct zscale_light *light,
                                  size_t size);
 
+// The number of joints that can be set, in all the scene's robots. Fixed joints and mimics are not among them.
+zscale_status zscale_scene_joint_count(const struct zscale_scene *scene, size_t *count);
+
+// The name of one of those joints, counted from 0. It gives the bytes that the name and its NUL need, and stores as
+// much of it as `capacity` bytes hold, with a NUL. With a capacity of 0, `name` may be NULL.
+zscale_status zscale_scene_joint_name(const struct zscale_scene *scene,
+                                      size_t index,
+                                      char *name,
+                                      size_t capacity,
+                                      size_t *count);
+
+// Its least and greatest value, which are infinite if it has none. They do not bind a value that you set.
+zscale_status zscale_scene_joint_limits(const struct zscale_scene *scene, size_t index, double limits[2]);
+
+// Sets every joint with this name, in radians or metres, and those that mimic it.
+zscale_status zscale_scene_set_joint(struct zscale_scene *scene, const char *name, double value);
+
+// Sets all joints, from one value for each.
+zscale_status zscale_scene_set_joints(struct zscale_scene *scene, const double *values, size_t count);
+
 // Makes options with nothing set, which frame and light a scene by themselves.
 zscale_status zscale_options_new(struct zscale_options **options);
 
@@ -834,6 +879,17 @@ zscale_status zscale_renderer_pick(struct zscale_renderer *renderer,
                                    uint32_t row,
                                    struct zscale_pick *pick,
                                    size_t size);
+
+// Sets the defaults. `size` is `sizeof *batch`.
+zscale_status zscale_batch_init(struct zscale_batch *batch, size_t size);
+
+// Draws each view with the pixels that zscale_render would give. Each buffer holds the views one after another, as if
+// they were one tall picture. The renderer then has the warnings of all views, each once.
+zscale_status zscale_render_batch(struct zscale_renderer *renderer,
+                                  const struct zscale_scene *scene,
+                                  const struct zscale_options *options,
+                                  const struct zscale_batch *batch,
+                                  const struct zscale_buffers *buffers);
 
 #ifdef __cplusplus
 }  // extern "C"
