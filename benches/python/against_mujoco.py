@@ -28,9 +28,9 @@ import zscale
 SIDE = 84
 FOV = 45.0
 
-# MuJoCo takes its depth from one of the four samples, which at this size moves an outline by a good part of a link.
-LEAST_OVERLAP = 0.8
-MOST_DEPTH_DIFFERENCE = 0.01
+LEAST_OVERLAP = 0.98
+# The median, in metres.
+MOST_DEPTH_DIFFERENCE = 0.001
 
 Array = NDArray[Any]
 Draw = Callable[[], tuple[Array, Array]]
