@@ -58,10 +58,10 @@ fn the_command_and_scene_files_read_a_picture_within_the_root() {
     let folder = Folder::with(&[("in/a.scene.toml", text), ("in/b.scene.toml", "version = 1\nsize = \"12x8\"")]);
     let wall = opaque(&Random(3).image(12, 8));
     image::save_buffer(folder.path("wall.png"), &wall, 12, 8, image::ColorType::Rgba8).unwrap();
-    for input in ["in/a.scene.toml", "in/b.scene.toml --background wall.png"] {
-        assert_eq!(folder.zscale(&format!("render {input} -o out.png")).status, 0);
+    for input in ["@in/a.scene.toml", "@in/b.scene.toml --background @wall.png"] {
+        assert_eq!(folder.zscale(&format!("render {input} -o @out.png")).status, 0);
         assert!(folder.picture("out.png").into_raw() == wall, "{input}");
-        assert_eq!(folder.zscale(&format!("render {input} --root in -o out.png")).status, 2);
+        assert_eq!(folder.zscale(&format!("render {input} --root @in -o @out.png")).status, 2);
     }
     let options = plain([12, 8]).background(Background::File(folder.path("wall.png")));
     assert!(render(&Scene::new(), &options).rgba8() == wall);

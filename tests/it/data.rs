@@ -175,6 +175,7 @@ fn anisotropy_changes_no_id_or_depth_of_a_masked_floor() {
     let net = crate::stage::material(|it| {
         (it.alpha_mode, it.base_color_map) =
             (AlphaMode::Mask(0.5), Some(crate::random::Random(5).image(64, 64).into()));
+        it.unlit = true;
     });
     crate::stage::add(&mut scene, primitives::plane([20.0; 2]), net, Transform::translation([0.0, -1.0, 0.0]));
     for aa in crate::stage::BOTH_SAMPLINGS {
