@@ -65,7 +65,7 @@ fn each_thread_keeps_its_last_failure() {
 #[test]
 fn a_long_message_is_cut_between_characters() {
     for start in ["", "a", "aa"] {
-        let (_, message) = load(start.to_owned() + &"€".repeat(5000), &Default::default()).err().unwrap();
+        let (_, message) = outcome(guard(|| panic!("{start}{}", "€".repeat(5000)))).unwrap_err();
         assert!(message.len() < 4096 && message.ends_with('€'));
     }
 }
