@@ -28,7 +28,9 @@ with pytest.raises(MemoryError):
 assert (small() == expected).all()
 """
 
-TEXTURED = "zscale.Mesh(np.eye(3), [[0, 1, 2]], uvs=np.eye(3, 2), material=zscale.Material(color_map=pixels))"
+# A mask gets every mipmap level, however small the picture.
+MASK = "zscale.Material(color_map=pixels, alpha_mode='mask')"
+TEXTURED = f"zscale.Mesh(np.eye(3), [[0, 1, 2]], uvs=np.eye(3, 2), material={MASK})"
 
 
 @pytest.mark.parametrize(

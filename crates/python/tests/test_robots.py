@@ -118,9 +118,14 @@ def test_a_wrong_batch_is_refused(arguments, words):
 def test_ctrl_c_ends_a_batch():
     """Uninterrupted, it would take minutes."""
     scene, poses = zscale.load(ARM), zscale.sphere_poses(10_000, 4)
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
-    with pytest.raises(KeyboardInterrupt):
-        scene.render_batch(poses, size=(64, 64), aa="ssaa4", ground=True, ambient_occlusion=True, depth=False)
+    # A shell's background job starts with the signal ignored.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+        with pytest.raises(KeyboardInterrupt):
+            scene.render_batch(poses, size=(64, 64), aa="ssaa4", ground=True, ambient_occlusion=True, depth=False)
+    finally:
+        signal.signal(signal.SIGINT, usual)
     assert scene.render_batch(poses[:2], **SMALL).depth.any()
 
 
