@@ -66,5 +66,8 @@ fn require_same(name: &str, difference: Difference) -> Result<()> {
     if difference.is_small() {
         return Ok(());
     }
-    Err(format!("the pictures of {name} differ; `cargo bench --bench llvmpipe -- --pictures FOLDER` shows how").into())
+    Err(format!(
+        "the pictures of {name} differ; `cargo bench -p zscale-benches --bench llvmpipe -- --pictures FOLDER` shows how"
+    )
+    .into())
 }
