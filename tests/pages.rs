@@ -15,3 +15,7 @@ mod golden_tests {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/textures.md")]
 mod textures {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/product-shots.md")]
+mod product_shots {}

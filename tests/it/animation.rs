@@ -177,7 +177,7 @@ fn info_lists_the_choices_and_mistakes_name_them() {
         ("--scene none -o @old.gif", "there is no scene \"none\""),
         ("--fps 60 -o @old.gif", "at most 50 frames"),
         ("--size 9000x1 --aa ssaa2 -o @old.gif", "9000"),
-        ("-o @film.mp4", "must end in .png, .apng or .gif"),
+        ("-o @film.avi", "must end in .webp, .gif, .png, .apng, .mp4 or .webm"),
     ];
     for (flags, words) in mistakes {
         let run = folder.zscale(&format!("animate @ball.gltf --fps 1 {flags}"));

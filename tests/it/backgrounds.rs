@@ -3,8 +3,8 @@
 use glam::{DVec3, dvec3};
 use zscale::{Antialiasing, Background, Image, Light, LightKind, Node, Options, Scene, Tonemap, Transform, primitives};
 
-use crate::environment::{compass, panorama};
 use crate::fixtures::{Folder, covered, plain, render, scene_of};
+use crate::panoramas::{compass, panorama};
 use crate::random::Random;
 use crate::stage::{assert_color, assert_near, decode, flat, linear, material, pixels, rectangle, scene, unlit};
 

@@ -13,6 +13,7 @@ ortho = 4
 [[primitive]]
 type = 'box'
 name = 'crate'
+material = \"a\\u001b[2Jb\"
 size = [2, 4, 6]
 translate = [1, 0, 0]
 ";

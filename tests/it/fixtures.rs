@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use zscale::{Antialiasing, Background, Frame, Material, Mesh, Node, Options, Renderer, Scene, Tonemap, Transform};
+use zscale::{Frame, Material, Mesh, Node, Options, Renderer, Scene, Transform};
+
+pub use crate::stage::plain;
 
 /// One mesh of the default material.
 pub fn scene_of(mesh: Mesh, transform: Transform) -> Scene {
@@ -10,11 +12,6 @@ pub fn scene_of(mesh: Mesh, transform: Transform) -> Scene {
     let (mesh, material) = (scene.add_mesh(mesh), scene.add_material(Material::default()));
     scene.add_node(Node::with_mesh(mesh, material).at(transform));
     scene
-}
-
-/// Options under which alpha is coverage, and an unlit colour arrives unchanged.
-pub fn plain(size: [u32; 2]) -> Options {
-    Options::new().size(size).aa(Antialiasing::None).background(Background::Transparent).tonemap(Tonemap::None)
 }
 
 pub fn render(scene: &Scene, options: &Options) -> Frame {

@@ -47,6 +47,9 @@ fn stray_points_are_left_out_of_the_frame_and_counted() {
             assert!(matches!(frame.warnings(), [RenderWarning::StrayPoints { count: found, .. }] if *found == count));
             let pose = frame.report().unwrap().camera.pose();
             assert_close(pose.to_rows().as_flattened(), alone.pose().to_rows().as_flattened(), 1e-6);
+            // Once it is drawn, a cloud is measured by its clusters.
+            assert_eq!(render(&scene, &options).report().unwrap().camera.pose(), pose);
+            assert_eq!(render(&scene, &options).warnings(), frame.warnings());
             assert!(covered(&frame)[2] - covered(&frame)[0] > 48);
             assert_eq!(
                 render(&scene, &options.clone().eye([0.0, 0.0, 1e3])).warnings().iter().find(|it| !it.means_empty()),

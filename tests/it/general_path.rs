@@ -20,19 +20,25 @@ fn draw(scene: &Scene, msaa: bool, background: [u8; 4], general: bool) -> (Vec<u
         depth: Default::default(),
     };
     let settings = Settings {
+        points: Default::default(),
         size: SIZE,
         msaa,
         supersampling: 1,
         anisotropy: 1,
         edges: None,
+        line_width: None,
+        drawing: None,
         background,
         scenery: None,
+        clear_glass: false,
         lighting: Lighting::Studio,
         surround: Surround { turn: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]], intensity: 1.0, skybox: false },
         shadowing: Default::default(),
         tonemap: Tonemap::Auto,
         exposure: 1.0,
+        tracing: None,
         interrupt: None,
+        progress: None,
         general,
     };
     let pixels = (SIZE[0] * SIZE[1]) as usize;

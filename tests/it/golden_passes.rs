@@ -1,11 +1,10 @@
 //! One small picture for each feature of `zscale::pipeline`, which `goldens` keeps beside those of scenes.
 
-use zscale::golden::Picture;
 use zscale::pipeline::{
     Blend, Compare, CubeTexture, DepthTarget, DepthTexture, Differential, Draw, Face, Flat, Format, Fragment,
     FragmentShader, Invocation, Load, Pass, Primitive, ScreenLinear, Stencil, StencilOp, Target, Texture, VertexShader,
 };
-use zscale::{OUTPUT_VERSION, Renderer, SimdLevel};
+use zscale::{Renderer, SimdLevel};
 
 use crate::random::Random;
 
@@ -111,7 +110,8 @@ impl FragmentShader for Shader<'_> {
     }
 }
 
-pub fn draw_pass(&(_, look, state): &PassFeature, level: SimdLevel) -> Picture {
+/// The size, and the bytes of RGBA.
+pub fn draw_pass(&(_, look, state): &PassFeature, level: SimdLevel) -> ([u32; 2], Vec<u8>) {
     let (mut random, mut renderer) = (Random(5), Renderer::new().with_simd(level).unwrap());
     let mut vertex = || {
         let ([x, y, z], w) = (random.point(1.3), random.between(0.5, 2.0));
@@ -132,5 +132,5 @@ pub fn draw_pass(&(_, look, state): &PassFeature, level: SimdLevel) -> Picture {
     let mut target = Target::new(SIZE, Format::Srgb8).unwrap();
     let pass = Pass::new().color(&mut target, Load::Clear([0.0, 0.0, 0.0, 1.0])).msaa(true);
     renderer.run_pass(pass.draw(state(Draw::new(shader, &vertices)))).unwrap();
-    Picture::from_rgba8(SIZE, target.rgba8().unwrap()).unwrap().with_output_version(OUTPUT_VERSION)
+    (SIZE, target.rgba8().unwrap().to_vec())
 }

@@ -6,11 +6,12 @@ use std::fs;
 use std::path::Path;
 
 use rayon::prelude::*;
-use zscale::golden::Golden;
+use zscale::golden::{Golden, Picture};
 use zscale::{Frame, OUTPUT_VERSION, Renderer, SimdLevel};
 
 use crate::fixtures::{files_under, repository};
 use crate::golden_passes::{PASS_FEATURES, PassFeature, draw_pass};
+use crate::ledger::slug;
 use crate::same_pixels::{FEATURES, Feature, Setup};
 
 const LEDGER: &str = "ledger.txt";
@@ -24,17 +25,14 @@ fn draw(feature: fn(&mut Setup), level: SimdLevel) -> Frame {
     frame
 }
 
-fn slug(name: &str) -> String {
-    let words = name.split(|it: char| !it.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").to_lowercase()
-}
-
-/// FNV-1a, which unlike the standard library's hash will never change.
 fn hash(path: &Path) -> String {
     let picture = image::open(path).unwrap().into_rgba16();
-    let numbers = [picture.width(), picture.height()].into_iter().chain(picture.iter().map(|&sample| sample.into()));
-    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
-    format!("{:016x}", numbers.flat_map(u32::to_le_bytes).fold(0xcbf2_9ce4_8422_2325, mix))
+    crate::ledger::hash([picture.width(), picture.height()], picture.iter().copied())
+}
+
+fn pass_picture(feature: &PassFeature, level: SimdLevel) -> Picture {
+    let (size, rgba) = draw_pass(feature, level);
+    Picture::from_rgba8(size, &rgba).unwrap().with_output_version(OUTPUT_VERSION)
 }
 
 /// The ledger with a line for each golden that this version has none for yet. No line is ever changed.
@@ -69,7 +67,7 @@ fn every_feature_matches_its_golden_and_the_ledger() {
     let check_pass = |feature: &PassFeature| {
         let name = slug(feature.0) + ".png";
         let golden = Golden::new(folder.join(&name));
-        let fails = |level| Some(format!("{level}: {}", golden.check(&draw_pass(feature, level)).err()?));
+        let fails = |level| Some(format!("{level}: {}", golden.check(&pass_picture(feature, level)).err()?));
         (vec![name], SimdLevel::available().find_map(fails))
     };
     let (names, failures): (Vec<_>, Vec<_>) =

@@ -1,4 +1,6 @@
 //! Each lane operation, on every level, against scalar Rust; and the polynomials against their stated errors.
+//!
+//! The tests are also plain functions, which `cross/main.rs` lists and runs on Arm and in WebAssembly.
 
 use std::array::from_fn;
 
@@ -32,8 +34,8 @@ fn shown(value: impl std::fmt::Debug) -> String {
 /// A test from a table of `lanes => scalar` expressions in two operands.
 macro_rules! operations {
     ($test:ident, $view:ident, $scalar:expr, |$a:ident, $b:ident| $($lanes:expr => $expected:expr,)*) => {
-        #[test]
-        fn $test() {
+        #[cfg_attr(test, test)]
+        pub fn $test() {
             kernel! {
                 fn run<'a, L>(simd, rows: [Row; 2]) -> Vec<[String; WIDTH]> {
                     let ($a, $b) = (rows[0].$view::<L>(), rows[1].$view::<L>());
@@ -205,8 +207,8 @@ kernel! {
     }
 }
 
-#[test]
-fn quads_and_bytes_go_where_they_are_sent() {
+#[cfg_attr(test, test)]
+pub fn quads_and_bytes_go_where_they_are_sent() {
     let data: Vec<u32> = (0..100).map(|at| at * at + 7).collect();
     for [values, indices] in operands() {
         Simd::all().for_each(|simd| check_quads(simd, values, indices, &data));
@@ -219,8 +221,8 @@ kernel! {
     }
 }
 
-#[test]
-fn every_half_is_encoded_within_its_stated_error_and_bytes_come_back() {
+#[cfg_attr(test, test)]
+pub fn every_half_is_encoded_within_its_stated_error_and_bytes_come_back() {
     for simd in Simd::all() {
         let rows = (0..0x8000).step_by(WIDTH).map(|first| from_fn(|lane| first + lane as u32));
         let both: Vec<_> = rows.flat_map(|row: Bits| encode_halves(simd, row.map(|half| half * 0x1_0001))).collect();
@@ -277,8 +279,8 @@ kernel! {
     }
 }
 
-#[test]
-fn values_move_between_lanes_and_memory_as_documented() {
+#[cfg_attr(test, test)]
+pub fn values_move_between_lanes_and_memory_as_documented() {
     let mut random = Random(2);
     let data: Vec<u32> = (0..256).map(|_| random.bits()).collect();
     for [values, indices] in operands() {
@@ -306,8 +308,8 @@ fn sweep(inputs: impl Iterator<Item = f32>) -> Vec<(f64, [f64; 4])> {
     results
 }
 
-#[test]
-fn polynomials_keep_their_stated_errors() {
+#[cfg_attr(test, test)]
+pub fn polynomials_keep_their_stated_errors() {
     let normal = (f32::MIN_POSITIVE.to_bits()..=f32::MAX.to_bits()).step_by(4999).map(f32::from_bits);
     for (x, [log2, ..]) in sweep(normal) {
         assert!((log2 - libm::log2(x)).abs() <= 2e-5, "log2({x}) = {log2}");
@@ -327,8 +329,8 @@ kernel! {
     }
 }
 
-#[test]
-fn the_cosine_keeps_its_stated_error_on_every_level() {
+#[cfg_attr(test, test)]
+pub fn the_cosine_keeps_its_stated_error_on_every_level() {
     for row in -6250..6250 {
         let angles = from_fn(|lane| (row * WIDTH as i32 + lane as i32) as f32 / 1000.0);
         let best = cosines(Simd::best(), angles);
@@ -339,8 +341,8 @@ fn the_cosine_keeps_its_stated_error_on_every_level() {
     }
 }
 
-#[test]
-fn polynomials_are_defined_at_their_edges() {
+#[cfg_attr(test, test)]
+pub fn polynomials_are_defined_at_their_edges() {
     for (x, [log2, ..]) in sweep((-126..=127).map(|power| libm::ldexpf(1.0, power))) {
         assert_eq!(log2, f64::from(libm::ilogb(x)));
     }

@@ -55,7 +55,7 @@ fn a_later_layer_wins_and_displaces_rivals() {
 #[test]
 fn bad_values_are_refused_by_name_and_change_nothing() {
     let cases = [
-        ("size", &["0x5", "5", "16385x1", "1x2x3", "-1x1", "1.5x2"][..]),
+        ("size", &["0x5", "0", "16385x1", "1x2x3", "-1x1", "1.5x2"][..]),
         ("eye", &["1,2", "1,2,nan", "1,2,inf", ""]),
         ("up", &["0,0,0"]),
         ("fov", &["0", "180", "nan"]),
@@ -68,7 +68,7 @@ fn bad_values_are_refused_by_name_and_change_nothing() {
         ("viewport", &["0,0,0,5", "1e9,0,5,5"]),
         ("depth-range", &["0.5,0.5", "0,2"]),
         ("depth-bits", &["8"]),
-        ("background", &["#12345", "#ééé", "red"]),
+        ("background", &["#12345", "#ééé", "reddish", "#red", "rgb(1,2,3)"]),
         ("exposure", &["-1", "1e99"]),
     ];
     let mut options = Options::new().hfov(10.0);

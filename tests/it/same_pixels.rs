@@ -4,12 +4,13 @@
 
 use zscale::{
     AlphaMode, Antialiasing, Background, DepthBits, Environment, Filter, Frame, Light, LightKind, Material, MaterialId,
-    Mesh, MeshId, Node, Options, Renderer, Scene, SimdLevel, TextureMap, Tonemap, Transform, Wrap, primitives,
+    Mesh, MeshId, Node, Options, Renderer, Scene, Side, SimdLevel, TextureMap, Tonemap, Transform, Wrap, primitives,
 };
 
-use crate::environment::{compass, panorama};
+use crate::panoramas::{compass, panorama};
 use crate::random::Random;
-use crate::stage::{add, changed, material, perspective, soup, unlit};
+use crate::splat_cloud::{mesh_of, scatter};
+use crate::stage::{add, changed, material, perspective, soup, trefoil, unlit};
 
 /// What a row changes: a knot, a floor that runs behind the eye, and the material that they share.
 pub struct Setup {
@@ -25,7 +26,36 @@ pub const FEATURES: &[Feature] = &[
     ("supersampled", |it| it.set("aa", "ssaa2")),
     ("wireframe", |it| it.set("style", "wireframe")),
     ("edges over solid", |it| it.set("style", "edges")),
+    ("outlined", |it| it.set("style", "outlined")),
+    ("outlines of a mask, through a lens", |it| {
+        it.material(|it| (it.alpha_mode, it.base_color_map) = (AlphaMode::Mask(0.3), map(|_| {})));
+        it.options = it.options.clone().style(zscale::Style::Outlined).distortion([-0.1, 0.0, 0.0, 0.0, 0.0]);
+    }),
+    ("lines, with hidden ones dashed", |it| {
+        *it.knot_mut() = primitives::torus(1.0, 0.4, 200);
+        it.set("style", "lines");
+        it.set("hidden-lines", "dashed");
+    }),
+    ("a hatched section, with shadows", |it| {
+        it.options = it.options.clone().section([0.1, 0.2, 1.0, -3.0]).caps(zscale::Caps::Hatched).shadows(true);
+    }),
     ("orthographic", |it| it.set("ortho", "4")),
+    ("a sheet of sides", |it| {
+        it.options = it.options.clone().sides([Side::Top, Side::Iso]).auto_ortho().far(99.0).only("#1")
+    }),
+    ("marks", |it| {
+        it.options = it
+            .options
+            .clone()
+            .sides([Side::Iso])
+            .margin(0.3)
+            .far(99.0)
+            .only("#1")
+            .grid(true)
+            .axes(true)
+            .dimensions(true)
+    }),
+    ("parts", |it| it.options = it.options.clone().highlight("#1").explode([("#1".to_owned(), 0.2)])),
     ("no far plane", |it| it.set("far", "inf")),
     ("viewport", |it| it.set("viewport", "10.3,-7,90,60")),
     ("lens distortion", |it| it.set("distortion", "-0.1,0.02,0.01,-0.01")),
@@ -66,6 +96,13 @@ pub const FEATURES: &[Feature] = &[
     ("blended on both sides", |it| {
         it.material(|it| (it.alpha_mode, it.double_sided, it.base_color_map) = (AlphaMode::Blend, true, map(|_| {})));
     }),
+    ("splats among surfaces", Setup::splats),
+    ("antialiased splats behind a blended surface, over nothing", |it| {
+        it.splats();
+        it.material(|it| (it.alpha_mode, it.base_color[3]) = (AlphaMode::Blend, 0.5));
+        it.set("splats", "antialiased");
+        it.set("background", "transparent");
+    }),
     ("lights", Setup::lights),
     ("shadows of lights", |it| {
         it.lights();
@@ -83,10 +120,36 @@ pub const FEATURES: &[Feature] = &[
         *it.scene.mesh_mut(MeshId::from_index(1)).unwrap() = primitives::plane([0.1; 2]);
         it.set("ground-height", "-1.4");
     }),
+    ("a product shot of glass, cut out", |it| {
+        *it.scene.mesh_mut(MeshId::from_index(1)).unwrap() = primitives::plane([0.1; 2]);
+        it.options = Options::new().size([134, 74]).background(Background::Transparent);
+        [("preset", "product"), ("finish", "glass")].into_iter().for_each(|(name, value)| it.set(name, value));
+    }),
+    ("a print on its plate, before a gradient", |it| {
+        *it.scene.mesh_mut(MeshId::from_index(1)).unwrap() = primitives::plane([0.1; 2]);
+        it.options = Options::new().size([134, 74]).color([40, 140, 210]);
+        [("preset", "print"), ("background", "fff:9ab")].into_iter().for_each(|(name, value)| it.set(name, value));
+    }),
     ("a picture as the background", |it| {
         it.options = it.options.clone().background(Background::Picture(Random(4).image(37, 24)));
     }),
     ("ambient occlusion", |it| it.set("ambient-occlusion", "true")),
+    ("traced light", |it| {
+        it.lights();
+        it.material(|it| (it.emissive, it.emissive_map, it.normal_map) = ([0.5; 3], map(|_| {}), map(|_| {})));
+        it.options = it.options.clone().raytrace(true).samples(4);
+    }),
+    ("traced glass on a mirroring ground", |it| {
+        *it.scene.mesh_mut(MeshId::from_index(1)).unwrap() = primitives::plane([0.1; 2]);
+        it.material(|it| (it.transmission, it.thickness, it.roughness, it.dispersion) = (1.0, 1.0, 0.0, 5.0));
+        it.material(|it| (it.clearcoat, it.attenuation_distance, it.attenuation_color) = (0.5, 1.0, [0.3, 0.8, 1.0]));
+        it.options =
+            it.options.clone().raytrace(true).samples(4).ground_reflection(0.4).background(Background::Transparent);
+    }),
+    ("traced veils", |it| {
+        it.material(|it| (it.alpha_mode, it.double_sided, it.base_color_map) = (AlphaMode::Blend, true, map(|_| {})));
+        it.options = it.options.clone().raytrace(true).samples(2).aa(Antialiasing::None);
+    }),
     ("a panorama", |it| {
         it.options = it.options.clone().env(panorama([37, 20], |direction| compass(direction * 40.0) % 1.0));
         it.material(|it| (it.metallic, it.metallic_roughness_map) = (1.0, map(|_| {})));
@@ -135,6 +198,18 @@ pub const FEATURES: &[Feature] = &[
         let points = Mesh::points(&it.knot().positions()[..300]).unwrap();
         add(&mut it.scene, lines, unlit([1.0, 0.0, 0.0, 0.5]), Transform::translation([0.8, 0.0, -1.0]));
         add(&mut it.scene, points, Material::default(), Transform::translation([-1.0, 0.0, -2.0]));
+        it.set("eye-dome", "0");
+    }),
+    ("a cloud shaded by its depth", |it| it.cloud(Material::default())),
+    ("round points that close their gaps, coloured by height", |it| {
+        it.cloud(Material::default());
+        it.options = it.options.clone().auto_point_size().color_by("height").legend(true);
+        it.set("point-shape", "round");
+    }),
+    ("translucent points with a radius", |it| {
+        it.cloud(unlit([1.0, 0.5, 0.0, 0.3]));
+        it.set("point-radius", "0.03");
+        it.set("point-shape", "round");
     }),
     ("hundreds of mirrored and stretched instances, in pairs of equal depth", |it| {
         let (cube, mut random) = (it.scene.add_mesh(primitives::cuboid([0.4; 3])), Random(2));
@@ -168,12 +243,7 @@ impl Setup {
     pub fn new(feature: fn(&mut Self)) -> Self {
         let mut scene = Scene::new();
         let pose = Transform::translation([0.0, 0.0, -3.0]) * Transform::rotation([1.0, 0.0, 0.3], 60.0);
-        add(
-            &mut scene,
-            primitives::knot(1.2, 0.25, [2, 3], 16),
-            material(|it| it.base_color = [0.9, 0.6, 0.3, 1.0]),
-            pose,
-        );
+        add(&mut scene, trefoil(), material(|it| it.base_color = [0.9, 0.6, 0.3, 1.0]), pose);
         let floor = Node::with_mesh(scene.add_mesh(primitives::plane([20.0; 2])), MaterialId::from_index(0));
         scene.add_node(floor.at(Transform::translation([0.0, -1.0, 0.0])));
         let options = perspective([134, 74], 0.5, 9.0).aa(Antialiasing::Msaa4).background(Background::default());
@@ -202,6 +272,22 @@ impl Setup {
             let pose = Transform::look_at([1.0, 2.0, -1.0], [0.0, 0.0, -3.0], [0.0, 1.0, 0.0]);
             self.scene.add_node(Node::with_light(changed(&Light::new(kind, 2.0), |it| it.range = Some(5.0))).at(pose));
         }
+    }
+
+    /// A wavy sheet of points through the knot.
+    fn cloud(&mut self, material: Material) {
+        let mut random = Random(4);
+        let mut point = |_| {
+            let [x, z] = random.point(1.5).map(|at| at as f32);
+            [x, 0.25 * libm::sinf(3.0 * x) * libm::cosf(2.0 * z) - 0.4, z - 3.0]
+        };
+        let mesh = Mesh::points(Vec::from_iter((0..4000).map(&mut point))).unwrap();
+        add(&mut self.scene, mesh, material, Transform::IDENTITY);
+    }
+
+    fn splats(&mut self) {
+        let mesh = mesh_of(&scatter(&mut Random(9), 500, 2.0, 0.4), 3);
+        add(&mut self.scene, mesh, Material::default(), Transform::translation([0.0, 0.0, -3.5]));
     }
 
     fn knot(&self) -> &Mesh {

@@ -1,15 +1,22 @@
 //! Cameras whose rays are easy to write down, and simple things to put before them.
 
 use glam::{DVec3, dvec3};
-use zscale::{AlphaMode, Antialiasing, Environment, Frame, Material, Mesh, Node, Options, Renderer, Scene, Transform};
+use zscale::{
+    AlphaMode, Antialiasing, Background, Environment, Frame, Material, Mesh, Node, Options, Renderer, Scene, Tonemap,
+    Transform,
+};
 
-use crate::fixtures::plain;
 use crate::random::Random;
 
 /// Pixels for each unit at distance 1. A power of two, so that clip coordinates are exact.
 pub const FOCAL: f64 = 64.0;
 
 pub const BOTH_SAMPLINGS: [Antialiasing; 2] = [Antialiasing::None, Antialiasing::Msaa4];
+
+/// Options under which alpha is coverage, and an unlit colour arrives unchanged.
+pub fn plain(size: [u32; 2]) -> Options {
+    Options::new().size(size).aa(Antialiasing::None).background(Background::Transparent).tonemap(Tonemap::None)
+}
 
 /// A camera at the origin that looks along -Z, in the dark.
 pub fn perspective(size: [u32; 2], near: f64, far: f64) -> Options {
@@ -130,4 +137,29 @@ pub fn sheet(random: &mut Random, center: DVec3, normal: DVec3, side: f64, cells
         }
     }
     Mesh::triangles(positions, triangles).unwrap()
+}
+
+/// The goldens' knot. Its vertices are worked out here, so that they hold the renderer to its pixels, not the primitive
+/// to its shape.
+pub fn trefoil() -> Mesh {
+    const COLUMNS: usize = 80;
+    const ROWS: usize = 8;
+    let turn = |step: usize, steps: usize| libm::sincos(std::f64::consts::TAU * (step % steps) as f64 / steps as f64);
+    let (mut positions, mut normals, mut tangents) = (Vec::new(), Vec::new(), Vec::new());
+    for (row, column) in (0..=ROWS).flat_map(|row| (0..=COLUMNS).map(move |column| (row, column))) {
+        let (sin, cos) = turn(column * 2, COLUMNS);
+        let (outward, onward) = (dvec3(sin, 0.0, cos), dvec3(cos, 0.0, -sin));
+        let (sin, cos) = turn(column * 3, COLUMNS);
+        let (away, rising) = (outward * cos + DVec3::Y * sin, DVec3::Y * cos - outward * sin);
+        let tangent = (onward * (2.0 * (1.0 + 0.45 * cos)) + rising * (3.0 * 0.45)).normalize();
+        let (sin, cos) = turn(row, ROWS);
+        let normal = away * cos + tangent.cross(away) * sin;
+        positions.push(((outward + away * 0.45) * 1.2 + normal * 0.25).as_vec3().to_array());
+        normals.push(normal.as_vec3().to_array());
+        tangents.push(tangent.as_vec3().extend(1.0).to_array());
+    }
+    let grid = zscale::primitives::knot(1.2, 0.25, [2, 3], 16);
+    let mut mesh = Mesh::triangles(positions, grid.indices().as_chunks().0).unwrap();
+    mesh.set_normals(normals).unwrap().set_tangents(tangents).unwrap().set_uvs(grid.uvs().unwrap()).unwrap();
+    mesh
 }

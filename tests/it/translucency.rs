@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use glam::{DVec3, dvec3};
 use zscale::{Environment, Material, Transform};
 
-use crate::environment::{compass, panorama};
+use crate::panoramas::{compass, panorama};
 use crate::shading::{CLAY, SUN, material_of, reflected, sunlit, texel, wall};
 use crate::stage::{add, assert_near, changed, decode, flat, linear, material, perspective, ray, rectangle, scene};
 

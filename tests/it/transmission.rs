@@ -3,8 +3,8 @@
 use glam::{DVec3, dvec3};
 use zscale::{Background, Environment, Material, Scene, Tonemap, Transform};
 
-use crate::environment::{compass, panorama};
 use crate::fixtures::render;
+use crate::panoramas::{compass, panorama};
 use crate::stage::{add, assert_near, changed, decode, flat, linear, material, rectangle, scene, unlit};
 
 const SIZE: [u32; 2] = [64, 16];

@@ -1,5 +1,6 @@
 //! How time and memory follow threads, instruction set and the size of the work. Each ratio is taken within one run.
 
+mod drawings;
 mod growth;
 mod heap;
 mod labels;
@@ -36,6 +37,7 @@ const MEASUREMENTS: &[(&str, Measurement)] = &[
     ("views", views::views),
     ("panorama", views::panorama),
     ("labels", labels::labels),
+    ("drawings", drawings::drawings),
     ("memory", reuse::memory),
     ("sharing", reuse::sharing),
     ("steady", reuse::steady),

@@ -32,7 +32,15 @@ impl Sheets {
             let rect = Rect { min, max: min.map(|at| at + pitch as u16) };
             bins.push(
                 &grid,
-                Item { name: [index, 0, 0], list: 0, entry: index, nearest: Depth(0), rect, blended: false },
+                Item {
+                    name: [index, 0, 0],
+                    list: 0,
+                    entry: index,
+                    nearest: Depth(0),
+                    rect,
+                    blended: false,
+                    points: false,
+                },
             );
         }
         Self {

@@ -46,6 +46,12 @@
 // Every vertex is a point, and there are no indices.
 #define ZSCALE_TOPOLOGY_POINTS 2
 
+// The splats were trained with antialiasing.
+#define ZSCALE_SPLATS_ANTIALIASED 1
+
+// Their colours are linear light, and not sRGB.
+#define ZSCALE_SPLATS_LINEAR 2
+
 // Four bytes a pixel: red, green, blue and straight alpha.
 #define ZSCALE_FORMAT_RGBA 0
 
@@ -181,6 +187,9 @@ typedef struct zscale_load_options {
     const char *packages;
     // If not 0, the model is centred on the origin, and its longest side is scaled to 1. Default: 0.
     size_t normalize;
+    // The name of a preset, which stands an STL upright, smooths meshes without normals, and becomes one of the
+    // scene's own options. Default: NULL, for none.
+    const char *preset;
 } zscale_load_options;
 
 // The number of a mesh, a material or a node in one scene. Each kind counts from 1. A node's is the value that it
@@ -224,6 +233,31 @@ typedef struct zscale_mesh {
     // Must be 0.
     uint32_t reserved;
 } zscale_mesh;
+
+// The packed arrays of Gaussian splats, which are copied. Every default is 0 or NULL, and the first five arrays are
+// required.
+typedef struct zscale_splats {
+    // Set by zscale_splats_init.
+    size_t struct_size;
+    // The number of splats in each array.
+    size_t count;
+    // x, y and z of each centre.
+    const float *positions;
+    // The standard deviation along each of a splat's three axes: lengths, not their logarithms.
+    const float *scales;
+    // x, y, z and w of the quaternion that turns those axes.
+    const float *rotations;
+    // One for each splat, from 0 to 1.
+    const float *opacities;
+    // The mean red, green and blue, where 1 is white. A trainer's coefficient c of degree 0 gives 0.5 + 0.2820948 c.
+    const float *colors;
+    // With a degree of 1, 2 or 3: for each splat, red, green and blue of 3, 8 or 15 spherical harmonics.
+    const float *harmonics;
+    // From 0 to 3.
+    uint32_t degree;
+    // A sum of ZSCALE_SPLATS constants.
+    uint32_t flags;
+} zscale_splats;
 
 // The pixels of a texture, which are copied, and how to sample them. The first row lies at v = 0. Its use in a
 // material decides whether it is read as sRGB. Every default is 0 or NULL.
@@ -585,6 +619,15 @@ zscale_status zscale_scene_set_mesh(struct zscale_scene *scene, zscale_id id, co
 // indices and topology are ignored. It costs the next frame less than zscale_scene_set_mesh does.
 zscale_status zscale_scene_set_vertices(struct zscale_scene *scene, zscale_id id, const struct zscale_mesh *mesh);
 
+// Gives each of a mesh's `count` vertices a number under a name, for the option "color-by". The values are copied.
+// `stride` is the bytes from one to the next, or 0 if they are packed.
+zscale_status zscale_scene_set_scalars(struct zscale_scene *scene,
+                                       zscale_id id,
+                                       const char *name,
+                                       const float *values,
+                                       size_t count,
+                                       size_t stride);
+
 // Counts a mesh's vertices, and stores x, y and z for the first `capacity` of them; for a skinned mesh, those at rest.
 // With a capacity of 0, `positions` may be NULL.
 zscale_status zscale_scene_positions(const struct zscale_scene *scene,
@@ -592,6 +635,16 @@ zscale_status zscale_scene_positions(const struct zscale_scene *scene,
                                      float *positions,
                                      size_t capacity,
                                      size_t *count);
+
+// Sets the defaults. `size` is `sizeof *splats`.
+zscale_status zscale_splats_init(struct zscale_splats *splats, size_t size);
+
+// Stores splats as a mesh, which is drawn wherever zscale_scene_set_shape places it. Those that have a value that is
+// not finite are left out, and `dropped` gets their number.
+zscale_status zscale_scene_add_splats(struct zscale_scene *scene,
+                                      const struct zscale_splats *splats,
+                                      zscale_id *id,
+                                      size_t *dropped);
 
 // Sets the defaults. `size` is `sizeof *image`.
 zscale_status zscale_image_init(struct zscale_image *image, size_t size);

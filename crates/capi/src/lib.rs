@@ -23,6 +23,7 @@ pub mod load;
 pub mod scene;
 
 pub mod mesh;
+pub mod splats;
 
 pub mod texture;
 

@@ -71,9 +71,12 @@ pub struct zscale_load_options {
     pub packages: *const c_char,
     /// If not 0, the model is centred on the origin, and its longest side is scaled to 1. Default: 0.
     pub normalize: usize,
+    /// The name of a preset, which stands an STL upright, smooths meshes without normals, and becomes one of the
+    /// scene's own options. Default: NULL, for none.
+    pub preset: *const c_char,
 }
 
-growable!(zscale_load_options, first: max_node_depth at 112, last: normalize);
+growable!(zscale_load_options, first: max_node_depth at 112, last: preset);
 
 impl Default for zscale_load_options {
     fn default() -> Self {
@@ -99,6 +102,7 @@ impl Default for zscale_load_options {
             plate: ZSCALE_PLATE_FIRST,
             packages: ptr::null(),
             normalize: 0,
+            preset: ptr::null(),
         }
     }
 }
@@ -126,9 +130,9 @@ impl zscale_load_options {
 unsafe fn prepare(given: *const zscale_load_options) -> Result<(LoadOptions, Threads)> {
     // SAFETY: the caller's promise.
     let given = unsafe { growable::read("options", given) }?;
-    let texts = [given.root, given.base_folder, given.gltf_scene, given.entry, given.packages];
+    let texts = [given.root, given.base_folder, given.gltf_scene, given.entry, given.packages, given.preset];
     // SAFETY: the caller's promise; the texts are copied before this returns.
-    let [root, base, scene, entry, packages] = texts.map(|text| unsafe { Text::new(text) });
+    let [root, base, scene, entry, packages, preset] = texts.map(|text| unsafe { Text::new(text) });
 
     let mut options = LoadOptions::new().strict(given.strict != 0).limits(given.limits());
     if root.is_given() {
@@ -149,6 +153,10 @@ unsafe fn prepare(given: *const zscale_load_options) -> Result<(LoadOptions, Thr
             let (name, folder) = line.split_once('=').ok_or_else(wrong)?;
             options = options.package(name, folder);
         }
+    }
+    if preset.is_given() {
+        options = options
+            .for_picture(zscale::Options::new().set("preset", preset.utf8("preset")?).map_err(zscale::Error::from)?);
     }
     options = options.normalize(given.normalize != 0);
     if given.crease_angle != FORMATS_OWN_CREASES {

@@ -1,11 +1,12 @@
 //! Meshes from the caller's arrays.
 
+use std::ffi::c_char;
 use std::mem::MaybeUninit;
 
 use zscale::Mesh;
 
 use crate::growable::{self, growable};
-use crate::pointers::{give, give_list, null, required, strided};
+use crate::pointers::{Text, give, give_list, null, required, strided};
 use crate::scene::{id_of, zscale_id, zscale_scene};
 use crate::status::{Failure, Result, guard, zscale_status};
 
@@ -103,11 +104,7 @@ impl Arrays {
         let mesh = match self.topology {
             ZSCALE_TOPOLOGY_TRIANGLES => Mesh::triangles(positions, grouped(indices, vertices)?)?,
             ZSCALE_TOPOLOGY_LINES => Mesh::lines(positions, grouped(indices, vertices)?)?,
-            ZSCALE_TOPOLOGY_POINTS if indices.is_none() => {
-                // Each point gets an index.
-                zscale_memory::check_room(4 * vertices as u64)?;
-                Mesh::points(positions)?
-            }
+            ZSCALE_TOPOLOGY_POINTS if indices.is_none() => Mesh::points(positions)?,
             ZSCALE_TOPOLOGY_POINTS => return Err(Failure::argument("points take no `indices`")),
             code => return Err(Failure::unknown_code("topology", code, "ZSCALE_TOPOLOGY")),
         };
@@ -192,6 +189,28 @@ pub unsafe extern "C" fn zscale_scene_set_vertices(
         // SAFETY: by the crate's contract, the struct and its arrays are as long as they say.
         let changed = unsafe { Arrays::read(mesh, false) }?.laid_over(stored)?;
         scene.scene.set_mesh(scene.mesh(id)?, changed)?;
+        scene.follow_joints()
+    })
+}
+
+/// Gives each of a mesh's `count` vertices a number under a name, for the option "color-by". The values are copied.
+/// `stride` is the bytes from one to the next, or 0 if they are packed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn zscale_scene_set_scalars(
+    scene: Option<&mut zscale_scene>,
+    id: zscale_id,
+    name: *const c_char,
+    values: *const f32,
+    count: usize,
+    stride: usize,
+) -> zscale_status {
+    guard(|| {
+        let scene = required("scene", scene)?;
+        let mut mesh = scene.modelled_mesh(id)?.clone();
+        // SAFETY: by the crate's contract, the name ends in a zero and the array is as long as it says.
+        let (name, values) = unsafe { (Text::new(name).utf8("name")?, strided("values", values, count, stride)?) };
+        mesh.set_scalars(name, required("values", values)?)?;
+        scene.scene.set_mesh(scene.mesh(id)?, mesh)?;
         scene.follow_joints()
     })
 }

@@ -88,7 +88,9 @@ impl<E: Into<Error>> From<E> for Failure {
             Error::Option(_)
             | Error::Camera(_)
             | Error::Motion(_)
+            | Error::NoSuchScalar { .. }
             | Error::FlowLeadsNowhere
+            | Error::CutBarycentrics
             | Error::TooManySamples { .. } => ZSCALE_ERROR_OPTION,
             Error::Buffer(_) => ZSCALE_ERROR_BUFFER,
             Error::SimdUnavailable(_) => ZSCALE_ERROR_UNSUPPORTED,

@@ -48,7 +48,8 @@ pub fn option_flags(wanted: fn(&OptionInfo) -> bool) -> impl Iterator<Item = Arg
 
 /// The flags of every command that draws.
 pub fn drawing_flags() -> impl Iterator<Item = Arg> {
-    let view = flag("view", "NAME", "Take the options of this view of the scene file").help_heading("View");
+    let view = flag("view", "NAME", "Take the options of this view of the scene file; render draws each of several");
+    let view = view.action(ArgAction::Append).help_heading("View");
     option_flags(|option| !option.is_for_sequences()).chain([view]).chain(reading::flags()).chain(speed_flags())
 }
 

@@ -3,11 +3,13 @@
 mod arguments;
 mod commands;
 mod console;
+mod contact_sheet;
 mod data_flags;
 mod outputs;
 mod process;
 mod queue;
 mod reading;
+mod record;
 mod verdict;
 
 use std::ffi::OsString;

@@ -84,6 +84,18 @@ impl Outputs {
         Self { picture: Some(stem.with_added_extension(extension(matches))), data }.checked()
     }
 
+    /// For one of several views: each name gets the view's before its extension.
+    pub fn of_view(mut self, view: Option<&str>) -> Self {
+        for (path, view) in
+            self.picture.iter_mut().chain(self.data.iter_mut().map(|(_, path)| path)).zip(view.iter().cycle())
+        {
+            let mut name = path.file_stem().unwrap_or_default().to_owned();
+            name.extend([".".as_ref(), view.as_ref(), ".".as_ref(), path.extension().unwrap_or_default()]);
+            path.set_file_name(name);
+        }
+        self
+    }
+
     fn checked(self) -> Result<Self, Failure> {
         if let Some(path) = self.picture.as_ref().filter(|path| !is_picture(path)) {
             return Err(refusal(path, "the name must end in .png, .jpg, .webp or .exr"));

@@ -2,6 +2,7 @@
 
 use std::io::{Read, stdin};
 use std::path::Path;
+use std::sync::OnceLock;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, ValueHint};
@@ -59,6 +60,23 @@ pub struct Reader<'a> {
     /// The panorama and the background picture.
     pictures: Vec<&'a Path>,
     flags: Options,
+    /// Standard input can be read only once.
+    streamed: OnceLock<Vec<u8>>,
+}
+
+fn views(matches: &ArgMatches) -> impl Iterator<Item = &str> {
+    matches.try_get_many::<String>("view").into_iter().flatten().flatten().map(String::as_str)
+}
+
+/// The views that each need files of their own, or just `None` if at most one is named.
+pub fn separate_views(matches: &ArgMatches) -> Vec<Option<&str>> {
+    let mut distinct = Vec::new();
+    for view in views(matches).map(Some) {
+        if !distinct.contains(&view) {
+            distinct.push(view);
+        }
+    }
+    if distinct.len() > 1 { distinct } else { vec![None] }
 }
 
 impl<'a> Reader<'a> {
@@ -104,7 +122,8 @@ impl<'a> Reader<'a> {
 
         // Read here, a panorama is bound by the root, and serves every input.
         let mut flags = arguments::options(matches)?;
-        let is_file = |env: &&str| !["studio", "none"].iter().any(|word| word.eq_ignore_ascii_case(env));
+        reading = reading.for_picture(&flags);
+        let is_file = |env: &&str| !["studio", "bright", "none"].iter().any(|word| word.eq_ignore_ascii_case(env));
         let panorama = text("env").map(str::trim).filter(is_file).map(Path::new);
         if let Some(file) = panorama {
             flags = flags.env(Environment::Panorama(zscale::load_panorama_with(file, &reading)?));
@@ -115,26 +134,38 @@ impl<'a> Reader<'a> {
             flags = flags.background(zscale::Background::Picture(zscale::load_image_with(file, &reading)?));
         }
         let pictures = panorama.into_iter().chain(background).collect();
-        Ok(Self { reading, most_bytes: limits.file_bytes, view: text("view"), pictures, flags })
+        let view = views(matches).last();
+        Ok(Self { reading, most_bytes: limits.file_bytes, view, pictures, flags, streamed: OnceLock::new() })
     }
 
     /// The input, with the flags laid over its options. Its `files` are all that its picture is made from.
     pub fn load(&self, input: &Path) -> Result<Loaded, Failure> {
-        self.load_with(input, self.standard_input(input)?.as_deref(), &self.reading)
+        self.load_with(input, self.standard_input(input)?, self.view, &self.reading)
     }
 
     /// [`load`](Self::load) for one picture, with what `draw` made of it. That may be called twice, so it should
-    /// neither save nor print.
-    pub fn load_for<T>(&self, input: &Path, mut draw: impl FnMut(&Loaded) -> T) -> Result<(Loaded, T), Failure> {
+    /// neither save nor print. A `view` takes the place of the flag's.
+    pub fn load_view_for<T>(
+        &self,
+        input: &Path,
+        view: Option<&str>,
+        mut draw: impl FnMut(&Loaded) -> T,
+    ) -> Result<(Loaded, T), Failure> {
         let bytes = self.standard_input(input)?;
         self.reading.with_textures_on_demand(|reading| {
-            let loaded = self.load_with(input, bytes.as_deref(), reading)?;
+            let loaded = self.load_with(input, bytes, view.or(self.view), reading)?;
             let drawn = draw(&loaded);
             Ok((loaded, drawn))
         })
     }
 
-    fn load_with(&self, input: &Path, bytes: Option<&[u8]>, reading: &LoadOptions) -> Result<Loaded, Failure> {
+    fn load_with(
+        &self,
+        input: &Path,
+        bytes: Option<&[u8]>,
+        view: Option<&str>,
+        reading: &LoadOptions,
+    ) -> Result<Loaded, Failure> {
         let mut loaded = match bytes {
             Some(bytes) => {
                 zscale::load_bytes_with(bytes, reading).map_err(|error| format!("standard input: {error}"))?
@@ -148,7 +179,7 @@ impl<'a> Reader<'a> {
                 .chain(self.pictures.iter().copied())
                 .map(Path::to_owned),
         );
-        if let Some(name) = self.view {
+        if let Some(name) = view {
             let unknown =
                 || format!("there is no view named {name:?}; the views are {:?}", Vec::from_iter(loaded.view_names()));
             loaded.options = loaded.view(name).ok_or_else(unknown)?.clone();
@@ -158,15 +189,18 @@ impl<'a> Reader<'a> {
     }
 
     /// All of standard input, if that is the input.
-    fn standard_input(&self, input: &Path) -> Result<Option<Vec<u8>>, Failure> {
+    fn standard_input(&self, input: &Path) -> Result<Option<&[u8]>, Failure> {
         if !is_stream(input) {
             return Ok(None);
+        }
+        if let Some(bytes) = self.streamed.get() {
+            return Ok(Some(bytes));
         }
         // One byte beyond the limit lets the loader see that it is exceeded.
         let mut bytes = Vec::new();
         let read = stdin().lock().take(self.most_bytes.saturating_add(1)).read_to_end(&mut bytes);
         read.map_err(|error| format!("standard input: {error}"))?;
-        Ok(Some(bytes))
+        Ok(Some(self.streamed.get_or_init(|| bytes)))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Splits primitives against the view frustum, in clip space. Knows nothing of tiles or materials.
+//! Splits primitives against the view frustum, in clip space, or against a section's plane. Knows nothing of tiles or materials.
 //!
 //! The side planes may lie far outside the picture, as a guard band: the rasterizer discards what is off screen for
 //! free, so only primitives that would overflow its integers, or cross the near or far plane, come here.
@@ -39,6 +39,38 @@ impl<const N: usize> Polygon<N> {
     }
 }
 
+/// A corner of what one plane leaves of a polygon.
+#[derive(Clone, Copy, Debug)]
+pub enum Corner<T> {
+    /// One of the polygon's own.
+    Kept(T),
+    /// Where the plane meets an edge. Both polygons along that edge get the same two ends in the same roles.
+    Crossing {
+        /// The end that is kept.
+        inside: T,
+        /// The other.
+        outside: T,
+        /// Whether the polygon's border runs from the first to the second.
+        leaves: bool,
+    },
+}
+
+/// Gives the corners, in order, of what one plane leaves of a convex polygon: a step of Sutherland and Hodgman's method.
+#[inline]
+pub fn keep_inside<'a, T>(polygon: &'a [T], is_inside: impl Fn(&T) -> bool, mut take: impl FnMut(Corner<&'a T>)) {
+    for (at, vertex) in polygon.iter().enumerate() {
+        let next = polygon.get(at + 1).unwrap_or(&polygon[0]);
+        if is_inside(vertex) {
+            take(Corner::Kept(vertex));
+        }
+        match (is_inside(vertex), is_inside(next)) {
+            (true, false) => take(Corner::Crossing { inside: vertex, outside: next, leaves: true }),
+            (false, true) => take(Corner::Crossing { inside: next, outside: vertex, leaves: false }),
+            _ => {}
+        }
+    }
+}
+
 /// The six planes.
 #[derive(Clone, Copy, Debug)]
 pub struct Frustum {
@@ -74,7 +106,7 @@ impl Frustum {
         finite(position) && (0..PLANES).all(|plane| self.distance(plane, position) >= 0.0)
     }
 
-    /// What is inside of a triangle, by Sutherland and Hodgman's method. Nothing, if a position is not finite.
+    /// What is inside of a triangle. Nothing, if a position is not finite.
     pub fn triangle<const N: usize>(&self, corners: [Vertex<N>; 3]) -> Polygon<N> {
         let mut polygon = Polygon { vertices: [corners[0]; MAX_VERTICES], len: 0 };
         if corners.iter().all(|corner| finite(corner.position)) {
@@ -90,17 +122,10 @@ impl Frustum {
             }
             let before = polygon;
             polygon.len = 0;
-            for (at, vertex) in before.vertices().iter().enumerate() {
-                let next = &before.vertices[(at + 1) % before.len];
-                if inside(vertex) {
-                    polygon.push(*vertex);
-                }
-                match (inside(vertex), inside(next)) {
-                    (true, false) => polygon.push(self.crossing(plane, vertex, next)),
-                    (false, true) => polygon.push(self.crossing(plane, next, vertex)),
-                    _ => {}
-                }
-            }
+            keep_inside(before.vertices(), inside, |corner| match corner {
+                Corner::Kept(vertex) => polygon.push(*vertex),
+                Corner::Crossing { inside, outside, .. } => polygon.push(self.crossing(plane, inside, outside)),
+            });
         }
         polygon
     }

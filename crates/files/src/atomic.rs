@@ -38,6 +38,11 @@ pub fn save(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
 
 /// Has `fill` write a temporary file beside `path`, then renames it. A symbolic link is written through.
 pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    #[cfg(all(target_family = "wasm", target_os = "unknown"))]
+    if let Some(host) = crate::disk::host() {
+        let mut bytes = Vec::new();
+        return fill(&mut bytes).and_then(|()| host.write(path, &bytes));
+    }
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let existing = fs::metadata(&target).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {

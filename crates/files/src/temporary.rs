@@ -77,6 +77,21 @@ impl Drop for Name {
     }
 }
 
+/// A file with a hidden name, for another program to write. It is removed with this.
+pub struct Scratch(Name);
+
+impl Scratch {
+    /// An empty one in the folder of `target`.
+    pub fn beside(target: &Path) -> io::Result<(Self, File)> {
+        Name::claim(target, |path| File::create_new(path)).map(|(name, file)| (Self(name), file))
+    }
+
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+}
+
 pub(crate) struct Temporary {
     /// Before `name`, so that it is closed first, which Windows needs.
     file: File,

@@ -2,9 +2,10 @@
 //!
 //! For a model in an archive, the door leads to the archive's entries and nowhere else.
 
-use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::Arc;
+
+use zscale_files::disk::{self, File};
 
 use crate::error::Result;
 use crate::listings::Listings;
@@ -23,13 +24,13 @@ pub(crate) fn open(path: &Path, options: &LoadOptions) -> Result<Source<'static>
         None => path.to_owned(),
     };
     // Checked before opening, because opening a pipe waits for a writer.
-    let metadata = fs::metadata(&path).map_err(LoadError::from_io)?;
+    let metadata = disk::metadata(&path).map_err(LoadError::from_io)?;
     if !metadata.is_file() {
         return Err(forbidden(if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }));
     }
     within(metadata.len(), "bytes in one file", options.limits.file_bytes, "file_bytes")?;
     let file = File::open(&path).map_err(LoadError::from_io)?;
-    Ok(Source::File { file: Mutex::new(file), length: metadata.len() })
+    Ok(Source::File { file: Arc::new(file.into()), length: metadata.len() })
 }
 
 /// The whole of a file, under the rules of [`open`].
@@ -119,7 +120,7 @@ fn walk(folder: &Path, steps: &[&str], root: Option<&Path>, listings: &Listings)
             return Err(LoadError::not_found());
         }
         let exact = path.join(step);
-        path = match fs::symlink_metadata(&exact) {
+        path = match disk::symlink_metadata(&exact) {
             Ok(_) => exact,
             Err(_) => path.join(listings.similar(&path, step).ok_or_else(LoadError::not_found)?),
         };
@@ -133,7 +134,7 @@ fn walk(folder: &Path, steps: &[&str], root: Option<&Path>, listings: &Listings)
 fn root(options: &LoadOptions) -> Result<Option<PathBuf>> {
     let resolve = |root: &Path| {
         let unusable = |error| format!("the root folder {} cannot be used: {error}", root.display());
-        root.canonicalize().map_err(|error| LoadError::new(LoadErrorKind::InvalidOption, unusable(error)))
+        disk::canonicalize(root).map_err(|error| LoadError::new(LoadErrorKind::InvalidOption, unusable(error)))
     };
     options.root.as_deref().map(resolve).transpose()
 }
@@ -141,14 +142,15 @@ fn root(options: &LoadOptions) -> Result<Option<PathBuf>> {
 /// `path` without symbolic links, if that lies in `root`.
 fn confine(path: &Path, root: &Path) -> Result<PathBuf> {
     let outside = || forbidden("it lies outside the root folder");
-    let path = std::path::absolute(path).map_err(LoadError::from_io)?;
-    match path.canonicalize() {
+    let path = disk::absolute(path).map_err(LoadError::from_io)?;
+    match disk::canonicalize(&path) {
         Ok(real) if real.starts_with(root) => Ok(real),
         Ok(_) => Err(outside()),
         Err(error) => {
             // A link that dangles may point anywhere, so it counts as outside.
-            let existing = path.ancestors().find(|ancestor| fs::symlink_metadata(ancestor).is_ok());
-            let inside = existing.and_then(|path| path.canonicalize().ok()).is_some_and(|real| real.starts_with(root));
+            let existing = path.ancestors().find(|ancestor| disk::symlink_metadata(ancestor).is_ok());
+            let inside =
+                existing.and_then(|path| disk::canonicalize(path).ok()).is_some_and(|real| real.starts_with(root));
             Err(if inside { LoadError::from_io(error) } else { outside() })
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::source::Source;
-use crate::{LoadError, text};
+use crate::{LoadError, points, text};
 
 /// How much of a file is looked at.
 const HEAD: u64 = 16 << 10;
@@ -41,6 +41,18 @@ pub enum Format {
     Fbx,
     /// Universal Scene Description: a text or binary layer, or a USDZ package.
     Usd,
+    /// Points as lines of text: XYZ, PTS or CSV.
+    Xyz,
+    /// The Point Cloud Library's PCD, text, binary or compressed.
+    Pcd,
+    /// Lidar's LAS, or its compressed form LAZ.
+    Las,
+    /// The Gaussian splats of web viewers, `.splat`. Those in PLY and glTF have that format.
+    Splat,
+    /// Niantic's Gaussian splats, SPZ.
+    Spz,
+    /// PlayCanvas's Gaussian splats, SOG: a ZIP archive, or the `meta.json` of an unpacked one.
+    Sog,
 }
 
 impl Format {
@@ -54,8 +66,14 @@ impl Format {
             "3mf" => Some(Self::ThreeMf),
             "dae" => Some(Self::Collada),
             "off" => Some(Self::Off),
+            "xyz" | "xyzn" | "xyzrgb" | "pts" => Some(Self::Xyz),
+            "pcd" => Some(Self::Pcd),
+            "las" | "laz" => Some(Self::Las),
             "fbx" => Some(Self::Fbx),
             "usd" | "usda" | "usdc" | "usdz" => Some(Self::Usd),
+            "splat" => Some(Self::Splat),
+            "spz" => Some(Self::Spz),
+            "sog" => Some(Self::Sog),
             "urdf" => Some(Self::Urdf),
             "toml" => Some(Self::Scene),
             "zip" | "kmz" | "zae" | "tar" | "tgz" => Some(Self::Archive),
@@ -82,11 +100,17 @@ impl fmt::Display for Format {
             Self::ThreeMf => "3MF",
             Self::Collada => "COLLADA",
             Self::Off => "OFF",
+            Self::Xyz => "XYZ",
+            Self::Pcd => "PCD",
+            Self::Las => "LAS",
             Self::Urdf => "URDF",
             Self::Scene => "scene",
             Self::Archive => "archive",
             Self::Fbx => "FBX",
             Self::Usd => "USD",
+            Self::Splat => ".splat",
+            Self::Spz => "SPZ",
+            Self::Sog => "SOG",
         })
     }
 }
@@ -105,7 +129,10 @@ pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format>
     if is_archive(source, &head, named) {
         return Ok(Format::Archive);
     }
-    if let Some(format) = by_signature(&head, named) {
+    if let Some(format) = crate::splats::detect(&head, source.len(), named).or_else(|| by_signature(&head, named)) {
+        return Ok(format);
+    }
+    if let Some(format) = points::by_signature(&head) {
         return Ok(format);
     }
     if let Some(what) = foreign(&head) {
@@ -120,13 +147,19 @@ pub(crate) fn detect(source: &Source<'_>, path: Option<&Path>) -> Result<Format>
     let has_only_comments = || text.split(|byte| b"\r\n".contains(byte)).all(|line| matches!(line, [] | [b'#', ..]));
     match named {
         _ if stl_length.is_some_and(padded) => Ok(Format::Stl),
+        None if points::is_table(source, path) => Ok(Format::Xyz),
         None if uncounted => Ok(Format::Stl),
-        _ if !matches!(named, Some(Format::Scene | Format::Off)) && source.len() > HEAD && has_only_comments() => {
+        _ if !matches!(named, Some(Format::Scene | Format::Off | Format::Xyz))
+            && source.len() > HEAD
+            && has_only_comments() =>
+        {
             Ok(Format::Obj)
         }
         Some(format) => Ok(format),
         None if source.len() > HEAD && text.starts_with(b"#") => Ok(Format::Obj),
-        None => Err(LoadError::unsupported("it is not a glTF, FBX, USD, OBJ, STL, PLY, 3MF, COLLADA or OFF model")),
+        None => Err(LoadError::unsupported(
+            "it is not a glTF, FBX, USD, OBJ, STL, PLY, 3MF, COLLADA or OFF model, nor a point cloud",
+        )),
     }
 }
 

@@ -9,10 +9,14 @@
         feature = "ply",
         feature = "threemf",
         feature = "collada",
+        feature = "xyz",
+        feature = "pcd",
+        feature = "laz",
         feature = "urdf",
         feature = "archive",
         feature = "fbx",
         feature = "usd",
+        feature = "splats",
         feature = "png",
         feature = "draco",
         feature = "meshopt"
@@ -29,6 +33,8 @@ mod collada;
 mod context;
 #[cfg(feature = "dds")]
 mod dds;
+#[cfg(any(feature = "gltf", feature = "fbx", feature = "usd"))]
+mod deformed;
 mod error;
 #[cfg(feature = "fbx")]
 mod fbx;
@@ -59,9 +65,11 @@ mod picture;
 mod plate;
 #[cfg(feature = "ply")]
 mod ply;
+mod points;
 #[cfg(feature = "scene-file")]
 mod scene_file;
 mod source;
+mod splats;
 #[cfg(feature = "stl")]
 mod stl;
 mod surface;
@@ -92,6 +100,7 @@ pub use output::{write_exr, write_exr_channels};
 pub use panorama::load_panorama;
 pub use picture::load_image;
 pub use plate::Plate;
+pub use points::is_table_of_points;
 #[cfg(feature = "scene-file")]
-pub use scene_file::{TestCase, test_cases};
+pub use scene_file::{TestCase, TestSettings, sides, test_cases, test_settings};
 pub use unread::names_unread_format;

@@ -5,9 +5,11 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, SystemTime};
 
 use unicode_normalization::UnicodeNormalization;
+use zscale_files::disk;
+use zscale_simd::Instant;
 
 use crate::text;
 
@@ -35,7 +37,7 @@ impl Listings {
     /// least, if there are several.
     pub fn similar(&self, folder: &Path, name: &str) -> Option<OsString> {
         let mut folders = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let entries = folders.entry(folder.canonicalize().ok()?).or_insert_with_key(|folder| entries(folder));
+        let entries = folders.entry(disk::canonicalize(folder).ok()?).or_insert_with_key(|folder| entries(folder));
         entries.get(&folded(name)).cloned()
     }
 }
@@ -78,7 +80,7 @@ fn entries(folder: &Path) -> Entries {
 
 fn list(folder: &Path) -> HashMap<String, OsString> {
     let mut entries = HashMap::new();
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name()) {
+    for entry in disk::names(folder) {
         let mut add = |spelling: &str| {
             let known = entries.entry(folded(spelling)).or_insert_with(|| entry.clone());
             if entry < *known {

@@ -74,7 +74,7 @@ impl Loaded {
 ///
 /// The content decides the format. The work is spread over the current rayon pool.
 pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, LoadError> {
-    let path = path.as_ref();
+    let (path, options) = (path.as_ref(), &options.settled());
     options.validate()?;
     let source = files::open(path, options).map_err(|error| error.in_file(path))?;
     finish(source, Context::new(Some(path), options))
@@ -84,7 +84,7 @@ pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Loaded, Loa
 pub fn load_bytes(bytes: &[u8], options: &LoadOptions) -> Result<Loaded, LoadError> {
     options.validate()?;
     within(bytes.len() as u64, "bytes in one file", options.limits.file_bytes, "file_bytes")?;
-    finish(Source::Memory(Cow::Borrowed(bytes)), Context::new(None, options))
+    finish(Source::Memory(Cow::Borrowed(bytes)), Context::new(None, &options.settled()))
 }
 
 pub(crate) fn finish(source: Source<'_>, context: Context<'_>) -> Result<Loaded> {
@@ -104,11 +104,20 @@ fn read_and_check(source: Source<'_>, context: Context<'_>) -> Result<Loaded> {
     let mut loaded = read(format, &source, &context).map_err(|error| context.blame(error))?;
     check_placements(&loaded.scene, &context.options.limits).map_err(|error| context.blame(error))?;
     let is_for_printing = format == Format::ThreeMf || format == Format::Stl && context.options.up_axis.is_some();
-    if context.options.stated_axis().map_or(is_for_printing || format == Format::Urdf, |axis| axis == UpAxis::Z) {
+    if context
+        .options
+        .stated_axis()
+        .map_or(is_for_printing || matches!(format, Format::Urdf | Format::Las), |axis| axis == UpAxis::Z)
+    {
         stand_up(&mut loaded.scene);
     }
     if context.options.normalize {
         crate::normalize::normalize(&mut loaded.scene);
+    }
+    if let Some(preset) = context.options.preset {
+        for options in loaded.views.iter_mut().map(|view| &mut view.1).chain([&mut loaded.options]) {
+            *options = std::mem::take(options).preset(preset);
+        }
     }
     (loaded.warnings, loaded.files) = context.into_warnings_and_files();
     Ok(loaded)
@@ -147,8 +156,20 @@ fn read(format: Format, source: &Source<'_>, context: &Context<'_>) -> Result<Lo
         Format::Collada => Ok(Loaded::new(format, crate::collada::read(source, context)?)),
         #[cfg(feature = "off")]
         Format::Off => Ok(Loaded::new(format, crate::off::read(source, context)?)),
+        #[cfg(feature = "xyz")]
+        Format::Xyz => Ok(Loaded::new(format, crate::points::table::read(source, context)?)),
+        #[cfg(feature = "pcd")]
+        Format::Pcd => Ok(Loaded::new(format, crate::points::pcd::read(source, context)?)),
+        #[cfg(feature = "las")]
+        Format::Las => Ok(Loaded::new(format, crate::points::las::read(source, context)?)),
         #[cfg(feature = "urdf")]
         Format::Urdf => Ok(Loaded::new(format, crate::urdf::read(source, context)?)),
+        #[cfg(feature = "splats")]
+        Format::Splat => Ok(Loaded::new(format, crate::splats::plain::read(source, context)?)),
+        #[cfg(feature = "splats")]
+        Format::Spz => Ok(Loaded::new(format, crate::splats::spz::read(source, context)?)),
+        #[cfg(feature = "splats")]
+        Format::Sog => Ok(Loaded::new(format, crate::splats::sog::read(source, context)?)),
         #[allow(unreachable_patterns, reason = "reachable when a format's feature is off")]
         _ => Err(LoadError::unread_format(format!("this build does not read {format} files"))),
     }
@@ -158,13 +179,17 @@ fn read(format: Format, source: &Source<'_>, context: &Context<'_>) -> Result<Lo
 pub(crate) fn check_placements(scene: &Scene, limits: &Limits) -> Result<()> {
     let parts = || scene.nodes().iter().flat_map(|node| &node.parts);
     within(parts().count().max(scene.nodes().len()) as u64, "instances", limits.instances, "instances")?;
+    crate::splats::check_placed(scene, limits)?;
     let primitives = parts().filter_map(|part| scene.mesh(part.mesh)).map(|mesh| mesh.primitive_count() as u64).sum();
     within(primitives, "placed triangles, lines and points", limits.placed_primitives, "placed_primitives")
 }
 
 /// Turns +Z to +Y. The matrix is written out because a sine and cosine of 90 degrees would not be exact.
+pub(crate) fn z_to_y() -> Transform {
+    Transform::from_rows([[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, -1.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0]])
+}
+
 fn stand_up(scene: &mut Scene) {
-    let rows = [[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, -1.0, 0.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
     // An animation would overwrite the turn in a node that it moves.
     if !scene.animations().is_empty() {
         let model = std::mem::take(scene);
@@ -174,7 +199,7 @@ fn stand_up(scene: &mut Scene) {
         if scene.parent(id).is_none()
             && let Some(node) = scene.node_mut(id)
         {
-            node.transform = Transform::from_rows(rows) * node.transform;
+            node.transform = z_to_y() * node.transform;
         }
     }
 }

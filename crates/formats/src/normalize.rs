@@ -1,7 +1,7 @@
 //! Brings a model to the size and the place that data sets use.
 
 use glam::DVec3;
-use zscale_geometry::{Bounds, Transform};
+use zscale_geometry::{Bounds, Transform, corner_vertices};
 use zscale_scene::{LensKind, Node, Scene, placements};
 
 /// Puts the middle of the box around the vertices at the origin, and makes its longest side 1.
@@ -9,7 +9,7 @@ use zscale_scene::{LensKind, Node, Scene, placements};
 /// All goes below one new node, which comes last, so ids stay and no animation undoes it.
 pub(crate) fn normalize(scene: &mut Scene) {
     let vertices = placements(scene).flat_map(|(mesh, world)| {
-        mesh.indices().iter().map(move |&index| world.point(mesh.positions()[index as usize].map(f64::from)))
+        corner_vertices(mesh).map(move |index| world.point(mesh.positions()[index as usize].map(f64::from)))
     });
     let Some(bounds) = Bounds::of(vertices) else { return };
     let factor = Some(1.0 / DVec3::from(bounds.size()).max_element()).filter(|it| it.is_normal()).unwrap_or(1.0);

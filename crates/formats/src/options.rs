@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use zscale_scene::Choice;
+use zscale_scene::{Choice, Options, Preset, option_values};
 
 use crate::error::Result;
 use crate::{LoadError, LoadErrorKind, Plate};
+
+/// It smooths a cylinder of 13 sides or more, and keeps a chamfer.
+const PRESET_CREASE_DEGREES: f64 = 30.0;
 
 /// The axis that points up in a file. The loaded scene always has +Y up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,6 +102,9 @@ pub struct LoadOptions {
     pub(crate) base_folder: Option<PathBuf>,
     pub(crate) crease_angle: Option<f64>,
     pub(crate) up_axis: Option<UpAxis>,
+    pub(crate) preset: Option<Preset>,
+    /// Whether the picture's options say which way is up, so that a preset must not turn the model as well.
+    pub(crate) is_up_given: bool,
     pub(crate) scene: Option<Choice>,
     pub(crate) entry: Option<String>,
     /// Whether a scene file places the model, which then may not be one itself.
@@ -148,10 +154,36 @@ impl LoadOptions {
         Self { crease_angle: Some(degrees), ..self }
     }
 
-    /// Says which axis is up in the file. The default is what the file says, or else Z for 3MF and URDF and Y for the rest.
+    /// Says which axis is up in the file. The default is what the file says, or else Z for 3MF, URDF and LAS and Y for the rest.
     #[must_use]
     pub fn up_axis(self, axis: UpAxis) -> Self {
         Self { up_axis: Some(axis), ..self }
+    }
+
+    /// Reads as a preset wants, and gives it to the loaded model's options.
+    ///
+    /// Every preset but [`Preset::None`] stands for [`UpAxis::Auto`] and a crease angle of 30, unless those are given.
+    #[must_use]
+    pub fn preset(self, preset: Preset) -> Self {
+        Self { preset: Some(preset), ..self }
+    }
+
+    /// Takes the [`preset`](Self::preset) of the options that the model will be drawn with. If they say which way is
+    /// `up`, the model is not turned as well.
+    #[must_use]
+    pub fn for_picture(self, options: &Options) -> Self {
+        let values = option_values(options);
+        Self { preset: values.preset.or(self.preset), is_up_given: self.is_up_given || values.up.is_some(), ..self }
+    }
+
+    /// The same with what the preset stands for filled in.
+    pub(crate) fn settled(&self) -> Self {
+        let mut options = self.clone();
+        if self.preset.is_some_and(|preset| preset != Preset::None) {
+            options.crease_angle.get_or_insert(PRESET_CREASE_DEGREES);
+            options.up_axis = self.up_axis.or((!self.is_up_given).then_some(UpAxis::Auto));
+        }
+        options
     }
 
     /// Chooses among the scenes of a glTF file, by name or index. The default is the one that the file prefers.

@@ -1,17 +1,19 @@
 //! Bytes in memory or in a file, read piece by piece so that a large file is never held whole.
 
 use std::borrow::Cow;
-use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::io;
+use std::sync::{Arc, PoisonError, RwLock};
+
+use zscale_files::disk::File;
 
 use crate::LoadError;
 use crate::error::Result;
 
+#[derive(Clone)]
 pub(crate) enum Source<'a> {
     Memory(Cow<'a, [u8]>),
     File {
-        file: Mutex<File>,
+        file: Arc<RwLock<File>>,
         length: u64,
     },
     /// A stretch of another source, such as a file in a tar archive.
@@ -39,9 +41,7 @@ impl Source<'_> {
             Self::Part { whole, offset: start, .. } => whole.read(start + offset, length),
             Self::File { file, .. } => {
                 let mut bytes = zeroed(length)?;
-                let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
-                let done = file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes));
-                done.map(|()| Cow::Owned(bytes)).map_err(LoadError::from_io)
+                read_at(file, offset, &mut bytes).map(|()| Cow::Owned(bytes)).map_err(LoadError::from_io)
             }
         }
     }
@@ -58,6 +58,21 @@ impl Source<'_> {
             Self::Part { whole, offset, length } => Source::Part { whole, offset, length },
         }
     }
+}
+
+/// Threads read side by side.
+#[cfg(unix)]
+fn read_at(file: &RwLock<File>, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+    use std::os::unix::fs::FileExt;
+    file.read().unwrap_or_else(PoisonError::into_inner).read_exact_at(bytes, offset)
+}
+
+/// Threads take turns, since they share the file's position.
+#[cfg(not(unix))]
+fn read_at(file: &RwLock<File>, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+    use std::io::{Read, Seek, SeekFrom};
+    let mut file = file.write().unwrap_or_else(PoisonError::into_inner);
+    file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(bytes))
 }
 
 /// A vector of zeros, or an error where the system refuses the memory.

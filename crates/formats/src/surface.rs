@@ -4,8 +4,7 @@ use std::sync::LazyLock;
 
 use zscale_scene::{AlphaMode, Material};
 
-/// Linear. Dark enough to show its shape on a light background.
-pub(crate) const GREY: [f32; 4] = [0.36, 0.37, 0.39, 1.0];
+pub(crate) const GREY: [f32; 4] = zscale_scene::material::UNPAINTED;
 pub(crate) const WHITE: [f32; 4] = [1.0; 4];
 
 /// Plastic of one colour. It is double-sided, because only glTF can be trusted to wind its faces one way.

@@ -31,7 +31,7 @@ const OWN_MESH: &str = "export glTF, FBX or OBJ from the program that made it";
 const OWN_SOLID: &str = "export 3MF or STL from the program that made it";
 const ASSIMP: &str = "convert it with `assimp export FILE model.glb`";
 const CLOUD: &str = "open it in CloudCompare, and save it as PLY";
-const SPLATS: &str = "convert it to PLY with `splat-transform FILE model.ply`, whose splats are drawn as points";
+const SPLATS: &str = "convert it to PLY with `splat-transform FILE model.ply`";
 const PARAVIEW: &str = "open it in ParaView, extract its surface, and save that as PLY or STL";
 
 #[rustfmt::skip]
@@ -77,14 +77,8 @@ const FORMATS: &[Unread] = &[
     Unread("a bare Draco", &["drc"], &[Starts(b"draco")], "convert it with `draco_decoder -i FILE -o model.ply`"),
     Unread("a VTK", &["vtk", "vtp", "vtu"], &[Starts(b"# vtk datafile"), Root(b"<vtkfile")], PARAVIEW),
     Unread("a xacro", &["xacro"], &[], "expand it with `xacro FILE > robot.urdf` (from ROS, or `pip install xacro`)"),
-    Unread("a LAS or LAZ", &["las", "laz"], &[Starts(b"lasf")], CLOUD),
-    Unread("a PCD", &["pcd"], &[Starts(b"# .pcd")], "convert it with `pcl_pcd2ply FILE model.ply`"),
     Unread("an E57", &["e57"], &[Starts(b"astm-e57")], CLOUD),
-    Unread("an XYZ point cloud", &["xyz"], &[], CLOUD),
-    Unread("a PTS or PTX point cloud", &["pts", "ptx"], &[], CLOUD),
-    Unread("a Gaussian splat", &["splat"], &[], SPLATS),
-    Unread("an SPZ splat", &["spz"], &[Starts(b"ngsp")], SPLATS),
-    Unread("a SOG splat", &["sog"], &[], SPLATS),
+    Unread("a PTX point cloud", &["ptx"], &[], CLOUD),
     Unread("a KSPLAT splat", &["ksplat"], &[], SPLATS),
 ];
 

@@ -9,7 +9,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::text::{self, quoted};
+use crate::text::{self, Omissions, Passage, quoted};
 use crate::{LoadError, LoadErrorKind, Place};
 
 pub(crate) struct Document<'a> {
@@ -19,6 +19,7 @@ pub(crate) struct Document<'a> {
     /// By name and id: exporters give one id to things of different kinds.
     ids: HashMap<(&'a str, &'a [u8]), usize>,
     line_ends: OnceLock<Vec<usize>>,
+    pub omissions: Omissions<'a>,
 }
 
 struct Record<'a> {
@@ -41,7 +42,8 @@ pub(crate) struct Element<'a> {
 impl<'a> Document<'a> {
     /// Entities that a document declares are never expanded.
     pub fn parse(text: &'a str, context: &Context<'_>) -> Result<Self> {
-        let mut document = Self { text, records: Vec::new(), ids: HashMap::new(), line_ends: OnceLock::new() };
+        let (records, ids, line_ends, omissions) = Default::default();
+        let mut document = Self { text, records, ids, line_ends, omissions };
         let mut reader = quick_xml::Reader::from_str(text);
         reader.config_mut().allow_dangling_amp = true;
         let mut open = Vec::new();
@@ -119,6 +121,11 @@ impl<'a> Element<'a> {
     /// The text in it, without the blanks around that.
     pub fn content(self) -> &'a [u8] {
         self.record().content.trim_ascii()
+    }
+
+    /// The same in pieces, with those that were left out of an [abridged](text::abridge) text.
+    pub fn passages(self) -> Vec<Passage<'a>> {
+        self.document.omissions.passages(self.content())
     }
 
     /// An attribute as it is written, but for the blanks around it.

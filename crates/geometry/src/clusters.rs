@@ -1,5 +1,7 @@
 //! A mesh as small clusters of neighbouring primitives, which are culled, binned and transformed whole.
 
+use std::any::Any;
+use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
@@ -8,7 +10,7 @@ use zscale_simd::{Lanes, Simd, U32, WIDTH};
 use crate::numbers::numbers;
 use crate::partition::{Group, partition};
 use crate::volumes::{Volumes, measure};
-use crate::{Mesh, Topology};
+use crate::{Cloud, Mesh, Topology};
 
 /// The most vertices in a cluster: four registers, where a permute does a gather's work.
 pub const CLUSTER_VERTICES: usize = 64;
@@ -37,12 +39,25 @@ pub(crate) struct Prepared {
     groups: Arc<OnceLock<Vec<Group>>>,
     volumes: Arc<OnceLock<Vec<Vec<Volumes>>>>,
     numbers: Arc<OnceLock<Vec<Vec<u32>>>>,
+    hierarchy: Arc<OnceLock<Kept>>,
+    /// New positions of points may be another scan altogether, so this is not kept.
+    pub cloud: Arc<OnceLock<Cloud>>,
 }
 
 impl Prepared {
     pub(crate) fn forget_volumes(&mut self) {
         self.volumes = Arc::default();
+        self.hierarchy = Arc::default();
+        self.cloud = Arc::default();
     }
+}
+
+/// What a later crate keeps with a mesh. It never changes once it is set, so a panic cannot leave it half changed.
+pub type Kept = AssertUnwindSafe<Box<dyn Any + Send + Sync>>;
+
+/// Where a mesh keeps its hierarchy for rays, until its vertices move.
+pub fn hierarchy_slot(mesh: &Mesh) -> &OnceLock<Kept> {
+    &mesh.prepared.hierarchy
 }
 
 /// Names one cluster of a mesh.
@@ -57,7 +72,7 @@ impl ClusterId {
     }
 
     #[inline(always)]
-    fn parts(self) -> (usize, usize) {
+    pub(crate) fn parts(self) -> (usize, usize) {
         (self.0 as usize >> 15, self.0 as usize & 0x7FFF)
     }
 }

@@ -1,24 +1,40 @@
 //! Meshes, clusters, cameras and the vertex transform. Knows nothing of pixels' contents.
 
+mod adjacency;
 mod bounds;
+mod cloud;
 mod clusters;
+mod colors;
 mod depth_bits;
+mod derived;
 mod mesh;
 mod numbers;
+mod outline;
 mod partition;
 pub mod primitives;
 mod projection;
 pub mod rotation;
+mod scalars;
+mod section;
+mod splats;
 mod transform;
 mod vertices;
 mod viewport;
 mod volumes;
 
 pub use bounds::Bounds;
+pub use cloud::{CLUSTER_POINTS, Cloud, LEAST_CLOUD, sample_places};
 pub use clusters::{CLUSTER_PRIMITIVES, CLUSTER_VERTICES, Cluster, ClusterId, Clusters, corner, place_in_cluster};
+pub use clusters::{Kept, hierarchy_slot};
+pub use colors::{Field, Ramp, colored_by, has_colors, has_own_colors};
 pub use depth_bits::DepthBits;
-pub use mesh::{Mesh, MeshError, Topology};
+pub use derived::{CapMarks, Origin};
+pub use mesh::{Mesh, MeshError, Topology, corner_vertices};
+pub use outline::{EdgeList, Outline, Viewpoint};
 pub use projection::Projection;
+pub use scalars::{Scalars, add_scalars, named_scalars};
+pub use section::{Cap, Plane, Section};
+pub use splats::{Splat, SplatRows, Splats};
 pub use transform::{Transform, affine, from_affine};
 pub use vertices::{ClipMatrix, Vertices, prefetch_vertices};
 pub use viewport::Viewport;

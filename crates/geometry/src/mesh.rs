@@ -6,8 +6,10 @@ use std::sync::{Arc, OnceLock};
 use bytemuck::Pod;
 use rayon::prelude::*;
 
-use crate::Bounds;
 use crate::clusters::Prepared;
+use crate::colors::{Colors, Compact};
+use crate::derived::Derived;
+use crate::{Bounds, Scalars, add_scalars, named_scalars};
 
 /// What a mesh's indices describe.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +76,7 @@ impl<const N: usize> Attribute<N>
 where
     [f32; N]: Pod,
 {
-    fn new(mut values: Vec<[f32; N]>) -> Self {
+    pub(crate) fn new(mut values: Vec<[f32; N]>) -> Self {
         values.reserve_exact(2);
         values.extend([[0.0; N]; 2]);
         Self(Arc::new(values))
@@ -86,7 +88,7 @@ where
         bytemuck::cast_slice(&self.0)
     }
 
-    fn values(&self) -> &[[f32; N]] {
+    pub(crate) fn values(&self) -> &[[f32; N]] {
         &self.0[..self.0.len() - 2]
     }
 }
@@ -108,14 +110,18 @@ where
 #[derive(Clone)]
 pub struct Mesh {
     topology: Topology,
-    indices: Arc<Vec<u32>>,
+    /// Those of points are made only if they are asked for.
+    indices: Arc<OnceLock<Vec<u32>>>,
     pub(crate) positions: Attribute<3>,
     pub(crate) normals: Option<Attribute<3>>,
     pub(crate) tangents: Option<Attribute<4>>,
     pub(crate) uvs: [Option<Attribute<2>>; 2],
-    pub(crate) colors: Option<Attribute<4>>,
+    pub(crate) colors: Option<Colors>,
+    pub(crate) scalars: Vec<(Arc<str>, Arc<Scalars>)>,
     bounds: Arc<OnceLock<Option<Bounds>>>,
     pub(crate) prepared: Prepared,
+    pub(crate) derived: Derived,
+    pub(crate) splats: Option<crate::SplatRows>,
 }
 
 impl Mesh {
@@ -134,9 +140,7 @@ impl Mesh {
 
     /// A point cloud.
     pub fn points(positions: impl Into<Vec<[f32; 3]>>) -> Result<Self, MeshError> {
-        let positions = positions.into();
-        let indices = (0..positions.len().min(MAX_VERTICES) as u32).collect();
-        Self::new(Topology::Points, positions, indices)
+        Self::new(Topology::Points, positions.into(), Vec::new())
     }
 
     fn new(topology: Topology, positions: Vec<[f32; 3]>, indices: Vec<u32>) -> Result<Self, MeshError> {
@@ -153,41 +157,60 @@ impl Mesh {
                 vertices,
             });
         }
-        Ok(Self {
+        Ok(Self::valid(topology, positions, indices))
+    }
+
+    /// For data that needs no checking.
+    pub(crate) fn valid(topology: Topology, positions: Vec<[f32; 3]>, indices: Vec<u32>) -> Self {
+        Self {
             topology,
-            indices: Arc::new(indices),
+            indices: Arc::new(if topology == Topology::Points { OnceLock::new() } else { indices.into() }),
             positions: Attribute::new(positions),
             normals: None,
             tangents: None,
             uvs: [None, None],
             colors: None,
+            scalars: Vec::new(),
             bounds: Arc::default(),
             prepared: Prepared::default(),
-        })
+            derived: Derived::default(),
+            splats: None,
+        }
     }
 
-    fn attribute<const N: usize>(&self, name: &'static str, values: Vec<[f32; N]>) -> Result<Attribute<N>, MeshError>
+    /// Checks values that are about to replace an attribute, and forgets what was made from the old ones.
+    fn attribute<const N: usize>(
+        &mut self,
+        name: &'static str,
+        values: Vec<[f32; N]>,
+    ) -> Result<Attribute<N>, MeshError>
     where
         [f32; N]: Pod,
     {
-        let (found, vertices) = (values.len(), self.positions().len());
-        if found != vertices {
-            return Err(MeshError::WrongLength { attribute: name, found, vertices });
-        }
+        self.check_length(name, values.len())?;
+        self.derived.sections = Arc::default();
         Ok(Attribute::new(values))
     }
 
-    /// Moves the vertices. Their number stays, and so does the grouping that was prepared for drawing.
+    pub(crate) fn check_length(&self, attribute: &'static str, found: usize) -> Result<(), MeshError> {
+        let vertices = self.positions().len();
+        if found == vertices { Ok(()) } else { Err(MeshError::WrongLength { attribute, found, vertices }) }
+    }
+
+    /// Moves the vertices. Their number stays, and so does the grouping of triangles and lines for drawing.
     pub fn set_positions(&mut self, positions: impl Into<Vec<[f32; 3]>>) -> Result<&mut Self, MeshError> {
         self.positions = self.attribute("positions", positions.into())?;
         self.bounds = Arc::default();
         self.prepared.forget_volumes();
+        self.derived.outline = Arc::default();
+        self.splats.iter_mut().for_each(crate::SplatRows::forget_centres);
         Ok(self)
     }
 
     /// Gives each vertex a normal.
     pub fn set_normals(&mut self, normals: impl Into<Vec<[f32; 3]>>) -> Result<&mut Self, MeshError> {
         self.normals = Some(self.attribute("normals", normals.into())?);
+        self.derived.outline = Arc::default();
         Ok(self)
     }
 
@@ -211,8 +234,57 @@ impl Mesh {
 
     /// Gives each vertex a linear RGBA colour, which multiplies the material's base colour.
     pub fn set_colors(&mut self, colors: impl Into<Vec<[f32; 4]>>) -> Result<&mut Self, MeshError> {
-        self.colors = Some(self.attribute("colours", colors.into())?);
+        let colors = colors.into();
+        self.check_length("colours", colors.len())?;
+        let compact = (self.topology == Topology::Points).then(|| Compact::from_linear(&colors)).flatten();
+        Ok(self.recolor(Some(compact.map_or_else(|| Colors::Linear(Attribute::new(colors)), Colors::compact))))
+    }
+
+    /// Gives each vertex its colour as bytes of sRGB and alpha, which take a quarter of the memory of floats.
+    pub fn set_srgb_colors(&mut self, colors: impl Into<Vec<[u8; 4]>>) -> Result<&mut Self, MeshError> {
+        let colors = colors.into();
+        self.check_length("colours", colors.len())?;
+        Ok(self.recolor(Some(Colors::compact(Compact::Srgb(colors)))))
+    }
+
+    /// Takes the vertices' colours away, which leaves the material's own.
+    pub fn clear_colors(&mut self) -> &mut Self {
+        self.recolor(None)
+    }
+
+    pub(crate) fn recolor(&mut self, colors: Option<Colors>) -> &mut Self {
+        (self.colors, self.derived.sections) = (colors, Arc::default());
+        self
+    }
+
+    /// Gives each vertex a number under a name, by which the option `color_by` can colour the mesh.
+    ///
+    /// Numbers below 65536 are kept to the precision of an f32, and the rest exactly.
+    ///
+    /// ```
+    /// # use zscale_geometry::Mesh;
+    /// let mut cloud = Mesh::points([[0.0, 0.0, 0.0], [1.0, 0.0, 0.0]])?;
+    /// cloud.set_scalars("temperature", [19.5, 21.0])?;
+    /// assert!(cloud.scalars("temperature").unwrap().eq([19.5, 21.0]));
+    /// # Ok::<(), zscale_geometry::MeshError>(())
+    /// ```
+    pub fn set_scalars(
+        &mut self,
+        name: &str,
+        values: impl IntoIterator<Item = impl Into<f64>>,
+    ) -> Result<&mut Self, MeshError> {
+        add_scalars(self, name, values.into_iter().map(Into::into).collect())?;
         Ok(self)
+    }
+
+    /// The names of the vertices' numbers, in the order in which they were first set.
+    pub fn scalar_names(&self) -> impl Iterator<Item = &str> {
+        named_scalars(self).map(|(name, _)| name)
+    }
+
+    /// The vertices' numbers of one name.
+    pub fn scalars(&self, name: &str) -> Option<impl ExactSizeIterator<Item = f64> + use<'_>> {
+        named_scalars(self).find(|(own, _)| *own == name).map(|(_, scalars)| scalars.iter())
     }
 
     /// What the indices describe.
@@ -223,12 +295,16 @@ impl Mesh {
 
     /// The indices of all primitives, one primitive after another.
     pub fn indices(&self) -> &[u32] {
-        &self.indices
+        self.indices.get_or_init(|| (0..self.positions().len() as u32).collect())
     }
 
     /// The number of triangles, lines or points.
     pub fn primitive_count(&self) -> usize {
-        self.indices.len() / self.topology.corners()
+        if self.topology == Topology::Points {
+            self.positions().len()
+        } else {
+            self.indices().len() / self.topology.corners()
+        }
     }
 
     /// The vertices' positions.
@@ -261,10 +337,10 @@ impl Mesh {
         self.uvs[1].as_ref().map(Attribute::values)
     }
 
-    /// The vertices' colours.
+    /// The vertices' linear colours. If they are kept as bytes, the first call makes the floats, which then stay.
     #[inline]
     pub fn colors(&self) -> Option<&[[f32; 4]]> {
-        self.colors.as_ref().map(Attribute::values)
+        self.colors.as_ref().map(|colors| colors.values(self.positions()))
     }
 
     /// The box around the finite vertices that the primitives use, or `None` if there is none.
@@ -276,13 +352,22 @@ impl Mesh {
         const CHUNK: usize = 1 << 16;
         let positions = self.positions();
         let of = |indices: &[u32]| Bounds::of(indices.iter().map(|&index| positions[index as usize].map(f64::from)));
-        let bounds = if self.indices.len() <= CHUNK {
-            of(&self.indices)
-        } else {
-            self.indices.par_chunks(CHUNK).filter_map(of).reduce_with(Bounds::union)
+        let of_points = |points: &[[f32; 3]]| Bounds::of(points.iter().map(|point| point.map(f64::from)));
+        let bounds = match self.topology {
+            Topology::Points if positions.len() <= CHUNK => of_points(positions),
+            Topology::Points => positions.par_chunks(CHUNK).filter_map(of_points).reduce_with(Bounds::union),
+            _ if self.indices().len() <= CHUNK => of(self.indices()),
+            _ => self.indices().par_chunks(CHUNK).filter_map(of).reduce_with(Bounds::union),
         };
         *self.bounds.get_or_init(|| bounds)
     }
+}
+
+/// The values of [`Mesh::indices`], without making a list of those of points.
+pub fn corner_vertices(mesh: &Mesh) -> impl Iterator<Item = u32> {
+    let (listed, counted) =
+        if mesh.topology == Topology::Points { (&[][..], mesh.positions().len()) } else { (mesh.indices(), 0) };
+    listed.iter().copied().chain(0..counted as u32)
 }
 
 impl fmt::Debug for Mesh {

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::Mesh;
 use crate::partition::Group;
+use crate::{Mesh, Origin};
 
 /// For each group, the index of each of its triangles. Of triangles with the same three vertices, the first counts.
 ///
@@ -17,7 +17,8 @@ pub(crate) fn numbers(mesh: &Mesh, groups: &[Group]) -> Vec<Vec<u32>> {
                 move |packed: &u32| [0, 6, 12].map(|shift| cluster.vertices[(packed >> shift) as usize % 64]);
             cluster.primitives[..cluster.primitive_count].iter().map(vertices)
         });
-        triangles.map(|vertices| sorted[sorted.partition_point(|(other, _)| *other < vertices)].1).collect()
+        let indices = triangles.map(|vertices| sorted[sorted.partition_point(|(other, _)| *other < vertices)].1);
+        indices.map(|index| Origin::triangle(mesh, index).unwrap_or(u32::MAX)).collect()
     };
     groups.par_iter().map(of_group).collect()
 }

@@ -45,11 +45,11 @@ impl Group {
 
 pub(crate) fn partition(mesh: &Mesh) -> Vec<Group> {
     let (positions, indices) = (mesh.positions(), mesh.indices());
-    // A line or point is drawn with four vertices of its own.
+    // A line is drawn with four vertices of its own, and a translucent point with up to eight.
     match mesh.topology() {
         Topology::Triangles => groups::<3>(positions, indices.as_chunks().0, CLUSTER_PRIMITIVES),
         Topology::Lines => groups::<2>(positions, indices.as_chunks().0, CLUSTER_VERTICES / 4),
-        Topology::Points => groups::<1>(positions, indices.as_chunks().0, CLUSTER_VERTICES / 4),
+        Topology::Points => groups::<1>(positions, indices.as_chunks().0, CLUSTER_VERTICES / 8),
     }
 }
 

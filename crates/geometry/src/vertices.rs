@@ -4,6 +4,7 @@ use bytemuck::Pod;
 use glam::{DMat4, DVec4};
 use zscale_simd::{F32, Lanes, Mask, U32, Vec3, WIDTH, each, gather_quads, prefetch};
 
+use crate::colors::Colors;
 use crate::mesh::Attribute;
 use crate::{Cluster, Mesh, Projection, Transform, Viewport, affine};
 
@@ -65,7 +66,11 @@ impl<'a, L: Lanes> Vertices<'a, L> {
     /// The colours.
     #[inline(always)]
     pub fn color(&self) -> [F32<L>; 4] {
-        self.fetch(self.mesh.colors.as_ref())
+        match &self.mesh.colors {
+            Some(Colors::Linear(colors)) => self.fetch(Some(colors)),
+            Some(Colors::Compact(compact)) => compact.0.fetch(self.mesh.positions(), self.indices),
+            None => [F32::splat(0.0); 4],
+        }
     }
 }
 

@@ -1,15 +1,16 @@
 //! Files to pixels. Gamma and colour profiles are not applied: the stored numbers are what is compared.
 
-use std::fs::{self, File};
 use std::io::{BufRead, BufReader, ErrorKind};
 use std::path::Path;
 
 use image::{ImageFormat, ImageReader};
 use png::{BitDepth, DecodingError, Transformations};
+use zscale_files::disk::{self, File};
 
-use crate::encode::{CONTENT_KEY, DEPTH_CONTENT, EMPTY_KEY, VERSION_KEY};
+use crate::encode::{CONTENT_KEY, DEPTH_CONTENT, EMPTY_KEY, RECORD_KEY, VERSION_KEY};
 use crate::error::one_line;
 use crate::picture::{Pixels, extend_rgba};
+use crate::record::Record;
 use crate::{Error, Picture, Subject};
 
 /// As many as the largest frame has. It keeps a damaged header from claiming all memory.
@@ -39,7 +40,7 @@ pub(crate) fn open_png(path: &Path) -> Option<PngReader> {
 
 fn open_file(path: &Path) -> Result<BufReader<File>, String> {
     // Checked before opening, because opening a pipe waits for a writer.
-    match fs::metadata(path) {
+    match disk::metadata(path) {
         Ok(metadata) if !metadata.is_file() => Err("it is not a regular file".to_owned()),
         Err(error) if error.kind() == ErrorKind::NotFound => Err("there is no such file".to_owned()),
         _ => File::open(path).map(|file| BufReader::with_capacity(1 << 16, file)).map_err(|error| error.to_string()),
@@ -93,7 +94,9 @@ fn read_png(mut reader: PngReader) -> Result<Picture, String> {
         Pixels::Eight(pixels)
     };
     let picture = Picture::new([frame.width, frame.height], pixels).map_err(|error| error.to_string())?;
-    let picture = Picture { version: version(&reader), empty: text(&reader, EMPTY_KEY).map(one_line), ..picture };
+    let record = text(&reader, RECORD_KEY).map(|text| Record::from_text(text).ok_or("its record is damaged"));
+    let (record, empty) = (record.transpose()?.map(Box::new), text(&reader, EMPTY_KEY).map(one_line));
+    let picture = Picture { version: version(&reader), empty, record, ..picture };
     match text(&reader, CONTENT_KEY) {
         None => Ok(picture),
         Some(DEPTH_CONTENT) => picture.into_depth().map_err(|error| error.to_string()),

@@ -12,6 +12,7 @@ pub(crate) const CONTENT_KEY: &str = "zscale-content";
 pub(crate) const DEPTH_CONTENT: &str = "depth";
 /// On the new picture of an empty render, so that it cannot be accepted later either.
 pub(crate) const EMPTY_KEY: &str = "zscale-empty";
+pub(crate) const RECORD_KEY: &str = "zscale-record";
 
 /// Writes a file that version control will keep: small, however long that takes.
 pub(crate) fn save_golden(picture: &Picture, path: &Path) -> Result<(), Error> {
@@ -43,6 +44,7 @@ fn encode(picture: &Picture, compression: Compression) -> Result<Vec<u8>, Encodi
         (VERSION_KEY, picture.version.map(|version| version.to_string())),
         (CONTENT_KEY, picture.is_depth().then(|| DEPTH_CONTENT.to_owned())),
         (EMPTY_KEY, picture.empty.as_ref().map(|why| why.replace(|it: char| !it.is_ascii(), "?"))),
+        (RECORD_KEY, picture.record.as_ref().map(|record| record.to_text())),
     ];
     for (key, text) in texts {
         if let Some(text) = text {

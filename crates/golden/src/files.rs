@@ -1,7 +1,8 @@
 //! The names of a golden's files, and the ways to find, write and remove them.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+
+use zscale_files::disk;
 
 use crate::Error;
 
@@ -36,7 +37,7 @@ pub(crate) fn walk(root: &Path) -> Result<Vec<PathBuf>, Error> {
 
 /// Writes a file whole or not at all, and makes its folder if need be.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+    let folder = path.parent().map_or(Ok(()), disk::create_dir_all);
     let written = folder.and_then(|()| zscale_files::write(path, |file| file.write_all(bytes)));
     written.map_err(|cause| Error::at(path, format_args!("cannot write it: {cause}")))
 }
@@ -45,8 +46,8 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
 pub(crate) fn remove_leftovers(golden: &Path) -> Result<(), Error> {
     for path in [NEW, DIFF].map(|ending| golden.with_extension(ending)) {
         // A read-only file system refuses even to remove what is absent.
-        if let Err(cause) = fs::remove_file(&path)
-            && path.exists()
+        if let Err(cause) = disk::remove_file(&path)
+            && disk::metadata(&path).is_ok()
         {
             return Err(Error::at(&path, format_args!("cannot remove it: {cause}")));
         }

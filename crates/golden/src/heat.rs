@@ -30,6 +30,11 @@ impl Map {
         self.indices.extend(pixels.map(index));
     }
 
+    pub fn to_rgba(&self) -> Vec<u8> {
+        let palette = palette();
+        self.indices.iter().map(|&index| palette[usize::from(index)]).flat_map(|[r, g, b]| [r, g, b, 255]).collect()
+    }
+
     pub fn save(&self, path: &Path) -> Result<(), Error> {
         files::write(path, &self.encode().map_err(|error| Error::at(path, error))?)
     }

@@ -1,4 +1,4 @@
-//! Compares, stores and reports on golden pictures. Knows nothing of 3D.
+//! Compares, stores and reports on golden pictures. Knows nothing of scenes or of drawing.
 //!
 //! `decode` turns any file into a [`Picture`]; `tally` and `flip` measure a [`Difference`], which a [`Tolerance`]
 //! judges. [`engine`] holds the workflow around that, for the assertion and the commands alike.
@@ -13,6 +13,7 @@ mod files;
 mod flip;
 mod heat;
 mod picture;
+mod record;
 mod report;
 mod stream;
 mod subject;

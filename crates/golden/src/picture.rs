@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 
+use crate::record::Record;
 use crate::{Error, decode};
 
 /// One 8-bit level on the 16-bit scale: 255 · 257 = 65535.
@@ -18,6 +19,8 @@ pub struct Picture {
     pub(crate) version: Option<u32>,
     /// Why it shows nothing, if so.
     pub(crate) empty: Option<String>,
+    /// The facts about what it shows, if whoever drew it gave them.
+    pub(crate) record: Option<Box<Record>>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -82,7 +85,7 @@ impl Picture {
                 Err(Error::new(format!("{count} pixels do not make a picture of {width}x{height}")))
             }
             0 => Err(Error::new("the picture has no pixels")),
-            _ => Ok(Self { size: [width, height], pixels, version: None, empty: None }),
+            _ => Ok(Self { size: [width, height], pixels, version: None, empty: None, record: None }),
         }
     }
 

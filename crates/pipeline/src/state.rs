@@ -166,7 +166,7 @@ impl Settings {
 
     pub fn shape(&self) -> Shape {
         match (self.primitive.corners(), self.cull) {
-            (1, _) => Shape::Points(self.point_size),
+            (1, _) => Shape::Points(zscale_raster::Dots::squares(self.point_size)),
             (2, _) => Shape::Lines(self.line_width),
             (_, None) => Shape::Triangles(Cull::None),
             (_, Some(face)) if (face == Face::Front) == (self.front_face == Winding::Clockwise) => {

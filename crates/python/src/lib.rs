@@ -21,6 +21,7 @@ mod pick;
 mod render;
 mod robot;
 mod scene;
+mod splats;
 
 #[global_allocator]
 static ALLOCATOR: zscale_memory::Allocator = zscale_memory::Allocator { last_resort: zscale_memory::halt_crew };

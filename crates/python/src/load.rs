@@ -34,6 +34,7 @@ pub struct Source {
     limits: Vec<(String, u64)>,
     packages: Vec<(String, PathBuf)>,
     normalize: bool,
+    picture: Vec<(String, String)>,
 }
 
 impl Source {
@@ -51,6 +52,11 @@ impl Source {
     pub fn options(&self) -> PyResult<LoadOptions> {
         let mut options = LoadOptions::new().strict(self.strict).limits(limits(&self.limits)?);
         options = options.normalize(self.normalize);
+        let mut picture = zscale::Options::new();
+        for (name, text) in &self.picture {
+            picture.set(name, text).map_err(exception)?;
+        }
+        options = options.for_picture(&picture);
         for (name, folder) in &self.packages {
             options = options.package(name, folder);
         }

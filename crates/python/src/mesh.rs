@@ -6,17 +6,32 @@ use zscale::Topology;
 
 use crate::array::{pack, unpack};
 use crate::error::{exception, unknown_word};
+use crate::splats::{self, Packed};
 
 #[pyclass(frozen, module = "zscale._native")]
 pub struct Mesh(pub zscale::Mesh);
 
 type Bytes<'py> = Bound<'py, PyBytes>;
-type Arguments<'py> = (Bytes<'py>, usize, Bytes<'py>, Option<Bytes<'py>>, Option<Bytes<'py>>, Option<Bytes<'py>>);
+type Attribute<'py> = Option<Bytes<'py>>;
+type Scalars<'py> = Vec<(String, Bytes<'py>)>;
+type Arguments<'py> =
+    (Bytes<'py>, usize, Bytes<'py>, Attribute<'py>, Attribute<'py>, Attribute<'py>, Scalars<'py>, Option<Packed<'py>>);
+
+/// Before the name of a scalar, among those of the other arrays.
+const SCALARS: &str = "scalars:";
+
+fn set_scalars(mesh: &mut zscale::Mesh, name: &str, values: &[u8]) -> PyResult<()> {
+    zscale_memory::check_room(values.len() as u64).map_err(exception)?;
+    let values = values.as_chunks().0.iter().map(|&bytes| f64::from_ne_bytes(bytes));
+    mesh.set_scalars(name, values).map(drop).map_err(exception)
+}
 
 #[pymethods]
 impl Mesh {
-    /// A primitive has `corners` indices; points have none. Colours are linear.
+    /// A primitive has `corners` indices; points have none. Colours are linear, and scalars are f64.
     #[new]
+    #[pyo3(signature = (positions, corners, indices, normals, uvs, colors, scalars = Vec::new(), splats = None))]
+    #[expect(clippy::too_many_arguments, reason = "pickling calls it with one argument for each array")]
     fn new(
         positions: &[u8],
         corners: usize,
@@ -24,16 +39,17 @@ impl Mesh {
         normals: Option<&[u8]>,
         uvs: Option<&[u8]>,
         colors: Option<&[u8]>,
+        scalars: Scalars<'_>,
+        splats: Option<Packed<'_>>,
     ) -> PyResult<Self> {
         let positions = unpack(positions)?;
+        if let Some(packed) = splats {
+            return splats::mesh(&positions, packed).map(Self);
+        }
         let mesh = match corners {
             3 => zscale::Mesh::triangles(positions, unpack(indices)?),
             2 => zscale::Mesh::lines(positions, unpack(indices)?),
-            _ => {
-                // Each point gets an index.
-                zscale_memory::check_room(4 * positions.len() as u64).map_err(exception)?;
-                zscale::Mesh::points(positions)
-            }
+            _ => zscale::Mesh::points(positions),
         };
         let mut mesh = mesh.map_err(exception)?;
         if let Some(normals) = normals {
@@ -44,6 +60,9 @@ impl Mesh {
         }
         if let Some(colors) = colors {
             mesh.set_colors(unpack(colors)?).map_err(exception)?;
+        }
+        for (name, values) in scalars {
+            set_scalars(&mut mesh, &name, values.as_bytes())?;
         }
         Ok(Self(mesh))
     }
@@ -71,9 +90,24 @@ impl Mesh {
         floats.map(|floats| pack(py, floats)).transpose()
     }
 
+    fn scalars<'py>(&self, py: Python<'py>) -> PyResult<Scalars<'py>> {
+        let packed = |name: &str| {
+            let bytes = PyBytes::new_with(py, self.0.positions().len() * size_of::<f64>(), |bytes| {
+                let values = self.0.scalars(name).into_iter().flatten();
+                bytes.as_chunks_mut().0.iter_mut().zip(values).for_each(|(bytes, value)| *bytes = value.to_ne_bytes());
+                Ok(())
+            });
+            Ok((name.to_owned(), bytes?))
+        };
+        self.0.scalar_names().map(packed).collect()
+    }
+
     /// A mesh that shares all but one array, and the grouping that was prepared for drawing.
     fn changed(&self, name: &str, values: &[u8]) -> PyResult<Self> {
         let mut mesh = self.0.clone();
+        if let Some(name) = name.strip_prefix(SCALARS) {
+            return set_scalars(&mut mesh, name, values).map(|()| Self(mesh));
+        }
         let outcome = match name {
             "vertices" => mesh.set_positions(unpack(values)?),
             "normals" => mesh.set_normals(unpack(values)?),
@@ -94,6 +128,8 @@ impl Mesh {
             mesh.normals().map(|values| pack(py, values)).transpose()?,
             mesh.uvs().map(|values| pack(py, values)).transpose()?,
             mesh.colors().map(|values| pack(py, values)).transpose()?,
+            self.scalars(py)?,
+            splats::packed(py, mesh)?,
         ))
     }
 }

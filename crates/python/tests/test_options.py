@@ -9,7 +9,7 @@ SMALL = {"size": (16, 12)}
 
 
 def test_the_typed_keywords_are_the_tables():
-    table = {name.replace("-", "_") for name, _, _ in _native.option_table()}
+    table = {"from_" if name == "from" else name.replace("-", "_") for name, _, _ in _native.option_table()}
     assert set(zscale.Options.__annotations__) == table | {"view", "threads", "simd", "flow_to", *_options.OUTPUTS}
     for options in (zscale.Options, zscale.LoadOptions):
         assert all(name in options.__doc__ for name in options.__annotations__)
@@ -118,3 +118,24 @@ def test_integer_colours_that_look_like_fractions_are_refused():
 def test_a_job_checks_its_reading_options_at_once(wrong):
     with pytest.raises(ValueError):
         zscale.Job("absent.glb", "absent.png", **wrong)
+
+
+def test_color_is_a_paint_or_a_switch(model_file):
+    painted = zscale.render(model_file, size=(16, 16), color=(255, 0, 0), finish="matte")
+    np.testing.assert_array_equal(
+        painted.color, zscale.render(model_file, size=(16, 16), color="red", finish="matte").color
+    )
+    assert (painted.color[painted.depth > 0, 1] < painted.color[painted.depth > 0, 0]).all()
+    with pytest.raises(AttributeError):
+        _ = zscale.render(model_file, size=(16, 16), color=False).color
+
+
+def test_a_preset_reads_and_draws():
+    vertices = b"vertex 0 0 0\nvertex 1 0 0\nvertex 0 0 3\n"
+    stl = b"solid a\nfacet normal 0 0 0\nouter loop\n" + vertices + b"endloop\nendfacet\nendsolid\n"
+    scene = zscale.load(stl, preset="print")
+    assert scene.bounds[1][1] == 3
+    picture = zscale.render(stl, size=(24, 24), preset="print").color
+    np.testing.assert_array_equal(picture, scene.render(size=(24, 24)).color)
+    np.testing.assert_array_equal(picture[0, 0], 255)
+    np.testing.assert_array_equal(scene.render(size=(24, 24), background="black").color[0, 0], [0, 0, 0, 255])

@@ -19,6 +19,8 @@ pub struct Item {
     pub rect: Rect,
     /// Whether it is drawn after the solid items.
     pub blended: bool,
+    /// Whether it is a [`PointCluster`](crate::PointCluster), and no patch. Those of one cloud share the first two names.
+    pub points: bool,
 }
 
 impl Item {
@@ -60,6 +62,11 @@ impl Bins {
         self.items.push(item);
     }
 
+    /// Whether any item touches a tile.
+    pub fn touches(&self, tile: usize) -> bool {
+        !self.tiles[tile].is_empty()
+    }
+
     /// The number of items.
     pub fn item_count(&self) -> usize {
         self.items.len()
@@ -91,6 +98,11 @@ impl TileItems {
             equals.sort_unstable_by_key(|item| item.name);
         }
         sorted
+    }
+
+    /// What was last collected.
+    pub fn last(&self) -> &[Item] {
+        &self.sorted
     }
 }
 

@@ -1,8 +1,8 @@
 //! One set of buffers that a tile is drawn in, and what is done to it for each patch.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use zscale_simd::{Row, Simd};
+use zscale_simd::{Instant, Row, Simd};
 
 use crate::batch::Shaders;
 use crate::color::{Colors, Merge};
@@ -14,12 +14,13 @@ use crate::ids::TriangleId;
 use crate::layers::{Layers, MAX_LAYERS, draw_blended};
 use crate::panes::{self, Panes};
 use crate::planes::{self, Planes};
+use crate::points::{CloudItems, Plotter, Target};
 use crate::tiny::Hits;
 use crate::visibility::{self, Visibility};
 use crate::walk::Scan;
 use crate::widen::Widened;
 use crate::{Attributes, Color, FlatColumn, Grid, Item, Layout, Opacity, Precision, ShaderId, Shape, Source};
-use crate::{Cull, Surface, VertexColumn};
+use crate::{Cull, Role, Surface, VertexColumn};
 
 /// What is wanted of a canvas.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,6 +50,8 @@ pub(crate) struct Tools {
     slots: Vec<VertexColumn>,
     flats: Vec<FlatColumn>,
     easel: Easel,
+    /// Made by the first cloud.
+    plotter: Option<Box<Plotter>>,
     /// The time spent on interpolation, shading and blending.
     pub shading: Duration,
 }
@@ -57,7 +60,7 @@ impl Tools {
     pub fn new(simd: Simd) -> Self {
         let (scan, widened, hits, candidates, panes, slots, flats, easel, shading) = Default::default();
         let shape = Shape::Triangles(Cull::None);
-        Self { simd, scan, shape, widened, hits, candidates, panes, slots, flats, easel, shading }
+        Self { simd, scan, shape, widened, hits, candidates, panes, slots, flats, easel, plotter: None, shading }
     }
 
     /// Makes an item the current patch. Returns whether the patch serves the other canvas too, which lines do not.
@@ -68,7 +71,7 @@ impl Tools {
         match self.shape {
             Shape::Triangles(cull) => scan.cull = cull,
             Shape::Lines(width) => self.widened.lines(&mut scan.patch, width, window.grid.msaa, Some(window)),
-            Shape::Points(size) => self.widened.points(&mut scan.patch, size),
+            Shape::Points(dots) => self.widened.points(&mut scan.patch, dots),
         }
         visibility::project(self.simd, window, scan);
         !matches!(self.shape, Shape::Lines(_))
@@ -170,6 +173,13 @@ impl Canvas {
             self.planes.len = planes_before;
         }
         self.drew |= drew;
+    }
+
+    /// Draws and shades the opaque points of one cloud.
+    pub(crate) fn draw_points(&mut self, tools: &mut Tools, items: CloudItems, role: Role, source: &mut dyn Source) {
+        let colors = self.plan.background.is_some().then_some(&mut self.colors);
+        let target = Target { window: &self.window, solid: &mut self.solid, farthest: &mut self.farthest, colors };
+        self.drew |= tools.plotter.get_or_insert_default().draw(tools.simd, items, role, target, source);
     }
 
     /// Has the current patch's triangles numbered from the next free planes on. Returns their group.

@@ -142,7 +142,7 @@ kernel! {
 
 /// Takes each pixel's first waiting id, and of those pixels the ones that share a shader.
 #[inline(always)]
-fn next_run<L: Lanes, const S: usize>(
+pub(crate) fn next_run<L: Lanes, const S: usize>(
     block: usize,
     rows: &[Row; S],
     waiting: &mut [u16; S],

@@ -27,6 +27,11 @@ pub(crate) const fn sample_positions<const S: usize>() -> [[i32; 2]; S] {
     positions
 }
 
+/// The four samples of multisampling, in pixels.
+pub fn multisample_positions() -> [[f32; 2]; 4] {
+    sample_positions().map(|position| position.map(|at| at as f32 / SUBPIXELS as f32))
+}
+
 /// Which of a pixel's points are looked at.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sampling {
@@ -148,6 +153,7 @@ impl Grid {
     }
 
     /// The tile that holds a pixel of the picture.
+    #[inline]
     pub fn tile_at(&self, [x, y]: [u16; 2]) -> usize {
         usize::from(y >> self.shift[1]) * self.tiles[0] + usize::from(x >> self.shift[0])
     }

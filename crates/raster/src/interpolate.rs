@@ -27,7 +27,7 @@ pub(crate) struct Common {
 
 impl Fragments {
     #[inline(always)]
-    fn begin(&mut self, rows: usize, layout: &Layout) {
+    pub(crate) fn begin(&mut self, rows: usize, layout: &Layout) {
         debug_assert!((1..=ROWS).contains(&rows));
         (self.rows, self.coarse) = (rows, false);
         if self.varyings.len() < layout.varyings {

@@ -11,6 +11,8 @@
 //!    the source shades them, and `color` stores or blends the result.
 //! 5. `readout` makes rows of pixels.
 //!
+//! Opaque `points` go their own way from positions to fragments, after the solid triangles.
+//!
 //! Users' own draws take the same way up to `walk`, and then that of [`ordered`].
 
 mod batch;
@@ -30,6 +32,7 @@ mod layers;
 pub mod ordered;
 mod panes;
 mod planes;
+mod points;
 mod project;
 mod readout;
 mod regions;
@@ -49,7 +52,8 @@ pub use canvas::{Canvas, Plan};
 pub use color::{Color, Precision};
 pub use depth::{Depth, DepthFormat, EMPTY_DEPTH, ZSCALE};
 pub use fragments::{Column, Fragments, ROWS, Shaded};
-pub use grid::{Grid, Rect, SUBPIXELS, Sampling};
+pub use grid::{Grid, Rect, SUBPIXELS, Sampling, multisample_positions};
+pub use points::{Dots, PointCluster, Relief};
 pub use readout::{Lines, Readout};
 pub use source::{
     Attributes, Cull, FlatColumn, Layout, MAX_VARYINGS, Opacity, Patch, Purpose, Role, ShaderId, Shape, Source,

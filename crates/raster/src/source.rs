@@ -3,7 +3,7 @@
 use zscale_geometry::{CLUSTER_PRIMITIVES, CLUSTER_VERTICES, Cluster};
 use zscale_simd::{Lanes, Row, U32, WIDTH};
 
-use crate::{Fragments, Item, Shaded};
+use crate::{Dots, Fragments, Item, PointCluster, Relief, Shaded};
 
 /// The most values that are interpolated across a primitive.
 pub const MAX_VARYINGS: usize = 61;
@@ -33,8 +33,8 @@ pub enum Shape {
     Triangles(Cull),
     /// At most 16 lines, of this width in pixels.
     Lines(f32),
-    /// At most 16 squares, of this size in pixels.
-    Points(f32),
+    /// At most 16 squares, or 8 round points.
+    Points(Dots),
 }
 
 /// What a shader needs to know of its fragments.
@@ -177,6 +177,19 @@ pub trait Source {
 
     /// Computes what a shader needs of the last patch. Called only if some of it may be seen.
     fn attributes(&mut self, item: usize, shader: ShaderId, attributes: Attributes);
+
+    /// What an item of [`points`](Item::points) stands for.
+    fn points(&self, _item: usize) -> Option<PointCluster<'_>> {
+        None
+    }
+
+    /// How the cloud that such an item is part of is shaded by its depths, if it is.
+    fn relief(&self, _item: usize) -> Option<Relief> {
+        None
+    }
+
+    /// [`attributes`](Self::attributes) for some points of that cloud, with a row of flat values for each row of them.
+    fn point_attributes(&mut self, _item: usize, _shader: ShaderId, _points: Cluster, _attributes: Attributes) {}
 
     /// Shades each row of fragments.
     fn shade(&mut self, shader: ShaderId, purpose: Purpose, fragments: &Fragments, shaded: &mut Shaded);

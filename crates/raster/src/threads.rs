@@ -3,10 +3,10 @@
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rayon::prelude::*;
-use zscale_simd::prefetch;
+use zscale_simd::{Instant, prefetch};
 
 use crate::{Grid, Lines};
 

@@ -3,14 +3,15 @@
 //! A tile has a canvas for the picture and one for data. Each patch is transformed once, for both.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use zscale_simd::Simd;
+use zscale_simd::{Instant, Simd};
 
 use crate::binning::TileItems;
 use crate::canvas::Tools;
 use crate::color::Merge;
 use crate::panes::MAX_PANES;
+use crate::points::CloudItems;
 use crate::{Bins, Canvas, Grid, Item, Plan, Role, ShaderId, Source};
 
 /// A tile with no more items may be a bare floor or wall, and is tried as panes first.
@@ -28,6 +29,8 @@ pub struct TileTimes {
 /// The buffers that tiles are drawn in.
 pub struct Tile {
     queue: TileItems,
+    /// Working memory: the places in the queue of the items of points.
+    points: Vec<usize>,
     tools: Tools,
     /// The last tile's colours, if they were asked for.
     pub picture: Canvas,
@@ -48,7 +51,7 @@ impl Tile {
     /// Buffers that grow with their first use.
     pub fn new(simd: Simd) -> Self {
         let (queue, picture, data, times) = Default::default();
-        Self { queue, tools: Tools::new(simd), picture, data, times }
+        Self { queue, points: Vec::new(), tools: Tools::new(simd), picture, data, times }
     }
 
     /// Draws a tile's items on each canvas that has a plan.
@@ -68,7 +71,7 @@ impl Tile {
 
         let mut wanted = Wanted { picture: picture.is_some(), data: data.is_some() };
         let bare = wanted.picture && sky.is_none() && (1..=BARE_ITEMS).contains(&items.len());
-        if bare && self.draw_panes(0..items.len(), Merge::Replace, source) {
+        if bare && !items.iter().any(|item| item.points) && self.draw_panes(0..items.len(), Merge::Replace, source) {
             self.picture.stop_shading();
             wanted.picture = picture.is_some_and(|plan| plan.keeps_depth);
         }
@@ -93,6 +96,7 @@ impl Tile {
         // The solid items, and the sky behind them.
         let blended = items.partition_point(|item| !item.blended)..items.len();
         self.draw_items(items, 0..blended.start, wanted, source);
+        self.draw_points(items, 0..blended.start, wanted, source);
         if let Some(shader) = sky {
             self.picture.draw_sky(&mut self.tools, shader, source);
         }
@@ -117,13 +121,39 @@ impl Tile {
         &mut self,
         grid: &Grid,
         tile: usize,
-        items: impl Iterator<Item = usize>,
+        items: impl Iterator<Item = usize> + Clone,
         source: &mut dyn Source,
     ) {
         self.data.begin(grid, tile, Plan::default());
         self.data.clear_depths(self.tools.simd);
-        items.for_each(|item| self.draw_item(item, Wanted { picture: false, data: true }, source));
+        let (queue, wanted) = (std::mem::take(&mut self.queue), Wanted { picture: false, data: true });
+        let all = queue.last();
+        items.clone().filter(|&item| !all[item].points).for_each(|item| self.draw_item(item, wanted, source));
+        self.draw_points(all, items, wanted, source);
+        self.queue = queue;
         self.data.shade_solid(&mut self.tools, source);
+    }
+
+    /// Draws those of some items that are points, cloud by cloud.
+    fn draw_points(
+        &mut self,
+        all: &[Item],
+        some: impl Iterator<Item = usize>,
+        wanted: Wanted,
+        source: &mut dyn Source,
+    ) {
+        let cloud = |&item: &usize| [all[item].name[0], all[item].name[1]];
+        self.points.clear();
+        self.points.extend(some.filter(|&item| all[item].points));
+        self.points.sort_unstable_by_key(|item| (cloud(item), *item));
+        for own in self.points.chunk_by(|a, b| cloud(a) == cloud(b)) {
+            if wanted.picture {
+                self.picture.draw_points(&mut self.tools, CloudItems { all, own }, Role::Picture, source);
+            }
+            if wanted.data {
+                self.data.draw_points(&mut self.tools, CloudItems { all, own }, Role::Data, source);
+            }
+        }
     }
 
     fn draw_panes(&mut self, items: Range<usize>, how: Merge, source: &mut dyn Source) -> bool {
@@ -141,7 +171,7 @@ impl Tile {
     fn draw_items(&mut self, items: &[Item], mut range: Range<usize>, wanted: Wanted, source: &mut dyn Source) {
         let (simd, mut queue) = (self.tools.simd, [None; 3]);
         loop {
-            let next = range.find_map(|at| {
+            let next = range.by_ref().filter(|&at| !items[at].points).find_map(|at| {
                 let picture = wanted.picture && !self.picture.hides(simd, &items[at]);
                 let data = wanted.data && !self.data.hides(simd, &items[at]);
                 (picture || data).then_some((at, Wanted { picture, data }))

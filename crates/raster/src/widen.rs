@@ -1,4 +1,4 @@
-//! Turns lines and points into quads, so that one rasterizer draws everything.
+//! Turns lines into quads for the rasterizer of triangles, and so too the points that [`points`](crate::points) leaves.
 
 use zscale_clip::Vertex;
 use zscale_geometry::CLUSTER_VERTICES;
@@ -6,7 +6,7 @@ use zscale_simd::WIDTH;
 
 use crate::grid::Window;
 use crate::large::FRUSTUM;
-use crate::{Patch, VertexColumn};
+use crate::{Dots, Patch, VertexColumn};
 
 /// Where each end of a quad came from: two vertices of the patch as it was, and a weight for the second.
 #[derive(Default)]
@@ -38,20 +38,35 @@ impl Widened {
         });
     }
 
-    /// Replaces each point by a square.
-    pub fn points(&mut self, patch: &mut Patch, size: f32) {
-        let half = f64::from(size) / 2.0;
+    /// Replaces each point by a square, or by an octagon with the area of its disc.
+    pub fn points(&mut self, patch: &mut Patch, dots: Dots) {
+        const OCTAGON: [[f64; 2]; 4] = [[-0.9737, 0.4033], [-0.4033, 0.9737], [0.4033, 0.9737], [0.9737, 0.4033]];
+        if dots.round {
+            self.outlines(patch, dots, OCTAGON)
+        } else {
+            self.outlines(patch, dots, [[-1.0, 1.0], [1.0; 2]])
+        }
+    }
+
+    /// `outline` has the corners of a point's lower half from left to right, in radii.
+    fn outlines<const N: usize>(&mut self, patch: &mut Patch, dots: Dots, outline: [[f64; 2]; N]) {
         self.replace(patch, |patch, packed| {
             let center = Vertex { position: patch.vertex(packed), attributes: [0.0] };
-            FRUSTUM.contains(center.position).then(|| [-half, half].map(|x| (center, [[x, -half], [x, half]])))
+            let radius = f64::from((dots.scale / center.position[3] as f32).max(dots.radii[0]).min(dots.radii[1]));
+            let end = |[x, y]: [f64; 2]| (center, [[x * radius, -y * radius], [x * radius, y * radius]]);
+            FRUSTUM.contains(center.position).then(|| outline.map(end))
         });
     }
 
-    /// `quad` gives both ends of a primitive, each with the offsets in pixels of its two corners.
-    fn replace(&mut self, patch: &mut Patch, quad: impl Fn(&Patch, u32) -> Option<[(Vertex<1>, [[f64; 2]; 2]); 2]>) {
+    /// `quad` gives the ends of a primitive's strip of quads, each with the offsets in pixels of its two corners.
+    fn replace<const N: usize>(
+        &mut self,
+        patch: &mut Patch,
+        quad: impl Fn(&Patch, u32) -> Option<[(Vertex<1>, [[f64; 2]; 2]); N]>,
+    ) {
         let mut wide = Patch::default();
         self.ends.clear();
-        for &packed in &patch.primitives[..patch.primitive_count.min(CLUSTER_VERTICES / 4)] {
+        for &packed in &patch.primitives[..patch.primitive_count.min(CLUSTER_VERTICES / (2 * N))] {
             let Some(ends) = quad(patch, packed) else { continue };
             let first = 2 * self.ends.len() as u32;
             for (end, offsets) in ends {
@@ -65,9 +80,11 @@ impl Widened {
                 }
                 self.ends.push((packed as usize % 64, (packed >> 6) as usize % 64, end.attributes[0] as f32));
             }
-            for [a, b, c] in [[0, 1, 2], [2, 1, 3]] {
-                wide.primitives[wide.primitive_count] = (first + a) | (first + b) << 6 | (first + c) << 12;
-                wide.primitive_count += 1;
+            for first in (first..).step_by(2).take(N - 1) {
+                for [a, b, c] in [[0, 1, 2], [2, 1, 3]] {
+                    wide.primitives[wide.primitive_count] = (first + a) | (first + b) << 6 | (first + c) << 12;
+                    wide.primitive_count += 1;
+                }
             }
         }
         wide.rows = (2 * self.ends.len()).div_ceil(WIDTH);

@@ -31,6 +31,8 @@ pub(crate) struct Behind<'a> {
     pub backdrop: &'a Backdrop,
     /// The light that stands for the background where nothing is drawn, if that is a colour.
     pub background: Option<[f32; 3]>,
+    /// Whether that is the white of a page under a transparent picture. What shows of it then becomes transparency.
+    pub is_page: bool,
 }
 
 impl Backdrop {
@@ -66,10 +68,12 @@ impl Backdrop {
         self.side = size[0].max(size[1]) as f32;
     }
 
-    /// For a pass with this sRGB background, unless a skybox takes its place.
-    pub fn behind(&self, [r, g, b, alpha]: [u8; 4], skybox: bool, tone: Tone) -> Behind<'_> {
+    /// For a pass with this sRGB background, unless a skybox takes its place. With `clear`, a transparent one shows.
+    pub fn behind(&self, background: [u8; 4], skybox: bool, clear: bool, tone: Tone) -> Behind<'_> {
+        let is_page = clear && background[3] == 0 && !skybox;
+        let [r, g, b, alpha] = if is_page { [u8::MAX; 4] } else { background };
         let linear = [r, g, b].map(|byte| decode_srgb(f64::from(byte) / 255.0) as f32);
-        Behind { backdrop: self, background: (alpha > 0 && !skybox).then(|| tone.light_for(linear)) }
+        Behind { backdrop: self, background: (alpha > 0 && !skybox).then(|| tone.light_for(linear)), is_page }
     }
 
     /// The light and the coverage around where a point lies in the picture, blurred for a roughness.

@@ -6,6 +6,7 @@ use zscale_raster::{Column, Fragments, Grid, ROWS, Rect};
 use zscale_simd::{F32, Lanes, Simd, Vec3, each, kernel};
 
 use crate::View;
+use crate::points::Ruler;
 use crate::shading::store;
 
 pub(crate) struct Camera {
@@ -16,6 +17,7 @@ pub(crate) struct Camera {
     pub eye: DVec3,
     /// From the world's axes, with the eye as the origin.
     pub clip: ClipMatrix,
+    pub ruler: Ruler,
     /// Where all rays meet, in that space: the origin, or for parallel rays the direction back along them.
     pub focus: DVec4,
     /// The direction to the viewer at the grid's origin, and its change for a pixel to the right and down.
@@ -40,11 +42,13 @@ impl Camera {
         } else {
             (DVec4::W, [DVec3::new(-x, -y, 1.0), DVec3::X * -step[0], DVec3::Y * -step[1]])
         };
+        let from_eye = ClipMatrix::new(&view.projection, viewport, grid.origin);
         Self {
             grid,
             supersampling: 1,
             eye: pose.translation,
-            clip: ClipMatrix::new(&view.projection, viewport, grid.origin).after(&from_affine(turn)),
+            clip: from_eye.after(&from_affine(turn)),
+            ruler: Ruler::new(from_eye.rows()),
             focus,
             to_viewer: to_viewer.map(|vector| (pose.matrix3 * vector).as_vec3().into()),
         }

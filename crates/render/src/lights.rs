@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 use zscale_scene::{Light, LightKind};
-use zscale_simd::{Lanes, Vec3};
+use zscale_simd::{F32, Lanes, Vec3};
 
 use crate::camera::Camera;
 use crate::environment::Environment;
@@ -71,6 +71,12 @@ impl Punctual {
     #[inline(always)]
     pub fn parallel(&self) -> Option<([f32; 3], [f32; 3])> {
         self.position.is_none().then_some((self.axis, self.color))
+    }
+
+    /// The distance to the light from a position.
+    #[inline(always)]
+    pub fn distance<L: Lanes>(&self, position: Vec3<L>) -> F32<L> {
+        if let Some(place) = self.position { (Vec3::from(place) - position).length() } else { f32::INFINITY.into() }
     }
 
     /// The direction to the light from a position, and the irradiance of a surface there that faces it.

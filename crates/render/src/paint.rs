@@ -1,9 +1,9 @@
 //! Shares a pass's tiles among the threads, and copies each to the outputs.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use zscale_raster::{Bands, Opacity, Plan, Readout, Tile, TileTimes, in_parallel};
-use zscale_simd::Simd;
+use zscale_simd::{Instant, Simd};
 
 use crate::labels::DataTargets;
 use crate::pass::{DataKind, Pass};

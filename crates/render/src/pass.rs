@@ -5,12 +5,14 @@ use zscale_scene::{AlphaMode, Material};
 
 use crate::backdrop::Behind;
 use crate::camera::Camera;
+use crate::drawing::is_cut_out;
 use crate::lights::Lights;
 use crate::placement::Faces;
 use crate::prepared::Prepared;
 use crate::scenery::ShownScenery;
 use crate::shading::Tone;
 use crate::sight::Sight;
+use crate::tracing::Traced;
 use crate::{Edges, View};
 
 /// One trip through the rasterizer, for colour, for data, or for both from the same vertices.
@@ -43,6 +45,8 @@ pub(crate) struct ColorPass<'a> {
     pub lights: &'a Lights<'a>,
     /// What lies behind transmissive surfaces, if any is in sight.
     pub behind: Option<Behind<'a>>,
+    /// The light that lit triangles show in place of being shaded.
+    pub traced: Option<&'a Traced>,
     pub tone: Tone,
     /// sRGB with straight alpha.
     pub background: [u8; 4],
@@ -66,12 +70,18 @@ pub(crate) enum DataKind {
     Labels,
     /// That depth, with the item and the corners of the triangle.
     Pick,
+    /// The same, of lit triangles alone.
+    Traced,
     /// The depth of the surfaces that are not blended.
     Survey,
     /// The depth of those that are not transmissive either.
     Occluders,
     /// The depth of the triangles that stop light. One that stops only some has holes.
     Casters,
+    /// The depth of the triangles that hide a drawing's lines: all that are at least half opaque.
+    Screens,
+    /// The depth of those among them whose texture cuts holes.
+    Cutouts,
 }
 
 /// A pass for depth alone, with a camera of its own.
@@ -108,7 +118,8 @@ impl ColorPass<'_> {
     /// `blends` says whether a blended surface may be in sight, and `shrunk` whether the picture is supersampled.
     pub fn plan(&self, blends: bool, shrunk: bool) -> Plan {
         // Dividing by a low alpha would magnify the steps of 15 bits.
-        let faint = self.background[3] < u8::MAX && blends;
+        let is_page = self.traced.is_some() || self.behind.is_some_and(|behind| behind.is_page);
+        let faint = self.background[3] < u8::MAX && (blends || is_page);
         let narrow = self.kind == ColorKind::Picture && !(faint || shrunk || self.general);
         Plan {
             msaa: self.msaa,
@@ -127,7 +138,9 @@ impl DataKind {
         match self {
             Self::Survey | Self::Occluders if own == Opacity::Blended => None,
             Self::Occluders if transmits => None,
-            Self::Casters if !triangles => None,
+            Self::Traced if material.unlit || !triangles => None,
+            Self::Casters | Self::Screens | Self::Cutouts if !triangles => None,
+            Self::Cutouts if !is_cut_out(material) => None,
             Self::Casters if transmits => Some(Opacity::Masked),
             _ if own == Opacity::Blended => Some(Opacity::Masked),
             _ => Some(own),
@@ -135,7 +148,7 @@ impl DataKind {
     }
 
     pub fn is_shaded(self) -> bool {
-        matches!(self, Self::Labels | Self::Pick)
+        matches!(self, Self::Labels | Self::Pick | Self::Traced)
     }
 
     pub fn plan(self) -> Plan {

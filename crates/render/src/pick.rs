@@ -1,7 +1,7 @@
 //! Finds what lies under one pixel, by drawing its tile as the data pass does, so that the two always agree.
 
 use rayon::prelude::*;
-use zscale_geometry::Topology;
+use zscale_geometry::{Origin, Topology};
 use zscale_raster::{Lines, Readout, Tile};
 use zscale_scene::NodeId;
 use zscale_simd::Simd;
@@ -38,9 +38,10 @@ pub(crate) fn hit(simd: Simd, pass: &Pass, index: usize, pixel: [u16; 2]) -> Opt
     readout.read_floats(simd, &tile.data, 1);
     let [item, corners] = [0, 1].map(|channel| at_pixel(readout.floats::<1>(&tile.data, 1, channel)));
     let placed = source.placed(item.checked_sub(1)? as usize)?;
+    let cap = Origin::of(placed.mesh).and_then(|origin| origin.cap.as_ref());
     Some(Hit {
         node: placed.placement.node,
-        part: placed.placement.part as usize,
+        part: cap.map_or(placed.placement.part as usize, |cap| cap.part),
         triangle: triangle(placed, corners),
         depth,
     })
@@ -52,5 +53,7 @@ fn triangle(PlacedCluster { mesh, cluster, .. }: &PlacedCluster, corners: u32) -
         return None;
     }
     let vertices = [0, 1, 2].map(|corner| cluster.vertices[(corners >> (6 * corner)) as usize % 64]);
-    mesh.indices().as_chunks().0.par_iter().with_min_len(1 << 16).position_first(|triangle| *triangle == vertices)
+    let triangles = mesh.indices().as_chunks().0.par_iter().with_min_len(1 << 16);
+    let index = triangles.position_first(|triangle| *triangle == vertices)?;
+    Origin::triangle(mesh, index as u32).map(|index| index as usize)
 }

@@ -5,6 +5,7 @@ use zscale_geometry::{Bounds, Mesh, affine, from_affine};
 use zscale_scene::{Light, NodeId, Scene};
 
 use crate::labels::Labelling;
+use crate::{PointStyle, Settings};
 
 /// A scene with its hierarchy multiplied out. Every pass of a frame reads this.
 pub(crate) struct Prepared<'a> {
@@ -14,6 +15,9 @@ pub(crate) struct Prepared<'a> {
     /// In the order in which their nodes were added.
     pub lights: Vec<(&'a Light, DAffine3)>,
     pub labelling: Labelling<'a>,
+    /// The width of meshes' own lines in pixels, if it is not the usual one.
+    pub line_width: Option<f32>,
+    pub points: PointStyle,
 }
 
 impl<'a> Prepared<'a> {
@@ -34,7 +38,12 @@ impl<'a> Prepared<'a> {
         }
         let light = |id: NodeId| Some((scene.nodes()[id.index()].light.as_ref()?, worlds[id.index()]));
         let lights = scene.node_ids().filter_map(light).collect();
-        Self { scene, worlds, lights, labelling: Labelling::default() }
+        Self { scene, worlds, lights, labelling: Labelling::default(), line_width: None, points: PointStyle::default() }
+    }
+
+    /// The same, with lines and points as some settings have them.
+    pub fn styled(self, settings: &Settings) -> Self {
+        Self { line_width: settings.line_width, points: settings.points, ..self }
     }
 
     /// Every placement of a mesh, with its transform to the world.

@@ -1,11 +1,12 @@
 //! Which attributes and maps a pair of mesh and material needs in a pass, so that it pays for no others.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use zscale_geometry::{Mesh, Topology};
+use zscale_geometry::{Mesh, Topology, has_colors};
 use zscale_raster::{Layout, Opacity, Role, ShaderId, Surface};
 use zscale_scene::material::is_layered;
 use zscale_scene::{MapKind, Material, MaterialId};
+use zscale_simd::Instant;
 
 use crate::labels::{Labelling, Slots};
 use crate::maps::{self, BoundMap};
@@ -18,6 +19,7 @@ const COLORS: u8 = 1 << 2;
 const UVS: [u8; 2] = [1 << 3, 1 << 4];
 const TRIANGLES: u8 = 1 << 5;
 const MIRRORED: u8 = 1 << 6;
+const POINTS: u8 = 1 << 7;
 
 /// A material, and all that shading needs to know of a mesh and its placement.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,11 +34,12 @@ impl ProgramKey {
         let flags = [
             (NORMALS, mesh.normals().is_some()),
             (TANGENTS, mesh.tangents().is_some()),
-            (COLORS, mesh.colors().is_some()),
+            (COLORS, has_colors(mesh)),
             (UVS[0], mesh.uvs().is_some()),
             (UVS[1], mesh.second_uvs().is_some()),
             (TRIANGLES, mesh.topology() == Topology::Triangles),
             (MIRRORED, mirrored),
+            (POINTS, mesh.topology() == Topology::Points),
         ];
         Self { material, flags: flags.into_iter().map(|(bit, set)| bit * u8::from(set)).sum() }
     }
@@ -44,6 +47,11 @@ impl ProgramKey {
     #[inline]
     pub fn material(self) -> usize {
         self.material.index()
+    }
+
+    /// Whether it is for lines or points that light may fall on.
+    pub fn is_lit_without_triangles(self) -> bool {
+        self.has(NORMALS) && !self.has(TRIANGLES)
     }
 
     fn has(self, flags: u8) -> bool {
@@ -104,10 +112,16 @@ pub(crate) struct Program<'a> {
     pub lit: bool,
     /// Whether the material uses any extension that bears on light.
     pub layered: bool,
+    /// Whether shading also gives the share of a transparent background that shows through.
+    pub see_through: bool,
+    /// Whether it shows the frame's traced light, and so needs nothing but its coverage.
+    pub traced: bool,
     pub grain: Grain,
     pub mirrored: bool,
     /// Whether the normal turns over on back faces.
     pub two_sided: bool,
+    /// Whether the normal turns over where it points away from the viewer. A scan's normals are seldom oriented.
+    pub unoriented: bool,
 }
 
 /// Hands out consecutive places.
@@ -136,9 +150,12 @@ impl<'a> Program<'a> {
             maps,
             lit: false,
             layered: false,
+            see_through: false,
+            traced: false,
             grain,
             mirrored,
             two_sided,
+            unoriented: key.has(POINTS),
         }
     }
 
@@ -161,6 +178,13 @@ impl<'a> Program<'a> {
         if pass.is_wireframe() {
             return Some(program);
         }
+        if pass.traced.is_some() && !material.unlit && key.has(TRIANGLES) {
+            let has_holes = program.opacity != Opacity::Opaque;
+            (program.traced, program.opacity) = (true, if has_holes { Opacity::Masked } else { Opacity::Opaque });
+            program.add_maps(key, 1, |kind| has_holes && kind == MapKind::BaseColor);
+            program.varyings.color = take(&mut program.layout.varyings, has_holes && key.has(COLORS), 4);
+            return Some(program);
+        }
         // Lines and points without normals show their base colour and what they emit, as glTF recommends.
         let (lit, lights) = (!material.unlit && key.has(NORMALS | TRIANGLES), pass.lights);
         program.add_maps(key, pass.anisotropy, |kind| match kind {
@@ -175,6 +199,7 @@ impl<'a> Program<'a> {
         let tangents = oriented && key.has(NORMALS) && key.has(TANGENTS);
         let (transmits, shadowed) = (lit && material.transmission > 0.0, lit && lights.shadows.is_some());
         (program.lit, program.layered, program.grain) = (lit, is_layered(material), Grain::of(material));
+        program.see_through = transmits && pass.behind.is_some_and(|behind| behind.is_page);
 
         let (used, varyings) = (&mut program.layout.varyings, &mut program.varyings);
         varyings.normal = take(used, lit && key.has(NORMALS), 3);
@@ -187,6 +212,26 @@ impl<'a> Program<'a> {
         flats.scale = take(used, transmits || lit && material.diffuse_transmission > 0.0, 1);
         flats.gradients = take(used, oriented && !tangents && key.has(TRIANGLES) && key.has(UVS[program.grain.uvs]), 6);
         Some(program)
+    }
+
+    /// For rays' hits on triangles, which may come from either side. They find for themselves what an occlusion map says.
+    pub fn for_rays(key: ProgramKey, material: &'a Material) -> Self {
+        let (mut program, lit) = (Self::bare(key, material, Role::Picture, Opacity::Opaque), !material.unlit);
+        program.add_maps(key, 1, |kind| kind == MapKind::BaseColor || lit && kind != MapKind::Occlusion);
+        let bumpy = program.maps.iter().any(|map| matches!(map.kind, MapKind::Normal | MapKind::ClearcoatNormal));
+        let oriented = bumpy || lit && material.anisotropy > 0.0;
+        let tangents = oriented && key.has(NORMALS) && key.has(TANGENTS);
+        (program.lit, program.two_sided, program.grain) = (lit, true, Grain::of(material));
+
+        let (used, varyings) = (&mut program.layout.varyings, &mut program.varyings);
+        varyings.normal = take(used, lit && key.has(NORMALS), 3);
+        varyings.tangent = take(used, tangents, 4);
+        varyings.color = take(used, key.has(COLORS), 4);
+        let (used, flats) = (&mut program.layout.flats, &mut program.flats);
+        flats.face = take(used, lit && !key.has(NORMALS), 3);
+        flats.scale = take(used, lit && material.diffuse_transmission > 0.0, 1);
+        flats.gradients = take(used, oriented && !tangents && key.has(UVS[program.grain.uvs]), 6);
+        program
     }
 
     fn for_data(key: ProgramKey, material: &'a Material, kind: DataKind, labelling: &Labelling) -> Option<Self> {
@@ -202,7 +247,7 @@ impl<'a> Program<'a> {
             _ => false,
         });
         program.varyings.color = take(&mut program.layout.varyings, colored && key.has(COLORS), 4);
-        program.flats.origin = take(&mut program.layout.flats, kind == DataKind::Pick, 2);
+        program.flats.origin = take(&mut program.layout.flats, matches!(kind, DataKind::Pick | DataKind::Traced), 2);
         if kind == DataKind::Labels {
             program.add_labels(key, labelling);
         }

@@ -1,14 +1,13 @@
 //! Runs the passes of a frame, and keeps their buffers for the next.
 
-use std::time::Instant;
-
 use glam::DAffine3;
 use zscale_raster::{Bins, Sampling};
 use zscale_scene::Scene;
-use zscale_simd::{Simd, SimdLevel};
+use zscale_simd::{Instant, Simd, SimdLevel};
 
 use crate::backdrop::Backdrop;
 use crate::camera::Camera;
+use crate::drawing::{Board, DrawingJob, Sheet};
 use crate::environment::Environment;
 use crate::labels::Labelling;
 use crate::lights::Lights;
@@ -19,8 +18,10 @@ use crate::placement::{DrawError, Faces};
 use crate::prepared::Prepared;
 use crate::scenery::ShownScenery;
 use crate::shading::Tone;
-use crate::shadows::Shadows;
+use crate::shadows::{Ground, Shadows};
 use crate::sight::{Gaze, Sight};
+use crate::splats::Parted;
+use crate::tracing::TracingJob;
 use crate::{Output, Settings, Stats, View};
 
 /// Draws scenes. Between frames it keeps memory and the surrounding light's lobes, and nothing of scene or camera.
@@ -32,13 +33,15 @@ pub struct Renderer {
     painters: Painters,
     backdrop: Backdrop,
     shadows: Shadows,
+    board: Board,
+    pub(crate) splats: crate::splats::Memory,
 }
 
 impl Renderer {
     /// `None` if this processor cannot run the level.
     pub fn new(level: SimdLevel) -> Option<Self> {
-        let (worlds, sights, painters, backdrop, shadows) = Default::default();
-        Some(Self { simd: Simd::new(level)?, worlds, sights, painters, backdrop, shadows })
+        let (worlds, sights, painters, backdrop, shadows, board, splats) = Default::default();
+        Some(Self { simd: Simd::new(level)?, worlds, sights, painters, backdrop, shadows, board, splats })
     }
 
     /// Draws a frame on the current rayon pool.
@@ -49,16 +52,24 @@ impl Renderer {
         settings: &Settings,
         output: Output,
     ) -> Result<Stats, DrawError> {
+        if let Some(parted) = Parted::of(self.simd, scene) {
+            return parted.draw(self, view, settings, output);
+        }
         let (start, mut stats) = (Instant::now(), Stats::default());
-        let Self { simd, worlds, sights: [sight, spare], painters, backdrop, shadows } = self;
+        let Self { simd, worlds, sights: [sight, spare], painters, backdrop, shadows, board, .. } = self;
         let data_grid = (settings.size, data_factor(settings, &output));
         let labelling = Labelling::new(scene, view, data_grid, &output.labels);
-        let prepared = &Prepared { labelling, ..Prepared::new(scene, worlds) };
+        let prepared = &Prepared { labelling, ..Prepared::new(scene, worlds).styled(settings) };
         let camera = Camera::supersampled(view, settings.size, settings.supersampling);
         (stats.cull, stats.serial) = (start.elapsed(), start.elapsed());
 
         let mut frame = FrameJob { simd: *simd, prepared, view, settings, spare, painters, stats };
-        let passes = || frame.draw(&camera, sight, shadows, backdrop, output);
+        let passes = || {
+            let Output { mut color, mut linear, stride, bgra, .. } = output;
+            let output = Output { color: color.as_deref_mut(), linear: linear.as_deref_mut(), ..output };
+            frame.draw(&camera, sight, shadows, backdrop, output)?;
+            frame.draw_lines(board, Sheet { color, stride, bgra, linear }, data_grid.1)
+        };
         // From inside the pool, each stage starts without waking a sleeping thread.
         if camera.grid.tile_count() > 1 { rayon::scope(|_| passes()) } else { passes() }?;
         Ok(frame.stats)
@@ -71,8 +82,13 @@ impl Renderer {
         view: &View,
         (size, factor): ([u32; 2], u16),
         pixel: [u16; 2],
+        settings: &Settings,
     ) -> Result<Option<Hit>, DrawError> {
-        let (prepared, sight) = (&Prepared::new(scene, &mut self.worlds), &mut self.sights[0]);
+        if let Some(parted) = Parted::of(self.simd, scene) {
+            return parted.pick(self, view, (size, factor), pixel, settings);
+        }
+        let prepared = &Prepared::new(scene, &mut self.worlds).styled(settings);
+        let sight = &mut self.sights[0];
         let mut camera = Camera::supersampled(view, size, factor);
         let tile = camera.grid.tile_at(pixel);
         camera.grid.scissor = camera.grid.scissor.intersection(camera.grid.tile_rect(tile));
@@ -112,7 +128,7 @@ impl FrameJob<'_> {
         let (simd, prepared, settings) = (self.simd, self.prepared, self.settings);
         let is_finer = settings.supersampling > data_factor(settings, &output);
         let Output { color, stride, bgra, depth, linear, labels, sources } = output;
-        let wireframe = settings.edges.is_some_and(|edges| edges.alone);
+        let wireframe = settings.is_bare();
 
         // Data rides with the picture, unless that has a finer grid or other faces.
         let mut data_kind = if labels.any() { Some(DataKind::Labels) } else { depth.as_ref().map(|_| DataKind::Depth) };
@@ -126,7 +142,12 @@ impl FrameJob<'_> {
         }
 
         // What is in sight decides what else is needed.
-        let faces = if wireframe { Faces::Wireframe } else { Faces::Visible };
+        let tracing = settings.tracing.filter(|_| !wireframe);
+        let faces = match settings.edges {
+            _ if !wireframe => tracing.map_or(Faces::Visible, |_| Faces::Traced),
+            Some(_) => Faces::Wireframe,
+            None => Faces::Nothing,
+        };
         let sampling = match (settings.msaa, data_kind) {
             (false, _) => Sampling::Centre,
             (true, None) => Sampling::Four,
@@ -137,7 +158,11 @@ impl FrameJob<'_> {
 
         // The light, and what stands in its way.
         let start = Instant::now();
-        let surround = Environment::new(simd, &settings.lighting, settings.surround, settings.general);
+        let is_lit = tracing.is_none()
+            || settings.surround.skybox
+            || sight.keys.iter().any(|key| key.is_lit_without_triangles());
+        let surround =
+            is_lit.then(|| Environment::new(simd, &settings.lighting, settings.surround, settings.general)).flatten();
         self.stats.prepare += start.elapsed();
         let view = self.view;
         let draw_depth = &mut |pass: &DepthPass, depth: &mut [u32]| {
@@ -145,6 +170,8 @@ impl FrameJob<'_> {
         };
         let shadowed = !wireframe && shadows.draw(simd, prepared, view, settings, surround.as_ref(), draw_depth)?;
         let lights = &Lights::new(prepared, camera, surround, shadowed.then_some(shadows));
+        let job = TracingJob { simd, prepared, view, settings, ground: lights.ground().map(Ground::plane) };
+        let traced = tracing.map(|tracing| job.run(tracing, self.spare, &mut self.stats)).transpose()?;
 
         let skybox = settings.surround.skybox && lights.surround.is_some() && !wireframe;
         let picture = ColorPass {
@@ -152,6 +179,7 @@ impl FrameJob<'_> {
             msaa: settings.msaa,
             lights,
             behind: None,
+            traced: traced.as_ref(),
             tone: Tone { curve: Some(settings.tonemap), exposure: settings.exposure },
             background: settings.background,
             skybox,
@@ -166,12 +194,13 @@ impl FrameJob<'_> {
         };
         let pass = Pass { prepared, camera, sight, color: None, data: None };
         let materials = prepared.scene.materials();
-        let glass = !wireframe && sight.keys.iter().any(|key| materials[key.material()].transmission > 0.0);
+        let glass =
+            faces == Faces::Visible && sight.keys.iter().any(|key| materials[key.material()].transmission > 0.0);
         if glass {
             self.draw_backdrop(pass, picture, backdrop)?;
         }
         let with_tone = |kind, tone| {
-            let behind = glass.then(|| backdrop.behind(picture.background, picture.skybox, tone));
+            let behind = glass.then(|| backdrop.behind(picture.background, picture.skybox, settings.clear_glass, tone));
             Some(ColorPass { kind, tone, behind, ..picture })
         };
 
@@ -184,6 +213,14 @@ impl FrameJob<'_> {
             self.stats.drew |= self.paint(pass, Output { color, stride, bgra, sources, ..data });
         }
         Ok(())
+    }
+
+    /// Inks a drawing's lines onto the finished picture, whose pixels are finer by `scale`.
+    fn draw_lines(&mut self, board: &mut Board, sheet: Sheet, scale: u16) -> Result<(), DrawError> {
+        let Self { simd, prepared, view, settings, spare: sight, painters, stats } = self;
+        let job = DrawingJob { simd: *simd, prepared, view, settings, sight, painters, stats };
+        let drawing = settings.drawing.filter(|_| sheet.color.is_some() || sheet.linear.is_some());
+        drawing.map_or(Ok(()), |drawing| board.draw(job, &drawing, sheet, scale))
     }
 
     fn paint(&mut self, pass: Pass, output: Output) -> bool {

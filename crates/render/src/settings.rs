@@ -9,7 +9,7 @@ use zscale_raster::DepthFormat;
 pub use zscale_scene::Tonemap;
 use zscale_texture::Panorama;
 
-use crate::{Labels, Scenery, Shadowing};
+use crate::{Drawing, Labels, PointStyle, Progress, Scenery, Shadowing, Tracing};
 
 /// A camera with nothing left to fit.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +30,8 @@ pub enum Lighting {
     /// The built-in studio.
     #[default]
     Studio,
+    /// The built-in studio for pictures on white.
+    Bright,
     /// Darkness.
     None,
     /// A panorama.
@@ -54,6 +56,8 @@ pub struct Edges {
     pub color: [f32; 3],
     /// Whether the surfaces are left out, so that every edge shows.
     pub alone: bool,
+    /// Their width in pixels of the finished picture, if it is not the usual one.
+    pub width: Option<f32>,
 }
 
 /// Everything about a frame but the scene and the camera.
@@ -69,27 +73,44 @@ pub struct Settings {
     pub anisotropy: u8,
     /// The edges, if they are shown.
     pub edges: Option<Edges>,
+    /// The width of meshes' own lines in pixels, if it is not the usual one.
+    pub line_width: Option<f32>,
+    /// The lines that are drawn over the finished picture, if there are any.
+    pub drawing: Option<Drawing>,
+    /// How points are drawn.
+    pub points: PointStyle,
     /// sRGB with straight alpha.
     pub background: [u8; 4],
     /// A picture that shows in its place, within the viewport.
     pub scenery: Option<Scenery>,
+    /// Whether a transparent background shows through transmissive surfaces.
+    pub clear_glass: bool,
     /// The surrounding light.
     pub lighting: Lighting,
     /// How it is placed.
     pub surround: Surround,
     /// Shadows, the ground and ambient occlusion.
     pub shadowing: Shadowing,
+    /// If light is traced, which takes the place of shadows and ambient occlusion.
+    pub tracing: Option<Tracing>,
     /// The tone curve.
     pub tonemap: Tonemap,
     /// Multiplies linear light before the tone curve.
     pub exposure: f32,
     /// Once it is true, no pass draws another tile, and the outputs are of no use.
     pub interrupt: Option<Arc<AtomicBool>>,
+    /// Is told how far tracing has come.
+    pub progress: Option<Arc<Progress>>,
     /// Whether every fragment takes the general path, in floats. The tests hold the faster paths to it.
     pub general: bool,
 }
 
 impl Settings {
+    /// Whether the picture has lines alone, and no surface.
+    pub fn is_bare(&self) -> bool {
+        self.edges.is_some_and(|edges| edges.alone) || self.drawing.is_some_and(|drawing| drawing.alone)
+    }
+
     /// Whether the frame has been given up.
     pub fn is_interrupted(&self) -> bool {
         self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
@@ -135,6 +156,8 @@ pub struct Stats {
     pub shade: Duration,
     /// The share of the tiles' elapsed time for the resolve, sRGB encoding and copying out.
     pub resolve: Duration,
+    /// Elapsed time of tracing and denoising.
+    pub trace: Duration,
     /// The part of the above, `prepare` aside, that ran on one thread only.
     pub serial: Duration,
 }

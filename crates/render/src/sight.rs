@@ -2,17 +2,17 @@
 //!
 //! Passes that share a camera share this.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rayon::prelude::*;
-use zscale_geometry::Clusters;
+use zscale_geometry::{Cloud, Clusters, Topology};
 use zscale_raster::{Bins, Item, Sampling, busiest_first, in_parallel};
 use zscale_scene::MeshId;
-use zscale_simd::Simd;
+use zscale_simd::{Instant, Simd};
 
 use crate::Stats;
 use crate::camera::Camera;
-use crate::cull::{Culling, cull_group};
+use crate::cull::{Cullable, Culling, cull_group};
 use crate::placement::{DrawError, Faces, Placement, place};
 use crate::prepared::Prepared;
 use crate::program::ProgramKey;
@@ -27,8 +27,8 @@ struct Found {
     /// The placements whose meshes have several groups of clusters, each of which becomes a job.
     large: Vec<u32>,
     keys: Vec<ProgramKey>,
-    /// Meshes in view that have no clusters yet.
-    unprepared: Vec<MeshId>,
+    /// Meshes in view that have no clusters yet, each with whether it is drawn as opaque points.
+    unprepared: Vec<(MeshId, bool)>,
     error: Option<DrawError>,
 }
 
@@ -104,15 +104,17 @@ impl Sight {
             let mut recent = [None; 64];
             for rank in jobs.flat_map(|job| job * NODES_IN_A_JOB..nodes.min((job + 1) * NODES_IN_A_JOB)) {
                 let placed = place(prepared, gaze, rank, |placement, mesh| {
-                    let Some(clusters) = Clusters::of(mesh) else { return found.unprepared.push(placement.mesh) };
+                    let Some(clusters) = Cullable::of(prepared, gaze.camera, &placement, mesh) else {
+                        return found.unprepared.push((placement.mesh, placement.points));
+                    };
                     let entry = found.placements.len() as u32;
                     if clusters.group_count() > 1 {
                         found.large.push(entry);
                     } else if clusters.group_count() == 0 {
                         return;
                     } else {
-                        let culling = Culling { gaze, placement: &placement, list: *list, entry, group: 0 };
-                        if !cull_group(simd, &culling, clusters.volumes(0), bins) {
+                        let culling = Culling { gaze, placement: &placement, list: *list, entry, group: 0, clusters };
+                        if !cull_group(simd, &culling, bins) {
                             return;
                         }
                     }
@@ -139,10 +141,15 @@ impl Sight {
             self.found.iter_mut().flat_map(|found| std::mem::take(&mut found.unprepared)).collect();
         meshes.sort_unstable();
         meshes.dedup();
-        meshes
-            .par_iter()
-            .filter_map(|&mesh| prepared.scene.mesh(mesh))
-            .for_each(|mesh| _ = Clusters::prepare(simd, mesh));
+        meshes.par_iter().for_each(|&(mesh, opaque_points)| {
+            let Some(mesh) = prepared.scene.mesh(mesh) else { return };
+            if mesh.topology() == Topology::Points {
+                Cloud::prepare(simd, mesh);
+            }
+            if !opaque_points {
+                Clusters::prepare(simd, mesh);
+            }
+        });
         !meshes.is_empty()
     }
 
@@ -152,14 +159,15 @@ impl Sight {
         for (list, found) in (0..).zip(&self.found) {
             for &entry in &found.large {
                 let placement = &found.placements[entry as usize];
-                let Some(clusters) = prepared.scene.mesh(placement.mesh).and_then(Clusters::of) else { continue };
-                let job = |group| (Culling { gaze, placement, list, entry, group }, clusters.volumes(group));
+                let cullable = |mesh| Cullable::of(prepared, gaze.camera, placement, mesh);
+                let Some(clusters) = prepared.scene.mesh(placement.mesh).and_then(cullable) else { continue };
+                let job = |group| Culling { gaze, placement, list, entry, group, clusters };
                 groups.extend((0..clusters.group_count()).map(job));
             }
         }
         in_parallel(&mut self.bins, groups.len(), |bins, jobs| {
-            for (culling, volumes) in jobs.map(|job| &groups[job]) {
-                cull_group(simd, culling, volumes, bins);
+            for job in jobs {
+                cull_group(simd, &groups[job], bins);
             }
         })
     }

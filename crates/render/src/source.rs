@@ -1,12 +1,14 @@
 //! A pass as the rasterizer's source: the way from items to `vertex`, and from fragments into `shading`.
 
-use zscale_geometry::{ClusterId, Clusters, prefetch_vertices};
+use zscale_geometry::{Cloud, Cluster, ClusterId, Clusters, prefetch_vertices};
 use zscale_raster::{Attributes, Fragments, Item, Patch, Purpose, Role, Shaded, ShaderId, Shape, Source, Surface};
+use zscale_raster::{PointCluster, Relief};
 use zscale_scene::MeshId;
 use zscale_simd::{Simd, WIDTH, prefetch};
 
 use crate::labels::{self, Sheets};
 use crate::pass::{DataKind, Pass};
+use crate::points::{self, Sizing};
 use crate::program::Programs;
 use crate::shading::{Palette, Shader};
 use crate::vertex::{self, PlacedCluster};
@@ -45,6 +47,23 @@ impl<'a> SceneSource<'a> {
     pub fn placed(&self, item: usize) -> Option<&PlacedCluster<'a>> {
         Some(&self.items.get(item)?.as_ref()?.0)
     }
+
+    fn sizing(&self, placed: &PlacedCluster, cloud: &Cloud) -> Sizing {
+        Sizing::new(&self.pass.prepared.points, self.pass.camera, placed.placement, cloud)
+    }
+
+    fn fill(&self, item: usize, placed: &PlacedCluster, shader: ShaderId, attributes: Attributes) {
+        let Some(program) = self.programs.get(shader) else { return };
+        if !attributes.varyings.is_empty() {
+            vertex::varyings(self.simd, &program.varyings, placed, attributes.varyings);
+        }
+        if !attributes.flats.is_empty() {
+            vertex::flats(self.simd, program, placed, item, attributes.triangles, attributes.flats);
+        }
+        if program.role == Role::Data && self.pass.data == Some(DataKind::Labels) {
+            labels::attributes(self.simd, self.pass, &program.labels, placed, attributes);
+        }
+    }
 }
 
 impl Source for SceneSource<'_> {
@@ -61,7 +80,7 @@ impl Source for SceneSource<'_> {
             let placement = sight.placement(item);
             let mesh = prepared.scene.mesh(placement.mesh)?;
             let id = ClusterId(item.name[2]);
-            let cluster = Clusters::of(mesh)?.get(id);
+            let cluster = if item.points { Cloud::of(mesh)?.get(id) } else { Clusters::of(mesh)?.get(id) };
             Some((PlacedCluster { placement, mesh, cluster, id }, programs.find(placement.key)))
         }));
         let placed = || self.items.iter().flatten().map(|(placed, _)| placed);
@@ -93,19 +112,34 @@ impl Source for SceneSource<'_> {
     fn patch(&mut self, item: usize, patch: &mut Patch) -> Shape {
         let placed = self.placed(item).expect("only an item with a surface is drawn");
         vertex::positions(self.simd, placed, patch);
-        placed.placement.shape
+        match placed.placement.shape {
+            shape @ Shape::Points(_) => Cloud::of(placed.mesh)
+                .map_or(shape, |cloud| Shape::Points(self.sizing(placed, cloud).for_spacing(cloud.spacing))),
+            shape => shape,
+        }
     }
 
     fn attributes(&mut self, item: usize, shader: ShaderId, attributes: Attributes) {
-        let (Some(placed), Some(program)) = (self.placed(item), self.programs.get(shader)) else { return };
-        if !attributes.varyings.is_empty() {
-            vertex::varyings(self.simd, &program.varyings, placed, attributes.varyings);
+        if let Some(placed) = self.placed(item) {
+            self.fill(item, placed, shader, attributes);
         }
-        if !attributes.flats.is_empty() {
-            vertex::flats(self.simd, program, placed, item, attributes.triangles, attributes.flats);
-        }
-        if program.role == Role::Data && self.pass.data == Some(DataKind::Labels) {
-            labels::attributes(self.simd, self.pass, &program.labels, placed, attributes);
+    }
+
+    fn points(&self, item: usize) -> Option<PointCluster<'_>> {
+        let placed @ &PlacedCluster { placement, mesh, cluster, id } = self.placed(item)?;
+        let cloud = Cloud::of(mesh)?;
+        let dots = self.sizing(placed, cloud).for_spacing(cloud.spacing_of(id));
+        Some(PointCluster { mesh, cluster, clip: &placement.clip, dots })
+    }
+
+    fn relief(&self, item: usize) -> Option<Relief> {
+        let placed = self.placed(item)?;
+        points::relief(self.pass.prepared, self.pass.camera, placed.placement, placed.mesh)
+    }
+
+    fn point_attributes(&mut self, item: usize, shader: ShaderId, cluster: Cluster, attributes: Attributes) {
+        if let Some(&PlacedCluster { placement, mesh, id, .. }) = self.placed(item) {
+            self.fill(item, &PlacedCluster { placement, mesh, cluster, id }, shader, attributes);
         }
     }
 

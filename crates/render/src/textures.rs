@@ -39,9 +39,18 @@ pub(crate) fn take(maps: &mut [&mut BoundMap], pass: &Pass) {
     if images.map(|requests| texels(&requests[0])).sum::<u64>() < cost_in_texels(pass, pixels) {
         sure.append(&mut doubtful);
     }
-    make_levels(sure);
-    refresh(maps);
+    make(maps, sure);
+}
 
+/// Gives each map every level, for rays, which may read any and are too dear to trace twice.
+pub(crate) fn take_whole(maps: &mut [&mut BoundMap]) {
+    let requests = Vec::from_iter(maps.iter().map(|bound| request(bound, 0)));
+    make(maps, requests);
+}
+
+fn make(maps: &mut [&mut BoundMap], requests: Vec<Request>) {
+    make_levels(requests);
+    refresh(maps);
     let masks: Vec<_> = maps.iter_mut().filter(|bound| bound.cutoff.is_some()).collect();
     masks.into_par_iter().for_each(|bound| {
         bound.faithful = bound.texture.as_ref().and_then(|texture| texture.last_faithful_level(bound.cutoff?));

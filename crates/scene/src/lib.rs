@@ -18,10 +18,13 @@ pub use material::{
 };
 pub use motion::{Animation, Choice, MotionError, Variant};
 pub use node::{Lens, LensKind, Node, Part};
+pub use options::SplatMode;
 pub use options::{
-    Antialiasing, Background, CameraChoice, Environment, NormalSpace, OptionError, OptionInfo, OptionValues, Options,
-    Style, Tonemap, hex_color, nearest_name, option_values, suggestion, without_pose,
+    Antialiasing, Background, CameraChoice, Caps, Environment, Finish, HiddenLines, NodeNames, NormalSpace,
+    OptionError, OptionInfo, OptionValues, Options, Preset, Side, Style, Tonemap, hex_color, nearest_name,
+    option_values, suggestion, without_pose,
 };
+pub use options::{ColorMap, PointShape};
 pub use robot::{JointError, Linkage, RobotJoint, add_joint};
 pub use scene::{Scene, nth_node, placements, shown_nodes, visibility};
 pub use slots::{MaterialId, MeshId, NodeId};

@@ -189,6 +189,12 @@ impl Scene {
         let meshes = shown.flat_map(|(node, _)| &node.parts).filter_map(|part| self.mesh(part.mesh));
         meshes.filter(|mesh| mesh.topology() == Topology::Triangles).map(|mesh| mesh.primitive_count() as u64).sum()
     }
+
+    /// The number of Gaussian splats drawn, counting each placement of a mesh.
+    pub fn splat_count(&self) -> u64 {
+        let splats = placements(self).filter(|(mesh, _)| mesh.splat_degree().is_some());
+        splats.map(|(mesh, _)| mesh.positions().len() as u64).sum()
+    }
 }
 
 /// The key of nothing.

@@ -6,7 +6,7 @@
 use crate::SimdLevel;
 #[cfg(target_arch = "x86_64")]
 use crate::backend::x86;
-use crate::backend::{Backend, portable};
+use crate::backend::{self, Backend};
 
 /// An instruction set, as a type. Code that is generic over it is compiled once for each.
 ///
@@ -62,8 +62,11 @@ impl Simd {
             #[cfg(all(target_arch = "x86_64", not(zscale_few_levels)))]
             SimdLevel::Sse4_2 => on::<x86::sse::Sse4_2, K>(kernel),
             #[cfg(target_arch = "aarch64")]
-            SimdLevel::Neon => on::<portable::Neon, K>(kernel),
-            _ => on::<portable::Scalar, K>(kernel),
+            SimdLevel::Neon => on::<backend::neon::Neon, K>(kernel),
+            #[cfg(target_feature = "simd128")]
+            _ => on::<backend::simd128::Simd128, K>(kernel),
+            #[cfg(not(target_feature = "simd128"))]
+            _ => on::<backend::portable::Scalar, K>(kernel),
         }
     }
 }

@@ -19,13 +19,17 @@ pub enum SimdLevel {
     Avx512,
     /// 64-bit Arm.
     Neon,
+    /// WebAssembly, in a module that is built with `-C target-feature=+simd128`. Such a module has no other level,
+    /// since it cannot run at all without this one.
+    Simd128,
 }
 
 impl SimdLevel {
     /// Whether this processor can run the level.
     pub fn is_available(self) -> bool {
         match self {
-            Self::Scalar => true,
+            Self::Scalar => !cfg!(target_feature = "simd128"),
+            Self::Simd128 => cfg!(target_feature = "simd128"),
             Self::Sse4_2 | Self::Avx512 if cfg!(zscale_few_levels) => false,
             #[cfg(target_arch = "x86_64")]
             Self::Sse4_2 => x86::sse::Sse4_2::is_detected(),
@@ -41,7 +45,7 @@ impl SimdLevel {
 
     /// The levels that this processor can run, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        [Self::Scalar, Self::Sse4_2, Self::Avx2, Self::Avx512, Self::Neon]
+        [Self::Scalar, Self::Sse4_2, Self::Avx2, Self::Avx512, Self::Neon, Self::Simd128]
             .into_iter()
             .filter(|level| level.is_available())
     }
@@ -60,6 +64,7 @@ impl fmt::Display for SimdLevel {
             Self::Avx2 => "avx2",
             Self::Avx512 => "avx512",
             Self::Neon => "neon",
+            Self::Simd128 => "simd128",
         })
     }
 }

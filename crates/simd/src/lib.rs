@@ -8,6 +8,7 @@
 //! lanes; iterating over one by value copies it through memory, at several times the cost.
 
 mod backend;
+mod clock;
 mod dispatch;
 mod float;
 mod halves;
@@ -22,6 +23,7 @@ mod pages;
 mod quads;
 mod vector;
 
+pub use clock::Instant;
 pub use dispatch::{Kernel, Lanes, Simd};
 pub use float::F32;
 pub use halves::{HALF_ONE, Halves};

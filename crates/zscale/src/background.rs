@@ -1,4 +1,4 @@
-//! A picture as the background, brought to the size of the frame.
+//! A picture or a gradient as the background, brought to the size of the frame.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -20,7 +20,7 @@ pub(crate) struct LastBackground {
 }
 
 impl LastBackground {
-    /// `None` unless the background is a picture.
+    /// `None` unless the background is a picture or a gradient.
     pub fn scenery(&mut self, options: &Options, size: [u32; 2]) -> Result<Option<Scenery>, Error> {
         let image = match &option_values(options).background {
             Some(Background::Picture(image)) => image,
@@ -31,12 +31,44 @@ impl LastBackground {
                 };
                 &self.file.insert((path.clone(), image)).1
             }
+            Some(wanted @ Background::Gradient(ends)) => {
+                return Ok(Some(self.kept(wanted.clone(), size, || gradient(*ends, size, |[_, y]| (y + 1.0) / 2.0))));
+            }
+            Some(wanted @ Background::RadialGradient(ends)) => {
+                return Ok(Some(self.kept(wanted.clone(), size, || gradient(*ends, size, vignette))));
+            }
             _ => return Ok(None),
         };
-        let wanted = Background::Picture(image.clone());
-        let kept = self.scaled.take().filter(|(last, scenery)| *last == wanted && scenery.size == size);
-        Ok(Some(self.scaled.insert(kept.unwrap_or_else(|| (wanted, cover(image, size)))).1.clone()))
+        let image = image.clone();
+        Ok(Some(self.kept(Background::Picture(image.clone()), size, || cover(&image, size))))
     }
+
+    fn kept(&mut self, wanted: Background, size: [u32; 2], make: impl FnOnce() -> Scenery) -> Scenery {
+        let kept = self.scaled.take().filter(|(last, scenery)| *last == wanted && scenery.size == size);
+        self.scaled.insert(kept.unwrap_or_else(|| (wanted, make()))).1.clone()
+    }
+}
+
+/// From 0 in the middle to 1 in the corners. It starts level, since a cone's tip would show as a spot.
+fn vignette([x, y]: [f64; 2]) -> f64 {
+    let distance = ((x * x + y * y) / 2.0).sqrt();
+    distance * distance * (3.0 - 2.0 * distance)
+}
+
+/// Mixes two colours as they are encoded, which looks even, by a `share` of each pixel's place. Places run from -1 to 1
+/// between the centres of the outermost pixels, so those have the colours exactly.
+fn gradient([from, to]: [[u8; 3]; 2], size: [u32; 2], share: fn([f64; 2]) -> f64) -> Scenery {
+    let linear: [f32; 256] = std::array::from_fn(|byte| decode_srgb(byte as f64 / 255.0) as f32);
+    let place = |at: usize, side: u32| if side > 1 { 2.0 * at as f64 / f64::from(side - 1) - 1.0 } else { 0.0 };
+    let mut pixels: Vec<[f32; 3]> = zscale_memory::zeros(size[0] as usize * size[1] as usize);
+    pixels.par_chunks_mut(size[0] as usize).enumerate().for_each(|(row, pixels)| {
+        for (column, pixel) in pixels.iter_mut().enumerate() {
+            let share = share([place(column, size[0]), place(row, size[1])]);
+            let mixed = |at: usize| f64::from(from[at]) * (1.0 - share) + f64::from(to[at]) * share;
+            *pixel = [0, 1, 2].map(|channel| linear[usize::from((mixed(channel) + 0.5) as u8)]);
+        }
+    });
+    Scenery { size, pixels: Arc::new(pixels) }
 }
 
 /// The middle of the image, at the least scale that fills the frame, filtered in linear light.

@@ -103,7 +103,7 @@ impl<'a> Batch<'a> {
             lane.render_to_buffer(scene, &self.views[view], buffer)
         };
         crate::error::catching_refusals(draw).map_err(|error| match error {
-            Error::Option(_) | Error::Camera(_) | Error::Joint(_) => {
+            Error::Option(_) | Error::Camera(_) | Error::Joint(_) | Error::NoSuchNode { .. } => {
                 BatchError::View { view, cause: error.to_string() }.into()
             }
             other => other,

@@ -1,10 +1,11 @@
 //! The caller's own memory as the place to draw.
 
+use zscale_ink::Paper;
 use zscale_render::{LABELS, Labels, Output};
 use zscale_scene::{Options, Scene, option_values};
 
-use crate::Label;
 use crate::camera::DEFAULT_SIZE;
+use crate::{Error, Label};
 
 /// Why a [`Buffer`] cannot hold the picture.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -174,6 +175,57 @@ impl<'a> Buffer<'a> {
         }
     }
 
+    /// Has `draw` fill a rectangle of a picture as if it were a whole one. The slices must have been found to fit.
+    pub(crate) fn within<T>(
+        &mut self,
+        whole: [u32; 2],
+        (corner, size): ([u32; 2], [u32; 2]),
+        draw: impl FnOnce(Buffer<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let ([left, top], [width, height]) = (corner.map(|at| at as usize), size.map(|side| side as usize));
+        let (pixels, stride) = (width * height, self.stride.unwrap_or(whole[0] as usize * 4));
+
+        // Only colour has a stride, so the rest is drawn apart and copied.
+        let mut depth = self.raw_depth.as_ref().map(|_| zscale_memory::zeros(pixels));
+        let mut linear = self.linear.as_ref().map(|_| zscale_memory::zeros(pixels));
+        let mut labels: [Option<Vec<u32>>; LABELS] = std::array::from_fn(|at| {
+            self.labels[at].as_ref().map(|_| zscale_memory::zeros(pixels * Label::ALL[at].channels()))
+        });
+        let drawn = draw(Buffer {
+            color: self.color.as_deref_mut().map(|color| &mut color[top * stride + left * 4..]),
+            bgra: self.bgra,
+            stride: Some(stride),
+            raw_depth: depth.as_deref_mut(),
+            labels: labels.each_mut().map(Option::as_deref_mut),
+            linear: linear.as_deref_mut(),
+            ..Buffer::default()
+        })?;
+
+        let place = |channels: usize| [left * channels, top, width * channels, whole[0] as usize * channels];
+        paste(self.raw_depth.as_deref_mut(), depth, place(1));
+        paste(self.linear.as_deref_mut(), linear, place(1));
+        for ((label, all), part) in Label::ALL.iter().zip(&mut self.labels).zip(labels) {
+            paste(all.as_deref_mut(), part, place(label.channels()));
+        }
+        Ok(drawn)
+    }
+
+    /// Whether there is a slice for colour, and whether there is one for depth.
+    pub(crate) fn has_color_and_depth(&self) -> (bool, bool) {
+        (self.color.is_some(), self.raw_depth.is_some())
+    }
+
+    /// Whether flow or objects are asked for, which belong to a single view.
+    pub(crate) fn needs_one_view(&self) -> bool {
+        self.objects || self.labels[Label::Flow as usize].is_some()
+    }
+
+    /// The colour to draw on, and the depth if there is any. The slices must have been found to fit `size`.
+    pub(crate) fn paper(&mut self, size: [u32; 2]) -> Option<(Paper<'_>, Option<&[u32]>)> {
+        let stride = self.stride.unwrap_or(size[0] as usize * 4);
+        Some((Paper::laid_out(self.color.as_deref_mut()?, size, stride, self.bgra), self.raw_depth.as_deref()))
+    }
+
     /// The RGBA of each column and row, if there is colour. The slices must have been found to fit `size`.
     pub(crate) fn pixels(&self, size: [u32; 2]) -> Option<impl Fn(usize, usize) -> [u8; 4]> {
         let (color, stride) = (self.color.as_deref()?, self.stride.unwrap_or(size[0] as usize * 4));
@@ -236,6 +288,14 @@ impl<'a> Buffer<'a> {
 impl std::fmt::Debug for Buffer<'_> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_struct("Buffer").field("bgra", &self.bgra).field("stride", &self.stride).finish_non_exhaustive()
+    }
+}
+
+/// Copies packed rows into a wider picture. Lengths across count values, not pixels.
+fn paste<T: Copy>(all: Option<&mut [T]>, part: Option<Vec<T>>, [left, top, width, whole_width]: [usize; 4]) {
+    let (Some(all), Some(part)) = (all, part) else { return };
+    for (to, from) in all.chunks_mut(whole_width).skip(top).zip(part.chunks(width)) {
+        to[left..left + width].copy_from_slice(from);
     }
 }
 

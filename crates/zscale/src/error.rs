@@ -24,6 +24,26 @@ pub enum Error {
     /// The scene has no such animation or variant.
     #[error(transparent)]
     Motion(#[from] crate::MotionError),
+    /// An option names a node that the scene lacks.
+    #[error("`{option}`: no node matches {name:?}{hint}")]
+    #[non_exhaustive]
+    NoSuchNode {
+        /// The option's name.
+        option: &'static str,
+        /// The name or glob given.
+        name: String,
+        /// The end of the message: the nearest name, or some of the scene's.
+        hint: String,
+    },
+    /// `color_by` names a number that no mesh in the scene has.
+    #[error("`color-by`: no mesh has a scalar property {name:?}; this scene can be coloured by {known:?}")]
+    #[non_exhaustive]
+    NoSuchScalar {
+        /// The name given.
+        name: String,
+        /// Some of the names that would do.
+        known: Vec<String>,
+    },
     /// A scene cannot be changed as asked.
     #[error(transparent)]
     Edit(#[from] crate::EditError),
@@ -79,6 +99,9 @@ pub enum Error {
     /// Optical flow was asked for, but no second state.
     #[error("flow needs a second state to lead to: set `flow-time` or `flow-pose`, or give a second scene")]
     FlowLeadsNowhere,
+    /// Barycentric coordinates were asked for with a section.
+    #[error("`section` cuts triangles, so there are no barycentrics with it; `object-coords` gives each point's place")]
+    CutBarycentrics,
     /// A pixel was asked for that the picture lacks.
     #[error("pixel {},{} lies outside the picture, which is {}x{}", pixel[0], pixel[1], size[0], size[1])]
     #[non_exhaustive]

@@ -61,16 +61,16 @@ labels! {
     Flow: flow, with_flow, [f32; 2];
 }
 
-/// The scene and the view that flow leads to. `scene` and `camera` are the frame's own.
+/// The scene and the view that flow leads to. `scene` and `camera` are the frame's own, and `given` is not yet posed.
 pub(crate) fn later_state<'a>(
-    scene: &'a Scene,
+    [given, scene]: [&'a Scene; 2],
     other: Option<&'a Scene>,
     options: &Options,
     camera: &Camera,
 ) -> Result<(Cow<'a, Scene>, View), Error> {
     let values = option_values(options);
     let later = match (other, values.flow_time) {
-        (_, Some(time)) => posing::posed(other.unwrap_or(scene), &options.clone().time(time))?,
+        (_, Some(time)) => posing::posed(other.unwrap_or(given), &options.clone().time(time))?,
         (Some(other), None) => posing::posed(other, options)?,
         (None, None) if values.flow_pose.is_some() => Cow::Borrowed(scene),
         (None, None) => return Err(Error::FlowLeadsNowhere),

@@ -53,6 +53,7 @@
 //! | --- | --- |
 //! | `gltf`, `obj`, `stl`, `ply`, `threemf`, `collada`, `off`, `usd`, `urdf` | A model format |
 //! | `fbx` | FBX, which takes a C compiler to build |
+//! | `splats` | Gaussian splats in `.splat`, SPZ and SOG files; `ply` and `gltf` read their own |
 //! | `archive` | Models in ZIP, tar and gzip archives |
 //! | `scene-file` | TOML scene files |
 //! | `png` | PNG textures, and saving a [`Frame`] as PNG |
@@ -70,25 +71,35 @@
 mod background;
 mod batch;
 mod buffer;
+mod build_plate;
 mod camera;
+mod coloring;
+mod drawing;
 mod error;
 mod exposure;
+mod finish;
 mod frame;
 #[cfg(feature = "golden")]
 pub mod golden;
 mod labels;
+mod marks;
 mod monitor;
 mod objects;
+mod parts;
 mod pick;
 pub mod pipeline;
+mod points;
 mod posing;
 mod probe;
 mod renderer;
 mod report;
 mod save;
 mod save_data;
+mod section;
 mod sequence;
+mod sheet;
 mod sphere;
+mod splats;
 mod surround;
 #[cfg(feature = "png")]
 mod viewable;
@@ -104,16 +115,20 @@ pub use zscale_formats::{
 };
 pub use zscale_geometry::DepthBits;
 pub use zscale_geometry::{Bounds, Mesh, MeshError, Topology, Transform, primitives};
+pub use zscale_geometry::{Splat, Splats};
 pub use zscale_raster::{EMPTY_DEPTH, ZSCALE};
 pub use zscale_render::{Label, OUTPUT_VERSION, Trace};
+pub use zscale_scene::SplatMode;
 pub use zscale_scene::{
-    AlphaMode, Antialiasing, Background, CameraChoice, Environment, Lens, LensKind, Light, LightKind, Material,
-    MaterialId, MeshId, Node, NodeId, NormalSpace, OptionError, OptionInfo, Options, Part, Scene, Style, TextureMap,
-    Tonemap,
+    AlphaMode, Antialiasing, Background, CameraChoice, Caps, Environment, Finish, HiddenLines, Lens, LensKind, Light,
+    LightKind, Material, MaterialId, MeshId, Node, NodeId, NormalSpace, OptionError, OptionInfo, Options, Part, Preset,
+    Scene, Style, TextureMap, Tonemap,
 };
 pub use zscale_scene::{Animation, Choice, EditError, MotionError, Variant};
+pub use zscale_scene::{ColorMap, PointShape};
 pub use zscale_scene::{JointError, RobotJoint};
 pub use zscale_scene::{MaterialError, MaterialProperty, MaterialValue, PropertyKind};
+pub use zscale_scene::{NodeNames, Side};
 pub use zscale_simd::SimdLevel;
 pub use zscale_texture::{Filter, Image, ImageError, Panorama, Sampler, Wrap};
 

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use zscale_render::Progress;
+
 use crate::Error;
 
 /// A handle by which any thread can interrupt the renderers that were [given it](crate::Renderer::with_monitor).
@@ -22,6 +24,7 @@ use crate::Error;
 #[derive(Clone, Debug, Default)]
 pub struct Monitor {
     pub(crate) interrupted: Arc<AtomicBool>,
+    pub(crate) progress: Arc<Progress>,
 }
 
 impl Monitor {
@@ -41,6 +44,12 @@ impl Monitor {
     /// Whether it has interrupted, and has not been reset since.
     pub fn is_interrupted(&self) -> bool {
         self.interrupted.load(Ordering::Relaxed)
+    }
+
+    /// How far the frame being drawn has come, from 0 to 1, or `None` unless its light is being
+    /// [traced](crate::Options::raytrace).
+    pub fn progress(&self) -> Option<f64> {
+        self.progress.share()
     }
 
     /// Lets frames be drawn again. Call it only after the interrupted frame has returned, or that may pass for whole.

@@ -5,10 +5,25 @@ use std::borrow::Cow;
 use zscale_scene::motion::pose_scene;
 use zscale_scene::{NodeId, Options, Scene, option_values, visibility};
 
-use crate::Error;
+use crate::coloring::{self, Legend};
+use crate::{Error, finish, parts, section};
 
-/// The scene at the options' `time`, `animation`, `variant` and `joint`. With none of them, nothing is copied.
+/// The scene as the options move it, repaint it, arrange its parts and cut it. Without such options, nothing is copied.
 pub(crate) fn posed<'a>(scene: &'a Scene, options: &Options) -> Result<Cow<'a, Scene>, Error> {
+    let values = option_values(options);
+    Ok(section::cut(parts::arranged(finish::repainted(animated(scene, options)?, values), values)?, values))
+}
+
+/// The same in the colours of `color_by`, with their legend. A highlight goes over those.
+pub(crate) fn colored<'a>(scene: &'a Scene, options: &Options) -> Result<(Cow<'a, Scene>, Option<Legend>), Error> {
+    let values = option_values(options);
+    let mut scene = finish::repainted(animated(scene, options)?, values);
+    let legend = coloring::apply(&mut scene, values)?;
+    Ok((section::cut(parts::arranged(scene, values)?, values), legend))
+}
+
+/// The scene at the options' `time`, `animation`, `variant` and `joint`.
+pub(crate) fn animated<'a>(scene: &'a Scene, options: &Options) -> Result<Cow<'a, Scene>, Error> {
     options.check()?;
     let (options, mut scene) = (option_values(options), Cow::Borrowed(scene));
     if let Some(variant) = &options.variant {
@@ -21,6 +36,7 @@ pub(crate) fn posed<'a>(scene: &'a Scene, options: &Options) -> Result<Cow<'a, S
     if options.animation.is_some() || options.time.is_some() && !scene.animations().is_empty() {
         pose_scene(scene.to_mut(), options.animation.as_ref(), options.time.unwrap_or(0.0))?;
     }
+    crate::splats::apply(&mut scene, options);
     Ok(scene)
 }
 

@@ -1,7 +1,7 @@
 //! Small extra pictures of a frame's view, which measure its light or find out why it is blank.
 
 use zscale_render::{Lighting, Renderer};
-use zscale_scene::{Antialiasing, Background, Options, Scene, Style, option_values};
+use zscale_scene::{Antialiasing, Background, Caps, Options, Scene, Style, option_values};
 
 use crate::renderer::{invalid_scene, settings};
 use crate::{Buffer, Camera, EMPTY_DEPTH, Error, Monitor};
@@ -30,8 +30,9 @@ impl Probe<'_> {
     pub fn brightness(&mut self, side: u32, shadows: bool) -> Result<Vec<f32>, Error> {
         let size = self.size(side);
         let mut pixels = vec![[0.0; 4]; size[0] as usize * size[1] as usize];
-        let options = self.options.clone().aa(Antialiasing::Msaa4).style(Style::Solid).exposure(1.0);
-        let alone = options.background(Background::Transparent).skybox(false).ground(false);
+        let options = self.options.clone().aa(Antialiasing::Msaa4).style(Style::Solid).caps(Caps::Solid).exposure(1.0);
+        let alone = options.background(Background::Transparent).skybox(false).clear_glass(false);
+        let alone = alone.ground(false).build_plate(false).raytrace(false);
         self.draw(
             self.scene,
             &alone.shadows(shadows).ambient_occlusion(false),

@@ -1,21 +1,24 @@
 //! Draws scenes.
 
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use zscale_render::{Edges, Lighting, Settings};
-use zscale_scene::{Antialiasing, Background, Options, Scene, Style, option_values};
-use zscale_simd::SimdLevel;
-use zscale_simd::math::decode_srgb;
+use zscale_render::{Lighting, Settings};
+use zscale_scene::{Antialiasing, Background, Options, Scene, option_values};
+use zscale_simd::{Instant, SimdLevel};
 
+use crate::coloring::Legend;
+use crate::drawing::{drawing, edges};
 use crate::error::catching_refusals;
+use crate::points::point_style;
 use crate::probe::Probe;
-use crate::surround::{LastPanorama, shadowing, surround};
+use crate::surround::{LastPanorama, shadowing, surround, tracing};
 use crate::warning::Drawn;
 use crate::warp::{FINENESS, Warp};
 use crate::{
-    Buffer, Camera, Error, Frame, Label, Monitor, Pick, Report, Timings, exposure, labels, objects, posing, warning,
+    Buffer, Camera, Error, Frame, Label, Monitor, Pick, Report, Timings, exposure, labels, objects, posing, sheet,
+    warning,
 };
 
 const MAX_THREADS: usize = 1024;
@@ -117,7 +120,7 @@ impl Renderer {
 
     /// Draws into a frame, which takes the size that the options give.
     pub fn render_into(&mut self, scene: &Scene, options: &Options, frame: &mut Frame) -> Result<(), Error> {
-        self.run(scene, options, |job| frame.fill(job.camera.size(), |buffer| job.draw(buffer)))
+        self.run(scene, options, |job| frame.fill(job.camera.size(), |buffer| sheet::draw(job, buffer)))
     }
 
     /// Draws into your own memory.
@@ -132,7 +135,7 @@ impl Renderer {
     /// # Ok::<(), zscale::Error>(())
     /// ```
     pub fn render_to_buffer(&mut self, scene: &Scene, options: &Options, buffer: Buffer<'_>) -> Result<Report, Error> {
-        self.run(scene, options, |job| job.draw(buffer))
+        self.run(scene, options, |job| sheet::draw(job, buffer))
     }
 
     /// What lies at the centre of the pixel in a column and row, or `None` where nothing does.
@@ -153,16 +156,18 @@ impl Renderer {
     /// # Ok::<(), zscale::Error>(())
     /// ```
     pub fn pick(&mut self, scene: &Scene, options: &Options, pixel: [u32; 2]) -> Result<Option<Pick>, Error> {
-        self.run(scene, options, |Job { renderer, scene, camera, .. }| {
+        self.run(scene, options, |Job { renderer, scene, camera, options, .. }| {
             let size = camera.size();
             if pixel[0] >= size[0] || pixel[1] >= size[1] {
                 return Err(Error::PixelOutside { pixel, size });
             }
+            let camera = sheet::camera_at(scene, options, camera, pixel)?;
+            let settings = &settings(options, size, Lighting::None);
             let hit = match Warp::of(&camera)? {
-                None => renderer.pick(scene, &camera.view, (size, 1), pixel.map(|at| at as u16)),
-                Some(warp) => warp
-                    .source(pixel)
-                    .map_or(Ok(None), |source| renderer.pick(scene, &warp.view, (warp.pinhole_size, FINENESS), source)),
+                None => renderer.pick(scene, &camera.view, (size, 1), pixel.map(|at| at as u16), settings),
+                Some(warp) => warp.source(pixel).map_or(Ok(None), |source| {
+                    renderer.pick(scene, &warp.view, (warp.pinhole_size, FINENESS), source, settings)
+                }),
             };
             Ok(hit.map_err(invalid_scene)?.and_then(|hit| Pick::new(&camera, pixel, hit)))
         })
@@ -186,9 +191,10 @@ impl Renderer {
         let (renderer, panorama, monitor) = (&mut self.inner, &mut self.panorama, &self.monitor);
         let work = move || {
             let start = Instant::now();
-            let scene = &*posing::as_drawn(posing::posed(scene, options)?, options);
+            let (colored, legend) = posing::colored(scene, options)?;
+            let (given, scene, legend) = (scene, &*posing::as_drawn(colored, options), legend.as_ref());
             let camera = Camera::of_posed(scene, options)?;
-            finish(Job { renderer, panorama, monitor, scene, options, camera, fitting: start.elapsed() })
+            finish(Job { renderer, panorama, monitor, given, scene, options, camera, legend, fitting: start.elapsed() })
         };
         let outcome = catching_refusals(|| match &self.pool {
             Some(pool) => pool.install(work),
@@ -215,26 +221,38 @@ impl fmt::Debug for Renderer {
 }
 
 /// A frame whose options are checked and whose camera is settled.
-struct Job<'a> {
+pub(crate) struct Job<'a> {
     renderer: &'a mut zscale_render::Renderer,
     panorama: &'a mut LastPanorama,
     monitor: &'a Monitor,
-    scene: &'a Scene,
-    options: &'a Options,
-    camera: Camera,
-    fitting: Duration,
+    /// The scene before the options changed it.
+    given: &'a Scene,
+    pub scene: &'a Scene,
+    pub options: &'a Options,
+    pub camera: Camera,
+    pub legend: Option<&'a Legend>,
+    pub fitting: Duration,
 }
 
 impl Job<'_> {
-    fn draw(self, mut buffer: Buffer<'_>) -> Result<Report, Error> {
-        let Self { renderer, panorama, monitor, scene, options, camera, fitting } = self;
+    /// Another picture with the same tools.
+    pub fn another<'a>(&'a mut self, scene: &'a Scene, options: &'a Options, camera: Camera) -> Job<'a> {
+        let (monitor, given) = (self.monitor, self.given);
+        let (renderer, panorama) = (&mut *self.renderer, &mut *self.panorama);
+        Job { renderer, panorama, monitor, given, scene, options, camera, legend: None, fitting: Duration::ZERO }
+    }
+
+    /// Draws one view, without marks.
+    pub fn draw(self, mut buffer: Buffer<'_>) -> Result<Report, Error> {
+        let Self { renderer, panorama, monitor, given, scene, options, camera, fitting, .. } = self;
         let lighting = panorama.lighting(options)?;
         let mut settings = settings(options, camera.size(), lighting.clone());
         settings.interrupt = Some(monitor.interrupted.clone());
+        settings.progress = Some(monitor.progress.clone());
         let (mut runs, flow_to, later) = (buffer.objects.then(Vec::new), buffer.flow_to, &mut None);
         let mut output = buffer.reborrow().into_output(settings.size)?;
         let colored = output.color.is_some() || output.linear.is_some();
-        let shaded = colored && !settings.edges.is_some_and(|edges| edges.alone);
+        let shaded = colored && !settings.is_bare();
         let (size, factor) = (settings.size, u32::from(settings.supersampling));
         if size[0].max(size[1]) * factor > MAX_SIDE {
             return Err(Error::TooManySamples { size, factor });
@@ -243,10 +261,14 @@ impl Job<'_> {
         if colored {
             let drawn_size = warp.as_ref().map_or(size, |warp| warp.pinhole_size);
             settings.scenery = panorama.background.scenery(options, drawn_size)?;
+            settings.shadowing.ground_look.plate = crate::build_plate::under(scene, option_values(options));
         }
         let (start, values) = (Instant::now(), option_values(options));
+        if values.section.is_some() && output.labels.planes[Label::Barycentrics as usize].is_some() {
+            return Err(Error::CutBarycentrics);
+        }
         if output.labels.planes[Label::Flow as usize].is_some() {
-            *later = Some(labels::later_state(scene, flow_to, options, &camera)?);
+            *later = Some(labels::later_state([given, scene], flow_to, options, &camera)?);
         }
         output.labels.flow_to = later.as_ref().map(|(scene, view)| (&**scene, *view));
         output.labels.runs = runs.as_mut();
@@ -256,11 +278,12 @@ impl Job<'_> {
         let exposure = exposure::settle(&mut probe, colored)?;
         settings.exposure = exposure;
         let fitting = fitting + start.elapsed();
-        let stats = match Warp::of(&camera)? {
+        let stats = match warp {
             None => probe.renderer.draw(scene, &camera.view, &settings, output),
             Some(warp) => warp.draw(probe.renderer, scene, &settings, output),
         };
         let stats = stats.map_err(invalid_scene)?;
+        monitor.progress.begin(0);
         monitor.check()?;
 
         let drawn = Drawn { buffer: &buffer, drew: stats.drew, shaded, background: settings.background, exposure };
@@ -282,11 +305,15 @@ pub(crate) fn invalid_scene(error: zscale_render::DrawError) -> Error {
 }
 
 pub(crate) fn settings(options: &Options, size: [u32; 2], lighting: Lighting) -> Settings {
+    let points = point_style(options);
     let (surround, shadowing, options) = (surround(options, &lighting), shadowing(options), option_values(options));
-    let (aa, style) = (options.aa.unwrap_or_default(), options.style.unwrap_or_default());
+    let aa = options.aa.unwrap_or_default();
     let background = match options.background.clone().unwrap_or_default() {
         Background::Color([red, green, blue]) => [red, green, blue, 255],
         Background::Picture(_) | Background::File(_) => [0, 0, 0, 255],
+        Background::Gradient([from, to]) | Background::RadialGradient([from, to]) => {
+            [from[0].midpoint(to[0]), from[1].midpoint(to[1]), from[2].midpoint(to[2]), 255]
+        }
         _ => [0; 4],
     };
     Settings {
@@ -298,23 +325,21 @@ pub(crate) fn settings(options: &Options, size: [u32; 2], lighting: Lighting) ->
             _ => 1,
         },
         anisotropy: options.anisotropy.unwrap_or(1),
-        edges: (style != Style::Solid).then(|| edges(style == Style::Wireframe, options.edge_color, background)),
+        edges: edges(options, background),
+        drawing: drawing(options, background),
+        line_width: options.line_width,
+        points,
         background,
         scenery: None,
+        clear_glass: options.clear_glass.unwrap_or(false),
         lighting,
         surround,
         shadowing,
         tonemap: options.tonemap.unwrap_or_default(),
         exposure: options.fixed_exposure().unwrap_or(1.0),
+        tracing: tracing(options),
         interrupt: None,
+        progress: None,
         general: false,
     }
-}
-
-fn edges(alone: bool, color: Option<[u8; 3]>, background: [u8; 4]) -> Edges {
-    let [red, green, blue, alpha] = background.map(u32::from);
-    // Rec. 709's weights, in tenths.
-    let dark = alpha > 0 && 2 * red + 7 * green + blue < 10 * 128;
-    let color = color.unwrap_or([if alone && dark { 255 } else { 0 }; 3]);
-    Edges { color: color.map(|byte| decode_srgb(f64::from(byte) / 255.0) as f32), alone }
 }

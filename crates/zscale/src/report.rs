@@ -34,6 +34,20 @@ pub struct Timings {
 }
 
 impl Timings {
+    /// Counts in another view of the same sheet.
+    pub(crate) fn add(&mut self, other: &Self) {
+        let (ours, theirs) = (&mut self.stats, &other.stats);
+        self.camera += other.camera;
+        ours.prepare += theirs.prepare;
+        ours.cull += theirs.cull;
+        ours.bin += theirs.bin;
+        ours.raster += theirs.raster;
+        ours.shade += theirs.shade;
+        ours.resolve += theirs.resolve;
+        ours.trace += theirs.trace;
+        ours.serial += theirs.serial;
+    }
+
     /// Work on meshes and images that is done when they are first drawn, and kept.
     pub fn preparation(&self) -> Duration {
         self.stats.prepare
@@ -41,15 +55,17 @@ impl Timings {
 
     /// The name and time of each stage that every frame goes through. The stages may differ between releases.
     pub fn stages(&self) -> Vec<(&'static str, Duration)> {
-        let Stats { cull, bin, raster, shade, resolve, .. } = self.stats;
-        vec![
+        let Stats { cull, bin, raster, shade, resolve, trace, .. } = self.stats;
+        let mut stages = vec![
             ("camera", self.camera),
             ("cull", cull),
             ("bin", bin),
             ("raster", raster),
             ("shade", shade),
             ("resolve", resolve),
-        ]
+        ];
+        stages.extend(Some(("trace", trace)).filter(|_| !trace.is_zero()));
+        stages
     }
 
     /// The part of the stages that more threads would not shorten. The camera's stage counts in full.

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, CString, c_char};
 use std::mem::MaybeUninit;
 
-pub use zscale_capi::{batch::*, joints::*};
+pub use zscale_capi::{batch::*, joints::*, splats::*};
 pub use zscale_capi::{buffers::*, camera::*, light::*, load::*, material::*, mesh::*, node::*};
 pub use zscale_capi::{lens::*, pick::*, property::*, surroundings::*, tree::*};
 pub use zscale_capi::{objects::*, options::*, renderer::*, scene::*, status::*, texture::*};

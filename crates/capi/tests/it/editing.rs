@@ -160,3 +160,17 @@ fn a_picture_or_a_panorama_from_memory_shows_behind_the_scene() {
     set(&mut view, "skybox", "true").unwrap();
     assert_eq!(picture(&scene, &view)[..4], [0, 0, 255, 255]);
 }
+
+#[test]
+fn scalars_colour_a_mesh() {
+    let (mut scene, look) = (one_square(), options(&[&HEAD_ON[..], &[("color-by", "heat")]].concat()));
+    let mut set = |values: &[f32], stride: usize| {
+        let count = size_of_val(values) / stride;
+        outcome(c!(zscale_scene_set_scalars(Some(&mut scene), 1, c"heat".as_ptr(), values.as_ptr(), count, stride)))
+    };
+    assert_fails(set(&[1.0; 3], 4), ZSCALE_ERROR_ARGUMENT, "3 scalars for 4 vertices");
+    set(&[5.0, 0.0, 5.0, 9.0, 5.0, 0.0, 5.0, 9.0], 8).unwrap();
+    // Equal numbers all get the first colour of viridis, which is purple.
+    let [red, green, blue, _] = picture(&scene, &look).as_chunks::<4>().0[4 * 8 + 4];
+    assert!(blue > red && red > green, "{red} {green} {blue}");
+}

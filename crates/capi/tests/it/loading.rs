@@ -130,6 +130,10 @@ fn an_archives_entry_and_the_guessed_axis_can_be_chosen() {
     let stl = "solid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 0 2\nendloop\nendfacet\nendsolid\n";
     let guessing = zscale_load_options { up_axis: ZSCALE_UP_GUESS, ..defaults() };
     assert_eq!(bounds(&from_memory(stl, &guessing).unwrap()), [0., 0., 0., 1., 2., 0.]);
+    let printing = zscale_load_options { preset: c"print".as_ptr(), ..defaults() };
+    assert_eq!(bounds(&from_memory(stl, &printing).unwrap()), [0., 0., 0., 1., 2., 0.]);
+    let unknown = zscale_load_options { preset: c"poster".as_ptr(), ..defaults() };
+    assert_fails(from_memory(stl, &unknown), ZSCALE_ERROR_OPTION, "`preset` cannot be");
     let empty_zip = format!("PK\x05\x06{}", "\0".repeat(18));
     let choosing = zscale_load_options { entry: c"chair.obj".as_ptr(), ..defaults() };
     assert_fails(from_memory(&empty_zip, &choosing), ZSCALE_ERROR_NOT_FOUND, "no entry \"chair.obj\"");

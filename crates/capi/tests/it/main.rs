@@ -13,3 +13,4 @@ mod labels;
 mod loading;
 mod nulls;
 mod options;
+mod splats;

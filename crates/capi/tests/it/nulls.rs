@@ -69,6 +69,7 @@ fn every_null_argument_is_an_error() {
     let (sky, mut floats, mut ids) = (terminated(folder.path().join("sky.hdr")), [0.5; 4], [1; 2]);
     std::fs::write(folder.path().join("sky.hdr"), b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 1\nrgb\x80").unwrap();
     let panorama = made(|out| c!(zscale_panorama_load(sky.as_ptr(), out))).unwrap();
+    let splats = crate::splats::three();
     let (mut spare, mut other) = (scene_of(&mesh, &material), options(&[]));
 
     let (mut finder, depth_file) = (renderer(), terminated(folder.path().join("depth.png")));
@@ -115,6 +116,7 @@ fn every_null_argument_is_an_error() {
         zscale_scene_remove_unused([Some(&mut spare)]);
         zscale_load_options_init([room()], (size_of::<zscale_load_options>()));
         zscale_mesh_init([room()], (size_of::<zscale_mesh>()));
+        zscale_splats_init([room()], (size_of::<zscale_splats>()));
         zscale_image_init([room()], (size_of::<zscale_image>()));
         zscale_material_init([room()], (size_of::<zscale_material>()));
         zscale_light_init([room()], (size_of::<zscale_light>()));
@@ -129,8 +131,10 @@ fn every_null_argument_is_an_error() {
         zscale_scene_view_count([Some(&file)], [out()]);
         zscale_scene_view_name([Some(&file)], 0, [out()]);
         zscale_scene_add_mesh([Some(&mut scene)], [&raw const mesh], [out()]);
+        zscale_scene_add_splats([Some(&mut scene)], [&raw const splats], [out()], [out()]);
         zscale_scene_set_mesh([Some(&mut scene)], 1, [&raw const mesh]);
         zscale_scene_set_vertices([Some(&mut scene)], 1, [&raw const mesh]);
+        zscale_scene_set_scalars([Some(&mut scene)], 1, [c"heat".as_ptr()], [floats.as_ptr()], 4, 0);
         zscale_texture_new([&raw const image], [out()]);
         zscale_scene_add_material([Some(&mut scene)], [&raw const material], [out()]);
         zscale_scene_set_material([Some(&mut scene)], 1, [&raw const material]);

@@ -1,4 +1,4 @@
-//! `zscale animate`: an animation or a turntable to numbered pictures, an animated PNG or a GIF.
+//! `zscale animate`: an animation or a turntable to numbered pictures, an animated picture or a video.
 
 use std::path::Path;
 
@@ -10,10 +10,11 @@ use crate::console::Console;
 use crate::{Failure, arguments, outputs, queue, reading};
 
 pub fn describe() -> Command {
-    let output = "Numbered pictures such as frames/%04d.png, an animated .png or .apng, or a .gif. \
+    let output = "Numbered pictures such as frames/%04d.png, an animated .webp, .gif, .png or .apng, or with ffmpeg \
+                  an .mp4 or .webm. Its folder is made. \
                   Default: the input's name with .gif added, in this folder.";
     Command::new("animate")
-        .about("Render a model's animation, or a turntable, to numbered PNGs, an animated PNG or a GIF")
+        .about("Render a model's animation, or a turntable, to numbered pictures, WebP, GIF, PNG, MP4 or WebM")
         .arg(arguments::input())
         .arg(arguments::output(output))
         .arg(arguments::json().help("Print the output's name, the number of frames and their rate"))

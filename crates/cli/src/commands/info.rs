@@ -22,10 +22,14 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
     let loaded = reading::load(matches, console)?;
     let lists = lists(&loaded);
     let (triangles, bounds) = (loaded.scene.triangle_count(), loaded.scene.bounds());
+    let points = point_count(&loaded.scene);
+    let splats = loaded.scene.splat_count();
+    let degree = loaded.scene.meshes().iter().filter_map(zscale::Mesh::splat_degree).max();
 
     if matches.get_flag("json") {
         let bounds = bounds.map(|bounds| json!({ "min": bounds.min, "max": bounds.max }));
-        let mut object = json!({ "triangles": triangles, "bounds": bounds, "entry": loaded.entry });
+        let mut object = json!({ "triangles": triangles, "points": points, "bounds": bounds, "entry": loaded.entry });
+        (object["splats"], object["splat_degree"]) = (splats.into(), degree.into());
         for (name, items) in lists {
             object[name] = items.into();
         }
@@ -33,6 +37,8 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
     }
 
     let mut lines = vec![format!("triangles   {triangles}")];
+    lines.extend((points > 0).then(|| format!("points      {points}")));
+    lines.extend(degree.map(|degree| format!("splats      {splats}, with harmonics of degree {degree}")));
     lines.push(match bounds {
         Some(bounds) => {
             let [min, max, size] = [bounds.min, bounds.max, bounds.size()].map(|point| numbers(&point, 7));
@@ -45,12 +51,13 @@ pub fn run(matches: &ArgMatches, console: &mut Console<'_>) -> Result<(), Failur
     console.text(&lines.join("\n"))
 }
 
-fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 9] {
+fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 10] {
     let scene = &loaded.scene;
     let nodes = || scene.nodes().iter().enumerate();
     [
         ("nodes", nodes().map(|(index, item)| node(scene, index, item)).collect()),
         ("materials", scene.materials().iter().map(material).collect()),
+        ("scalars", scalars(scene)),
         ("cameras", nodes().filter_map(camera).collect()),
         ("lights", nodes().filter_map(light).collect()),
         (
@@ -62,6 +69,26 @@ fn lists(loaded: &Loaded) -> [(&'static str, Vec<Value>); 9] {
         ("scenes", loaded.scenes.iter().map(|name| json!({ "name": name })).collect()),
         ("extensions", loaded.extensions.iter().map(|name| json!(name)).collect()),
     ]
+}
+
+fn point_count(scene: &Scene) -> u64 {
+    let meshes = scene.nodes().iter().flat_map(|node| &node.parts).filter_map(|part| scene.mesh(part.mesh));
+    let meshes = meshes.filter(|mesh| mesh.splat_degree().is_none());
+    meshes.filter(|mesh| mesh.topology() == zscale::Topology::Points).map(|mesh| mesh.primitive_count() as u64).sum()
+}
+
+/// Each name once, with its least and greatest finite value in all meshes.
+fn scalars(scene: &Scene) -> Vec<Value> {
+    let mut ranges = std::collections::BTreeMap::new();
+    for mesh in scene.meshes() {
+        for name in mesh.scalar_names() {
+            let [min, max] = ranges.entry(name).or_insert([f64::INFINITY, f64::NEG_INFINITY]);
+            for value in mesh.scalars(name).into_iter().flatten().filter(|value| value.is_finite()) {
+                (*min, *max) = (value.min(*min), value.max(*max));
+            }
+        }
+    }
+    ranges.into_iter().map(|(name, [min, max])| json!({ "name": name, "min": min, "max": max })).collect()
 }
 
 fn names(items: &[Value]) -> String {

@@ -9,8 +9,10 @@ mod diff;
 mod info;
 mod pick;
 mod render;
+mod sheet;
 mod test;
 mod trace;
+mod view;
 
 use clap::{ArgMatches, Command};
 
@@ -20,9 +22,11 @@ use crate::console::Console;
 /// How a command describes itself, and how it runs.
 pub type Entry = (fn() -> Command, fn(&ArgMatches, &mut Console<'_>) -> Result<(), Failure>);
 
-pub const COMMANDS: [Entry; 11] = [
+pub const COMMANDS: [Entry; 13] = [
     (render::describe, render::run),
+    (view::describe, view::run),
     (animate::describe, animate::run),
+    (sheet::describe, sheet::run),
     (dataset::describe, dataset::run),
     (test::describe, test::run),
     (diff::describe, diff::run),

@@ -28,6 +28,9 @@ const COMPANIONS: [&str; 24] = [
     "txt", "md", "pdf", "html", "url", "xml", "json", "mp4",
 ];
 
+/// A longer `.txt` file is more likely a table of points.
+const LONGEST_NOTE: u64 = 64 << 10;
+
 /// The most entries that a message names.
 const NAMED: usize = 8;
 
@@ -52,7 +55,11 @@ pub(super) fn choose(entries: &[Entry], context: &Context<'_>) -> Result<Chosen>
     }
     let Some((likeliest, others)) = models.split_first() else {
         // Its content may show it to be a model after all, and otherwise its reader's message is the most use.
-        let unknown = entries.iter().filter(|it| !is_hidden(&it.name) && !COMPANIONS.contains(&&*extension(&it.name)));
+        let is_companion = |entry: &Entry| match &*extension(&entry.name) {
+            "txt" => entry.size < LONGEST_NOTE,
+            extension => COMPANIONS.contains(&extension),
+        };
+        let unknown = entries.iter().filter(|it| !is_hidden(&it.name) && !is_companion(it));
         let largest = unknown.filter(|entry| entry.size > 0).max_by_key(|entry| entry.size);
         return largest.map(chosen).ok_or_else(|| {
             LoadError::unsupported(format!("the archive holds no model; its files are {}", list(entries.iter())))
@@ -73,9 +80,11 @@ pub(super) fn choose(entries: &[Entry], context: &Context<'_>) -> Result<Chosen>
 
 /// The entries whose names are those of models or archives, likeliest first.
 fn models<'a>(entries: &'a [Entry], context: &Context<'_>) -> Vec<&'a Entry> {
+    let has_splat_pictures = entries.iter().any(|entry| last_step(&entry.name).starts_with("means"));
     let is_model = |entry: &&Entry| match Format::from_path(&entry.name) {
         Some(Format::Scene) => folded(&entry.name).ends_with(".scene.toml"),
-        format => format.is_some(),
+        None => has_splat_pictures && last_step(&entry.name) == "meta.json",
+        Some(_) => true,
     };
     let stem = |name: &str| folded(last_step(name).split('.').next().unwrap_or_default());
     let own_stem = context.file().map(|file| stem(&file.to_string_lossy()));

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use zscale_geometry::Mesh;
-use zscale_scene::motion::{Deformed, DeformedPart, Deformer, Influences, Joint, motion_mut};
+use zscale_scene::motion::{Deformer, Influences, Joint};
 use zscale_scene::{NodeId, Scene};
 
 use crate::context::Context;
+use crate::deformed;
 use crate::error::Result;
 use crate::mesh::gather;
 
@@ -144,17 +145,6 @@ pub fn deform(
         return Ok(());
     }
     context.spend_on_geometry((size_of_val(&*joints) + size_of_val(&*weights)) as u64)?;
-    let (mut drawn, mut parts) = (scene.nodes()[id.index()].parts.clone(), Vec::new());
-    for (part, deformer) in drawn.iter_mut().zip(deformers) {
-        let (Some(deformer), Some(mesh)) = (deformer, scene.mesh(part.mesh).cloned()) else { continue };
-        context.spend_on_geometry((size_of_val(mesh.positions()) + mesh.normals().map_or(0, size_of_val)) as u64)?;
-        let posed = scene.add_mesh(mesh);
-        parts.push(DeformedPart { base: part.mesh, posed, deformer: deformer.clone() });
-        part.mesh = posed;
-    }
-    if let Some(node) = scene.node_mut(id) {
-        node.parts = drawn;
-    }
-    motion_mut(scene).deformed.insert(id, Deformed { parts, joints, weights, stale: true });
-    Ok(())
+    let parts = scene.nodes()[id.index()].parts.clone();
+    deformed::attach(scene, id, (parts, deformers), (joints, weights), context)
 }

@@ -51,10 +51,11 @@ enum Author {
 }
 
 pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> {
-    let bytes = source.read_all()?;
+    let (bytes, omissions) = text::abridge(source, &numbers::LISTS)?;
     let bytes = text::to_utf8(&bytes);
     let text = text::to_string(&bytes);
-    let document = Document::parse(&text, context)?;
+    let mut document = Document::parse(&text, context)?;
+    document.omissions = omissions;
     let file = File::new(document.root(), context)?;
 
     let mut scene = Scene::new();

@@ -1,17 +1,20 @@
 //! Lists of numbers, which are nearly all of a file. A long one is parsed on all cores.
 
+use bytemuck::Pod;
 use rayon::prelude::*;
+use zscale_simd::prefer_huge_pages;
 
 use crate::error::Result;
-use crate::text::{self, quoted};
+use crate::text::{self, Passage, quoted};
 use crate::xml::Element;
 
-const BYTES_PER_TASK: usize = 256 << 10;
+/// The elements that may be long, and whose content is only ever read by [`Element::list`].
+pub(super) const LISTS: [&str; 5] = ["float_array", "int_array", "p", "v", "vcount"];
 
 /// What -1 is read as: no index.
 pub(super) const NONE: u32 = u32::MAX;
 
-pub(super) trait Number: Copy + Default + Send + Sync {
+pub(super) trait Number: Pod + Send + Sync {
     const NOUN: &str;
 
     /// The number that the text starts with, and its length, if it is written in the usual way.
@@ -66,20 +69,23 @@ impl Number for u32 {
 impl Element<'_> {
     /// All the numbers in it.
     pub(super) fn list<T: Number>(self) -> Result<Vec<T>> {
+        let passages = self.passages();
+        let counts: Vec<usize> = passages.iter().map(Passage::words).collect();
+        let mut numbers: Vec<T> = zscale_memory::try_zeros(counts.iter().sum())?;
+        prefer_huge_pages(&mut numbers);
+        if let [only] = &passages[..] {
+            return self.fill(&mut numbers, only).map(|()| numbers);
+        }
+        let mut rest = &mut numbers[..];
+        let shares: Vec<&mut [T]> = counts.iter().filter_map(|&count| rest.split_off_mut(..count)).collect();
+        // The first fault is found by position, so that it is always the same one.
+        let tasks = shares.into_par_iter().zip(&passages);
+        tasks.find_map_first(|(share, passage)| self.fill(share, passage).err()).map_or(Ok(numbers), Err)
+    }
+
+    fn fill<T: Number>(self, numbers: &mut [T], passage: &Passage<'_>) -> Result<()> {
         let wrong = |word| self.error(format!("{} in <{}> is not {}", quoted(word), self.tag(), T::NOUN));
-        let mut rest = self.content();
-        if rest.len() <= BYTES_PER_TASK {
-            return parse(rest).map_err(wrong);
-        }
-        let mut tasks = Vec::new();
-        while !rest.is_empty() {
-            let start = BYTES_PER_TASK.min(rest.len());
-            let task;
-            (task, rest) = rest.split_at(start + word_length(&rest[start..]));
-            tasks.push(task);
-        }
-        let pieces: Vec<_> = tasks.into_par_iter().map(parse).collect();
-        Ok(pieces.into_iter().collect::<Result<Vec<_>, _>>().map_err(wrong)?.concat())
+        parse(&passage.text()?, numbers).map_err(wrong)
     }
 
     /// Its numbers, of which it must have exactly `N`, all finite.
@@ -95,24 +101,23 @@ impl Element<'_> {
     }
 }
 
-/// The numbers, or the first word that is not one.
-fn parse<T: Number>(mut text: &[u8]) -> Result<Vec<T>, &[u8]> {
-    let mut numbers = Vec::with_capacity(text.len() / 8);
-    loop {
+/// Fills `numbers` from as many words, or returns the first word that is not a number.
+fn parse<'a, T: Number>(mut text: &'a [u8], numbers: &mut [T]) -> Result<(), &'a [u8]> {
+    for number in numbers {
         while let [..=b' ', rest @ ..] = text {
             text = rest;
         }
-        let (number, length) = match T::quick(text) {
+        let length;
+        (*number, length) = match T::quick(text) {
             Some((number, length)) if text.get(length).is_none_or(|&byte| byte <= b' ') => (number, length),
-            _ if text.is_empty() => return Ok(numbers),
             _ => {
                 let word = &text[..word_length(text)];
                 (text::number(word).and_then(T::from_f64).ok_or(word)?, word.len())
             }
         };
-        numbers.push(number);
         text = &text[length..];
     }
+    Ok(())
 }
 
 fn word_length(text: &[u8]) -> usize {

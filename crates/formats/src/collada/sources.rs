@@ -50,7 +50,13 @@ impl<'a> Element<'a> {
 
     /// The rows of a source, each cut or made up to the length of `filler`.
     pub(super) fn rows<T: Number, const N: usize>(self, filler: [T; N], context: &Context<'_>) -> Result<Vec<[T; N]>> {
-        let Table { values, width } = self.table(context)?;
+        let Table { mut values, width } = self.table(context)?;
+        if width == N {
+            match bytemuck::try_cast_vec(values) {
+                Ok(rows) => return Ok(rows),
+                Err((_, same)) => values = same,
+            }
+        }
         context.spend_on_geometry((values.len() / width * N.saturating_sub(width) * size_of::<T>()) as u64)?;
         let fitted = |row: &[T]| std::array::from_fn(|column| *row.get(column).unwrap_or(&filler[column]));
         Ok(values.chunks(width).map(fitted).collect())

@@ -11,6 +11,7 @@ use zscale_scene::{MeshId, Scene};
 
 use super::materials::Looks;
 use super::nodes::Visit;
+use super::shortcut::CornerNormals;
 use super::{index, place};
 use crate::authored::{Attribute, Attributes, CREASE_DEGREES, Face, Look, Piece, Polygons, Rig, Target, faces_by_slot};
 use crate::context::Context;
@@ -45,11 +46,14 @@ struct Job {
     node: usize,
     tessellated: Option<ufbx::MeshRoot>,
     points: Vec<[f32; 3]>,
+    /// One for each corner, or none if the mesh has its own.
+    normals: Vec<[f32; 3]>,
     offset: Transform,
 }
 
 pub fn read(
     file: &SceneRoot,
+    mut normals: CornerNormals,
     visits: &[Visit<'_>],
     looks: &Looks,
     scene: &mut Scene,
@@ -60,7 +64,9 @@ pub fn read(
         warn_of_stand_ins(node, context)?;
         if let Some(element) = geometry(node).filter(|element| !jobs.contains_key(&element.element_id)) {
             let job = Job::new(node, element, context).map_err(|error| error.at(place("node", &node.element)))?;
-            jobs.extend(job.map(|job| (element.element_id, job)));
+            let own = node.mesh.as_ref().and_then(|mesh| normals.get_mut(index(&mesh.element)));
+            let normals = own.map(std::mem::take).unwrap_or_default();
+            jobs.extend(job.map(|job| (element.element_id, Job { normals, ..job })));
         }
     }
     let cut = |(id, job): (u32, Job)| {
@@ -140,7 +146,7 @@ impl Job {
             return Err(LoadError::malformed("its faces use vertices that do not exist"));
         }
         let (points, offset) = recenter(mesh.vertices.iter().map(|it| [it.x, it.y, it.z]).collect(), context)?;
-        Ok(Some(Self { node: index(&node.element), tessellated, points, offset }))
+        Ok(Some(Self { node: index(&node.element), tessellated, points, normals: Vec::new(), offset }))
     }
 
     fn cut(self, file: &SceneRoot, looks: &Looks, context: &Context<'_>) -> Result<Vec<(usize, Piece)>> {
@@ -159,13 +165,17 @@ impl Job {
         for (slot, list) in faces_by_slot(faces.len(), slots, slot_of).into_iter().enumerate() {
             if !list.is_empty() {
                 let look = &looks[looks.choose(node, slot, is_painted)];
-                let mut draft = polygons.cut(&list, face, &attributes(mesh, look, is_painted), context)?;
+                let mut attributes = attributes(mesh, look, is_painted);
+                if !self.normals.is_empty() {
+                    attributes.normals = Some(Box::new(|_, corner| self.normals[corner]));
+                }
+                let mut draft = polygons.cut(&list, face, &attributes, context)?;
                 surface::linearize(&mut draft.colors, 1.0);
                 drafts.push((slot, draft, look.normal_mapping()));
             }
         }
         drop(polygons);
-        drop(self.points);
+        drop((self.points, self.normals));
 
         let rig = rig(mesh, context)?;
         let mut options = context.options.clone();

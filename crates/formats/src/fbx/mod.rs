@@ -8,6 +8,8 @@ mod meshes;
 mod nodes;
 mod optics;
 mod parse;
+mod records;
+mod shortcut;
 mod transforms;
 
 use zscale_scene::Scene;
@@ -18,12 +20,12 @@ use crate::error::Result;
 use crate::source::Source;
 
 pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> {
-    let file = parse::parse(source, context)?;
+    let (file, normals) = parse::parse(source, context)?;
     let visits = nodes::visits(&file, context)?;
     let looks = materials::read(&file, &visits, context)?;
 
     let mut scene = Scene::new();
-    let shapes = meshes::read(&file, &visits, &looks, &mut scene, context)?;
+    let shapes = meshes::read(&file, normals, &visits, &looks, &mut scene, context)?;
     let placed = nodes::place(&file, &visits, &shapes, &looks, &mut scene, context)?;
     optics::add(&file, &visits, &placed, &mut scene, context)?;
     animations::add(&file, &placed, &mut scene, context)?;

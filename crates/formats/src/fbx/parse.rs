@@ -6,6 +6,7 @@ use std::sync::PoisonError;
 
 use ufbx::{ErrorType, LoadOpts, ProgressCb, ProgressResult, SceneRoot, WarningType};
 
+use super::shortcut::{self, CornerNormals};
 use crate::context::Context;
 use crate::error::Result;
 use crate::source::Source;
@@ -15,7 +16,7 @@ const BINARY: &[u8] = b"Kaydara FBX Binary";
 /// What ufbx needs for any file, however small the limit on geometry is.
 const LEAST_MEMORY: u64 = 16 << 20;
 
-pub fn parse(source: &Source<'_>, context: &Context<'_>) -> Result<SceneRoot> {
+pub fn parse(source: &Source<'_>, context: &Context<'_>) -> Result<(SceneRoot, CornerNormals)> {
     let head = source.read(0, 4096)?;
     let is_binary = head.starts_with(BINARY);
     let needs_recoding =
@@ -25,15 +26,19 @@ pub fn parse(source: &Source<'_>, context: &Context<'_>) -> Result<SceneRoot> {
         bytes => Ok::<_, LoadError>(bytes),
     };
     let limits = &context.options.limits;
-    let parsed = match source {
+    let in_full = || match source {
         // Streamed, so that the file and the scene are not in memory together.
         Source::File { file, .. } if !needs_recoding => {
             let mut file =
-                file.lock().unwrap_or_else(PoisonError::into_inner).try_clone().map_err(LoadError::from_io)?;
+                file.read().unwrap_or_else(PoisonError::into_inner).try_clone().map_err(LoadError::from_io)?;
             file.rewind().map_err(LoadError::from_io)?;
-            ufbx::load_stream(ufbx::Stream::File(file), options(source, limits))
+            Ok(ufbx::load_stream(ufbx::Stream::File(file), options(source, limits)))
         }
-        _ => ufbx::load_memory(&content()?, options(source, limits)),
+        _ => Ok::<_, LoadError>(ufbx::load_memory(&content()?, options(source, limits))),
+    };
+    let (parsed, normals) = match shortcut::parse(source, limits, || options(source, limits)) {
+        Some((file, normals)) => (Ok(file), normals),
+        None => (in_full()?, Vec::new()),
     };
     match parsed {
         // ufbx takes text that stops between two sections for a whole file.
@@ -42,7 +47,7 @@ pub fn parse(source: &Source<'_>, context: &Context<'_>) -> Result<SceneRoot> {
         {
             Err(LoadError::malformed("the file ends early, or its connections are missing: no node has a mesh"))
         }
-        Ok(file) => report(&file, context).map(|()| file),
+        Ok(file) => report(&file, context).map(|()| (file, normals)),
         Err(error) => match refusal(&error, limits) {
             error if error.kind() != LoadErrorKind::Malformed => Err(error),
             error => Err(error.at(stopping_place(&content()?, source, limits))),

@@ -20,6 +20,7 @@ mod properties;
 mod repair;
 mod rigs;
 mod schema;
+mod splats;
 mod tangents;
 
 use rayon::prelude::*;
@@ -37,6 +38,7 @@ use schema::Document;
 const SUPPORTED: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "KHR_animation_pointer",
+    "KHR_gaussian_splatting",
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
@@ -78,6 +80,9 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded>
         || materials::read(&document, &buffers, context),
         || plans.par_iter().map(|plan| (plan.id, plan.decode(context.options))).collect(),
     );
+
+    let dropped = crate::splats::dropped(plans.iter().map(|plan| plan.dropped()).sum());
+    dropped.map_or(Ok(()), |cause| context.warn(WarningKind::Damaged, cause))?;
 
     let mut scene = Scene::new();
     for material in materials? {

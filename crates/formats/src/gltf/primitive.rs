@@ -11,6 +11,7 @@ use super::deformer::DeformerPlan;
 use super::materials::UvSets;
 use super::meshes::PrimitiveId;
 use super::schema::{Document, Whole};
+use super::splats::SplatPlan;
 use super::tangents;
 use crate::error::Result;
 use crate::mesh::{Mapping, MeshData, compact, unstrip};
@@ -82,6 +83,7 @@ pub struct Plan<'a> {
     /// What tangents follow, if the material needs them.
     normal_mapped: Option<Mapping>,
     deformer: Option<DeformerPlan<'a>>,
+    splats: Option<SplatPlan<'a>>,
 }
 
 impl<'a> Plan<'a> {
@@ -133,6 +135,7 @@ impl<'a> Plan<'a> {
             }
             None => (*mode, json.indices.map(|index| Accessor::new(document, buffers, index, "indices", &["SCALAR"]))),
         };
+        let splats = json.extensions.splats.as_ref().filter(|_| mode == Mode::Points);
         Ok(Some(Self {
             id,
             mode,
@@ -144,6 +147,7 @@ impl<'a> Plan<'a> {
             colors: attribute("COLOR_0", &["VEC3", "VEC4"])?,
             normal_mapped: material.into_iter().chain(variants).find_map(|material| sets.tangent_mapping(material)),
             deformer: DeformerPlan::new(json, sets, attribute, offsets)?,
+            splats: splats.map(|splats| SplatPlan::new(splats, attribute)).transpose()?,
         }))
     }
 
@@ -152,8 +156,16 @@ impl<'a> Plan<'a> {
         self.normal_mapped.filter(|_| self.tangents.is_none() && self.normals.is_some())
     }
 
+    /// Once it is decoded, the number of its splats that were dropped.
+    pub fn dropped(&self) -> usize {
+        self.splats.as_ref().map_or(0, |splats| splats.dropped.load(std::sync::atomic::Ordering::Relaxed))
+    }
+
     /// The memory that the decoded mesh will take.
     pub fn bytes(&self) -> u64 {
+        if let Some(splats) = &self.splats {
+            return splats.bytes(self.positions.count.max(self.indices.as_ref().map_or(0, |indices| indices.count)));
+        }
         let corners = self.indices.as_ref().unwrap_or(&self.positions).count as u64;
         let optional =
             [(&self.normals, 12), (&self.tangents, 16), (&self.uvs[0], 8), (&self.uvs[1], 8), (&self.colors, 16)];
@@ -178,6 +190,9 @@ impl<'a> Plan<'a> {
             return Err(LoadError::malformed(format!(
                 "it uses vertex {index}, but there are only {vertices} vertices"
             )));
+        }
+        if let Some(splats) = &self.splats {
+            return Ok((splats.decode(&self.positions, &compact(&mut indices))?, None));
         }
         // Many primitives may share one long list of vertices; each keeps only its own.
         let chosen = (indices.len() < vertices).then(|| compact(&mut indices));

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-use zscale_geometry::{Mesh, Transform};
-use zscale_scene::motion::{Deformed, DeformedPart, Deformer, Joint, motion_mut};
+use zscale_geometry::Transform;
+use zscale_scene::motion::{Deformer, Joint, motion_mut};
 use zscale_scene::{NodeId, Scene};
 
 use super::accessor::Accessor;
@@ -15,7 +15,7 @@ use super::schema::{self, Document, Whole};
 use crate::context::Context;
 use crate::error::Result;
 use crate::hierarchy::Visit;
-use crate::{LoadError, WarningKind};
+use crate::{LoadError, WarningKind, deformed};
 
 /// A file whose nodes have been placed.
 pub struct Placed<'a> {
@@ -155,19 +155,7 @@ impl<'a> Placed<'a> {
                 None => (joints, skin.owner) = (std::mem::take(&mut skin.joints), Some(id)),
             }
         }
-        let (mut drawn, mut parts) = (shape.parts.clone(), Vec::new());
-        for (part, deformer) in drawn.iter_mut().zip(&shape.deformers) {
-            let (Some(deformer), Some(mesh)) = (deformer, scene.mesh(part.mesh).cloned()) else { continue };
-            self.context.spend_on_geometry(moving_bytes(&mesh))?;
-            let posed = scene.add_mesh(mesh);
-            parts.push(DeformedPart { base: part.mesh, posed, deformer: deformer.clone() });
-            part.mesh = posed;
-        }
-        if let Some(node) = scene.node_mut(id) {
-            node.parts = drawn;
-        }
-        motion_mut(scene).deformed.insert(id, Deformed { parts, joints, weights, stale: true });
-        Ok(())
+        deformed::attach(scene, id, (shape.parts.clone(), &shape.deformers), (joints, weights), self.context)
     }
 }
 
@@ -175,10 +163,4 @@ impl<'a> Placed<'a> {
 fn last_joint(deformer: &Deformer) -> Option<u16> {
     let pairs = deformer.influences.iter().flatten().flat_map(|vertex| vertex.joints.into_iter().zip(vertex.weights));
     pairs.filter(|(_, weight)| *weight > 0.0).map(|(joint, _)| joint).max()
-}
-
-/// The memory of the attributes that a deformed copy does not share.
-fn moving_bytes(mesh: &Mesh) -> u64 {
-    (size_of_val(mesh.positions()) + mesh.normals().map_or(0, size_of_val) + mesh.tangents().map_or(0, size_of_val))
-        as u64
 }

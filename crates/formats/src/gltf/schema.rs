@@ -140,7 +140,9 @@ objects! {
     PrimitiveExtensions {
         #[serde(rename = "KHR_draco_mesh_compression")] draco: Option<Draco>,
         #[serde(rename = "KHR_materials_variants", default)] variants: Mappings,
+        #[serde(rename = "KHR_gaussian_splatting")] splats: Option<Splatting>,
     }
+    Splatting { kernel: Option<String>, color_space: Option<String> }
     Draco { buffer_view: Whole, attributes: BTreeMap<String, Whole> }
     #[serde(default)]
     Mappings { mappings: Vec<Mapping> }

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::{LoadError, LoadErrorKind, LoadOptions};
 pub(crate) use backs::{Face, backed};
 pub(crate) use normals::area_vector;
-pub(crate) use origin::recenter;
+pub(crate) use origin::{FAR, origin_beyond, recenter};
 #[cfg(any(feature = "obj", feature = "ply", feature = "collada", feature = "off"))]
 pub(crate) use polygons::triangulate;
 pub(crate) use weld::{Welder, mix, position_key};

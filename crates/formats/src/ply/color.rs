@@ -2,6 +2,7 @@
 
 use super::elements::all;
 use super::header::{Element, Type};
+use crate::points::ColorColumns;
 use crate::surface::{self, GREY};
 
 /// The properties that hold an element's colour.
@@ -38,6 +39,17 @@ impl Color {
             let alpha = element.scalar(&["alpha", if names[0] == "r" { "a" } else { "diffuse_alpha" }]);
             Some(Self { channels, alpha, kind: element.properties[channels[0]].value, form })
         })
+    }
+
+    /// Whether a property is part of it.
+    pub fn uses(&self, property: usize) -> bool {
+        self.channels.contains(&property) || self.alpha == Some(property)
+    }
+
+    /// Its columns, if they are bytes.
+    pub fn bytes(&self, element: &Element) -> Option<ColorColumns> {
+        let are_bytes = self.channels.iter().chain(&self.alpha).all(|&at| element.properties[at].value == Type::U8);
+        (matches!(self.form, Form::Plain) && are_bytes).then_some(ColorColumns::Bytes(self.channels, self.alpha))
     }
 
     #[inline]

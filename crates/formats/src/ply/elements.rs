@@ -1,5 +1,7 @@
 //! The elements that are drawn, under the names that writers give them and their properties.
 
+use zscale_geometry::Scalars;
+
 use super::color::Color;
 use super::header::{Element, Header, Type};
 use super::values::Values;
@@ -7,6 +9,7 @@ use crate::LoadError;
 use crate::context::Context;
 use crate::error::Result;
 use crate::mesh::unstrip;
+use crate::points::{Columns, Lost, Scan};
 use crate::surface::GREY;
 
 const INDEX_LISTS: [&str; 5] = ["vertex_indices", "vertex_index", "vertex_ids", "vertex_list", "indices"];
@@ -19,6 +22,9 @@ pub struct Body {
     pub normals: Vec<[f32; 3]>,
     pub uvs: Vec<[f32; 2]>,
     pub colors: Vec<[f32; 4]>,
+    pub scalars: Vec<(String, Scalars)>,
+    /// The usual point cloud is all in here, in a third of the memory.
+    pub scan: Option<Scan>,
     /// The vertices of all faces, one face after another.
     pub corners: Vec<u32>,
     /// The number of corners of each face.
@@ -63,7 +69,7 @@ pub fn read(header: &Header, values: &mut impl Values, context: &Context<'_>) ->
         }
     }
     let mut body = reader.body;
-    if body.positions.len() as u64 + body.clear_splats.unwrap_or(0) != vertex.count {
+    if body.scan.is_none() && body.positions.len() as u64 + body.clear_splats.unwrap_or(0) != vertex.count {
         return Err(LoadError::malformed("its vertices have no x and y properties"));
     }
     if !body.corner_uvs.is_empty() {
@@ -149,9 +155,20 @@ impl Reader<'_> {
         let uv = [["s", "t"], ["u", "v"], ["texture_u", "texture_v"], ["texture_s", "texture_t"], ["tx", "ty"]];
         let uv = uv.into_iter().find_map(|names| all(names.map(|name| element.scalar(&[name]))));
         let color = Color::find(element);
-        let size = 24 + normal.map_or(0, |_| 12) + uv.map_or(0, |_| 8) + color.map_or(0, |_| 16);
-        self.context.spend_on_geometry(element.count.saturating_mul(size))?;
         let is_splat = self.is_cloud && element.scalar(&["f_dc_0", "scale_0", "rot_0"]).is_some();
+
+        let mut columns = Columns { position: [x, y, z.unwrap_or(y)], normal, ..Columns::default() };
+        let is_other = |at: usize| uv.is_some_and(|uv| uv.contains(&at)) || color.is_some_and(|color| color.uses(at));
+        let named = element.properties.iter().zip(0..).filter(|(it, at)| it.length.is_none() && !is_other(*at));
+        columns.add_scalars(named.filter(|_| !is_splat).map(|(property, at)| (property.name.clone(), at)));
+        columns.color = color.and_then(|color| color.bytes(element));
+        if self.is_cloud && !is_splat && z.is_some() && uv.is_none() && color.is_some() == columns.color.is_some() {
+            return self.scan(element, values, columns);
+        }
+
+        let size = 24 + normal.map_or(0, |_| 12) + uv.map_or(0, |_| 8) + color.map_or(0, |_| 16);
+        self.context.spend_on_geometry(element.count.saturating_mul(size + 4 * columns.scalars.len() as u64))?;
+        self.body.scalars = columns.scalars.iter().map(|(name, _)| (name.clone(), Scalars::with_capacity(0))).collect();
         let opacity = element.scalar(&["opacity"]).filter(|_| is_splat);
         self.body.clear_splats = is_splat.then_some(0);
 
@@ -164,11 +181,23 @@ impl Reader<'_> {
             body.normals.extend(normal.map(|normal| normal.map(|axis| scalars[axis] as f32)));
             body.uvs.extend(uv.map(|[u, v]| flipped(scalars[u], scalars[v])));
             body.colors.extend(color.map(|color| color.of(scalars)));
+            body.scalars.iter_mut().zip(&columns.scalars).for_each(|((_, kept), (_, at))| kept.push(scalars[*at]));
             Ok(())
         })?;
         if let Some(color) = color {
             color.linearize(&mut self.body.colors);
         }
+        Ok(())
+    }
+
+    fn scan(&mut self, element: &Element, values: &mut impl Values, columns: Columns) -> Result<()> {
+        self.context.spend_on_geometry(element.count.saturating_mul(columns.point_bytes()))?;
+        let mut scan = Scan::new(columns, element.count, Lost::Kept)?;
+        self.each(element, values, |_, record| {
+            scan.push(&record.scalars);
+            Ok(())
+        })?;
+        self.body.scan = Some(scan);
         Ok(())
     }
 

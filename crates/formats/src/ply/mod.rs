@@ -4,10 +4,12 @@ mod color;
 mod elements;
 mod header;
 mod pieces;
+mod splats;
 mod values;
 
 use std::borrow::Cow;
 
+use zscale_geometry::Transform;
 use zscale_scene::{Node, Part, Scene};
 use zscale_texture::Image;
 
@@ -24,10 +26,17 @@ use pieces::{Piece, pieces};
 use values::{Binary, Text};
 
 pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> {
+    if let Some(scene) = splats::read(source, context)? {
+        return Ok(scene);
+    }
     let (header, mut body) = text::narrowed(source, |source, start| {
         let header = header::read(source, start)?;
         read_body(source, &header, context).map(|body| (header, body))
     })?;
+    if let Some(scan) = body.scan.take() {
+        return scan.finish(Transform::IDENTITY, context);
+    }
+    let scalars = std::mem::take(&mut body.scalars);
     let (positions, transform) = recenter(std::mem::take(&mut body.positions), context)?;
     let has_uvs = !body.uvs.is_empty() || !body.corner_uvs.is_empty();
     let textures = if has_uvs { read_textures(&header, context)? } else { Vec::new() };
@@ -42,7 +51,9 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> 
 
     let mut scene = Scene::new();
     let mut node = Node::default().at(transform);
-    for Piece { topology, texture, backed, mut data } in pieces(body, positions, textures.len(), context)? {
+    for Piece { topology, texture, backed, mut data } in
+        pieces(body, positions, (textures.len(), !scalars.is_empty()), context)?
+    {
         let image = textures.get(texture).and_then(Option::as_ref);
         // Colours beside a texture are a copy of it, or filler.
         if image.is_some() {
@@ -51,7 +62,11 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Scene> 
         let mut material = if image.is_some() { surface::plastic(WHITE) } else { surface::plastic_under(&data.colors) };
         material.base_color_map = image.cloned().map(Into::into);
         material.double_sided = !backed;
-        let mesh = data.finish(topology, None, context.options)?;
+        let (mut mesh, vertices) = data.finish_tagged(topology, None, context.options)?;
+        for (name, values) in &scalars {
+            let values = vertices.iter().map(|&vertex| values.get(vertex as usize));
+            mesh.set_scalars(name, values).map_err(|error| LoadError::malformed(error.to_string()))?;
+        }
         if mesh.primitive_count() > 0 {
             node.parts.push(Part::new(scene.add_mesh(mesh), scene.add_material(material)));
         }

@@ -29,10 +29,17 @@ impl Piece {
     }
 }
 
-pub fn pieces(body: Body, positions: Vec<[f32; 3]>, textures: usize, context: &Context<'_>) -> Result<Vec<Piece>> {
+pub fn pieces(
+    body: Body,
+    positions: Vec<[f32; 3]>,
+    (textures, has_scalars): (usize, bool),
+    context: &Context<'_>,
+) -> Result<Vec<Piece>> {
     let Body { normals, uvs, colors, corners, mut sizes, corner_uvs, face_colors, face_textures, .. } = body;
     let mut data =
         MeshData { indices: corners, positions, normals, colors, uvs: [uvs, Vec::new()], ..MeshData::default() };
+    // Vertices may be copied or dropped from here on, and their scalars are then found by these.
+    data.tags = (0..if has_scalars { data.positions.len() as u32 } else { 0 }).collect();
     if sizes.is_empty() {
         let topology = if body.edges.is_empty() { Topology::Points } else { Topology::Lines };
         data.indices = body.edges;

@@ -25,6 +25,7 @@ const SQUARE: u32 = 128;
 #[derive(Default)]
 pub(super) struct Materials {
     named: BTreeMap<String, MaterialId>,
+    chosen: BTreeSet<String>,
     plain: Option<MaterialId>,
     files: BTreeMap<PathBuf, Image>,
     image_bytes: u64,
@@ -50,11 +51,24 @@ impl Materials {
             return Ok(scene.add_material(self.material(&table, context)?));
         }
         let name = value.as_string().ok_or_else(|| value.expected("a material's name, or a table of its keys"))?;
+        self.chosen.insert(name.to_owned());
         self.named.get(name).copied().ok_or_else(|| {
             value.error(match nearest_name(name, self.named.keys().map(String::as_str)) {
                 "" => format!("there is no material `{name}`; define it under [material.{name}]"),
                 nearest => format!("there is no material `{name}`; the nearest is `{nearest}`"),
             })
+        })
+    }
+
+    /// People expect such a material to replace a model's own of the same name, and see no change.
+    pub fn warn_of_unused(&self, root: &Table<'_>, context: &Context<'_>) -> Result<()> {
+        let all = root.get("material").and_then(Value::as_table);
+        let mut unused = all.iter().flat_map(Table::values).filter(|value| !self.chosen.contains(value.key));
+        unused.try_for_each(|value| {
+            let name = value.key;
+            let cause =
+                format!("nothing uses the material `{name}`; give a model or a primitive `material = {name:?}`");
+            context.warn(WarningKind::Ignored, value.error(cause))
         })
     }
 

@@ -5,6 +5,7 @@ mod materials;
 mod models;
 mod primitives;
 mod repair;
+mod shared;
 mod table;
 mod views;
 
@@ -17,6 +18,7 @@ use zscale_scene::{Background, Environment, OptionError, OptionInfo, Options, Sc
 use self::materials::Materials;
 use self::models::Models;
 use self::primitives::Primitives;
+pub use self::shared::{TestSettings, sides, test_settings};
 use self::table::{ANY, Table, Text, Value, excerpt, line_at};
 use self::views::Panoramas;
 pub use self::views::{TestCase, test_cases};
@@ -37,6 +39,14 @@ pub(crate) fn read(source: &Source<'_>, context: &Context<'_>) -> Result<Loaded>
 
 /// Hands `read` the top table, once its version and keys are known to be right.
 fn with_root<T>(source: &Source<'_>, read: impl FnOnce(&Table<'_>) -> Result<T>) -> Result<T> {
+    with_sections(source, &SECTIONS, |root| {
+        root.get("version").ok_or_else(|| root.error("a scene file must begin with `version = 1`"))?;
+        read(root)
+    })
+}
+
+/// The same for a file that has these keys beside the options, and need not state its version.
+fn with_sections<T>(source: &Source<'_>, sections: &[&str], read: impl FnOnce(&Table<'_>) -> Result<T>) -> Result<T> {
     let bytes = source.read_all()?;
     let text = text::decode(&bytes);
     let repaired;
@@ -55,8 +65,7 @@ fn with_root<T>(source: &Source<'_>, read: impl FnOnce(&Table<'_>) -> Result<T>)
         let refusal = version.expected("1, the only version that this release reads");
         return Err(LoadError::unsupported(refusal.message()).at(version.place()));
     }
-    root.allow(&[&SECTIONS, &OptionInfo::all().iter().map(OptionInfo::name).collect::<Vec<_>>()])?;
-    root.get("version").ok_or_else(|| root.error("a scene file must begin with `version = 1`"))?;
+    root.allow(&[sections, &OptionInfo::all().iter().map(OptionInfo::name).collect::<Vec<_>>()])?;
     read(&root)
 }
 
@@ -69,7 +78,7 @@ fn build(root: Table<'_>, context: &Context<'_>) -> Result<Loaded> {
         loaded.add_view(name, options);
     }
     // A mistake under `[test]` is reported by every command.
-    views::cases(&root)?;
+    views::cases(&root, &TestCase::default())?;
     let mut materials = Materials::read(&root, &mut loaded.scene, context)?;
     materials.spend(panoramas.bytes(), context)?;
     let tables = |key| root.read(key, Value::tables).map(Option::unwrap_or_default);
@@ -86,6 +95,7 @@ fn build(root: Table<'_>, context: &Context<'_>) -> Result<Loaded> {
     for table in tables("light")? {
         loaded.scene.add_node(lights::read(&table)?);
     }
+    materials.warn_of_unused(&root, context)?;
     Ok(loaded)
 }
 
@@ -123,7 +133,7 @@ fn options(root: &Table<'_>) -> Result<Options> {
     let mut given: Vec<&OptionInfo> = Vec::new();
     for value in root.values() {
         let Ok(option) = OptionInfo::find(&value.key.to_ascii_lowercase()) else { continue };
-        if option.is_repeated() && value.as_table().is_some() {
+        if option.name() == "joint" && value.as_table().is_some() {
             options = options.joints(models::joints(value)?);
             continue;
         }
@@ -135,10 +145,12 @@ fn options(root: &Table<'_>) -> Result<Options> {
             return Err(value.error(format!("`{}` cannot be used with `{}`", option.name(), rival.name())));
         }
         given.push(option);
-        options.set(option.name(), &flag_text(value, option).unwrap_or_default()).map_err(|error| match error {
-            OptionError::Invalid { expected, .. } => value.expected(expected),
-            other => value.error(other.to_string()),
-        })?;
+        for value in value.as_list().filter(|_| option.is_repeated()).unwrap_or_else(|| vec![value]) {
+            options.set(option.name(), &flag_text(value, option).unwrap_or_default()).map_err(|error| match error {
+                OptionError::Invalid { expected, .. } => value.expected(expected),
+                other => value.error(other.to_string()),
+            })?;
+        }
         // Text is a name first, but a number is always an index.
         options = match (option.name(), value.whole(0..=u32::MAX).map(|index| index as usize)) {
             ("camera", Ok(index)) => options.camera(index),
@@ -150,13 +162,16 @@ fn options(root: &Table<'_>) -> Result<Options> {
     Ok(options)
 }
 
-/// For a string, a switch, a number, several numbers, or the rows of a matrix.
+/// For a string, a switch, a number, several numbers or sides, or the rows of a matrix.
 fn flag_text(value: Value<'_>, option: &OptionInfo) -> Option<String> {
     let number = |value: &Value<'_>| value.as_number().map(|number| number.to_string());
     let Some(items) = value.as_list() else {
         let switch = || value.boolean().ok().map(|switch| switch.to_string());
         return value.as_string().map(str::to_owned).or_else(|| number(&value)).or_else(switch);
     };
+    if option.name() == "from" {
+        return Some(items.iter().map(|side| side.as_string()).collect::<Option<Vec<_>>>()?.join(","));
+    }
     let row = |item: &Value<'_>| item.as_list().is_some_and(|row| row.len() == 4);
     let is_matrix = option.form() == "3x4" && items.iter().all(row);
     let items = if is_matrix { items.iter().filter_map(|row| row.as_list()).flatten().collect() } else { items };
@@ -187,7 +202,7 @@ fn transform(table: &Table<'_>) -> Result<Transform> {
 /// Unlike a model's, a scene file's paths were written for this machine, so an absolute one is taken at its word.
 fn locate(name: &str, context: &Context<'_>) -> Result<PathBuf> {
     let name = repair::windows_path(name);
-    if Path::new(&name).is_absolute() && context.file().is_some() {
+    if zscale_files::disk::is_absolute(Path::new(&name)) && context.file().is_some() {
         context.depend_on(name.as_ref());
         Ok(name.into())
     } else {

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 
+use zscale_geometry::corner_vertices;
 use zscale_scene::motion::motion_mut;
-use zscale_scene::{Choice, NodeId, Scene};
+use zscale_scene::{Choice, NodeId, Options, Scene, option_values};
 
 use super::materials::Materials;
 use super::table::{ANY, Table, Value};
@@ -53,10 +54,11 @@ impl Models {
             crease_angle: crease_angle.or(context.options.crease_angle),
             ..context.options.clone()
         };
+        let options = with_preset(options, table, &loaded.options);
 
         let value = table.require("path")?;
         let path = locate(value.string()?, context).map_err(|error| blame(value, &error))?;
-        let (axis, angle) = (up_axis.map(|axis| axis as u8), crease_angle.map(f64::to_bits));
+        let (axis, angle) = (options.up_axis.map(|axis| axis as u8), crease_angle.map(f64::to_bits));
         let LoadOptions { scene, entry, plate, packages, normalize, .. } = options.clone();
         let model = match self.0.entry((path, axis, angle, scene, entry, plate, packages, normalize)) {
             Entry::Occupied(known) => known.into_mut(),
@@ -82,6 +84,16 @@ impl Models {
         }
         Ok(())
     }
+}
+
+/// Fills in what the caller's preset, or else the file's, stands for.
+fn with_preset(mut options: LoadOptions, table: &Table<'_>, file: &Options) -> LoadOptions {
+    // A file that was written without a preset may stand its model up by itself.
+    let is_turned = table.get("rotate").or(table.get("matrix")).is_some();
+    options.is_up_given |= is_turned && option_values(file).preset.is_none();
+    let callers = options.preset;
+    let options = options.for_picture(file);
+    LoadOptions { preset: callers.or(options.preset), ..options }.settled()
 }
 
 /// A name, or an index as a number.
@@ -154,7 +166,7 @@ pub(super) fn blame(path: Value<'_>, error: &LoadError) -> LoadError {
 fn read(path: &Path, options: &LoadOptions, materials: &mut Materials, context: &Context<'_>) -> Result<Loaded> {
     let model = crate::load(path, options)?;
     for mesh in model.scene.meshes() {
-        context.spend_on_geometry((size_of_val(mesh.positions()) + size_of_val(mesh.indices())) as u64)?;
+        context.spend_on_geometry((size_of_val(mesh.positions()) + 4 * corner_vertices(mesh).count()) as u64)?;
     }
     materials.count_images(model.scene.materials(), context)?;
     Ok(model)

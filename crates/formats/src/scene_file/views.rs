@@ -31,10 +31,10 @@ pub struct TestCase {
     pub max_peak_flip: Option<f64>,
 }
 
-/// The cases of a scene file, found without loading its models.
-pub fn test_cases(path: &Path) -> Result<Vec<TestCase>, LoadError> {
+/// The cases of a scene file, found without loading its models. What it does not set is as in `shared`.
+pub fn test_cases(path: &Path, shared: &TestCase) -> Result<Vec<TestCase>, LoadError> {
     let source = files::open(path, &LoadOptions::new());
-    source.and_then(|source| with_root(&source, cases)).map_err(|error| error.in_file(path))
+    source.and_then(|source| with_root(&source, |root| cases(root, shared))).map_err(|error| error.in_file(path))
 }
 
 /// The panoramas and background pictures that a file and its views name, each read once however it is spelt.
@@ -97,8 +97,8 @@ pub(super) fn tables<'a>(root: &Table<'a>) -> Result<Vec<(&'a str, Table<'a>)>> 
 }
 
 /// One case for each view, or one for a file that has none.
-pub(super) fn cases(root: &Table<'_>) -> Result<Vec<TestCase>> {
-    let (shared, views) = (overridden(TestCase::default(), root)?, tables(root)?);
+pub(super) fn cases(root: &Table<'_>, shared: &TestCase) -> Result<Vec<TestCase>> {
+    let (shared, views) = (overridden(shared.clone(), root)?, tables(root)?);
     if views.is_empty() {
         return Ok(vec![shared]);
     }
@@ -108,7 +108,7 @@ pub(super) fn cases(root: &Table<'_>) -> Result<Vec<TestCase>> {
         .collect()
 }
 
-fn overridden(case: TestCase, owner: &Table<'_>) -> Result<TestCase> {
+pub(super) fn overridden(case: TestCase, owner: &Table<'_>) -> Result<TestCase> {
     let Some(value) = owner.get("test") else { return Ok(case) };
     let table = value.as_table().ok_or_else(|| value.expected("a table, such as [test]"))?;
     let limits = ["max-channel-difference", "max-differing-pixels", "max-mean-flip", "max-peak-flip"];

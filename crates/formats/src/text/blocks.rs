@@ -37,13 +37,15 @@ pub(crate) fn after_last_line(text: &[u8], may_end: impl Fn(&[u8]) -> bool) -> O
     }
 }
 
+type Parse<'a, T> = dyn Fn(&[u8]) -> Result<T> + Sync + 'a;
+
 /// Yields each block's result with the number of lines before the block.
 pub(crate) struct Blocks<'a, T> {
     source: &'a Source<'a>,
     offset: u64,
     lines: u64,
     cut: fn(&[u8]) -> Option<usize>,
-    parse: fn(&[u8]) -> Result<T>,
+    parse: Box<Parse<'a, T>>,
     ready: std::vec::IntoIter<(Result<T>, u64)>,
 }
 
@@ -53,9 +55,9 @@ impl<'a, T: Send> Blocks<'a, T> {
         source: &'a Source<'a>,
         offset: u64,
         cut: fn(&[u8]) -> Option<usize>,
-        parse: fn(&[u8]) -> Result<T>,
+        parse: impl Fn(&[u8]) -> Result<T> + Sync + 'a,
     ) -> Self {
-        Self { source, offset, lines: 0, cut, parse, ready: Vec::new().into_iter() }
+        Self { source, offset, lines: 0, cut, parse: Box::new(parse), ready: Vec::new().into_iter() }
     }
 
     /// Says how many lines come before the first block.
@@ -85,7 +87,7 @@ impl<'a, T: Send> Blocks<'a, T> {
         {
             blocks.push(self.read_block()?);
         }
-        let parse = self.parse;
+        let parse = &self.parse;
         let work =
             |(bytes, length): &(Cow<'_, [u8]>, usize)| (parse(&bytes[..*length]), count_lines(&bytes[..*length]));
         let results: Vec<_> =

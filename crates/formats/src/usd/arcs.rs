@@ -1,7 +1,11 @@
 //! A count of what the layers so far will compose to. A few references that each name the next twice stand for
 //! billions of prims, and openusd would set about making them.
+//!
+//! Arcs within a stack of sublayers are followed without our knowing, so each stack is counted as soon as it is whole.
+//! For an arc to another file, openusd asks us each time. All is counted again once it has done as much work as that
+//! takes, so neither the counting nor what slips by in between grows faster than the layers do.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::Cursor;
 
 use memchr::memmem;
@@ -19,8 +23,6 @@ const FIELDS: [&str; 4] = ["references", "payload", "inheritPaths", "specializes
 const KEYWORDS: [&str; 5] = ["references", "payload", "inherits", "specializes", "subLayers"];
 /// The most arcs that may lead on from one prim.
 const MOST_ARCS: u64 = 1 << 14;
-/// Up to this many prims, each layer brings a new count; beyond, each doubling does.
-const FEW: usize = 1 << 12;
 
 /// A reference, payload, inheritance or specialisation.
 struct Arc {
@@ -50,7 +52,14 @@ struct Layer {
 pub struct Arcs {
     layers: BTreeMap<usize, Layer>,
     specs: usize,
-    counted_specs: usize,
+    /// The layers whose sublayers have not all been read, in the order that they came.
+    unfinished: Vec<usize>,
+    /// For a layer, the most that an arc to it can bring from its own stack.
+    weights: HashMap<usize, u64>,
+    /// The weights of the arcs that were followed since all was last counted.
+    followed: u64,
+    /// The numbers of layers and of names at that time.
+    counted: [usize; 2],
 }
 
 /// The file that a name in a layer stands for, if openusd has asked for it.
@@ -58,7 +67,7 @@ pub type Names = HashMap<(usize, String), usize>;
 
 impl Arcs {
     /// Takes in a layer that has been checked. If it cannot be parsed, that is reported when openusd fails to.
-    pub fn add(&mut self, index: usize, bytes: &[u8], names: &Names, limits: &Limits) -> Result<()> {
+    pub fn add(&mut self, index: usize, bytes: &[u8]) -> Result<()> {
         let layer = if bytes.starts_with(binary::MAGIC) {
             CrateData::open(Cursor::new(bytes), true).ok().map(|data| Layer::new(index, &data))
         } else {
@@ -70,18 +79,47 @@ impl Arcs {
         targets.chain([&layer.default_prim]).try_for_each(|path| check_path(path))?;
         self.specs += layer.specs.len();
         self.layers.insert(index, layer);
-        if self.specs > FEW && self.specs < 2 * self.counted_specs {
-            return Ok(());
-        }
-        self.counted_specs = self.specs;
-        let mut count = Count::new(&self.layers, names);
-        for (&index, layer) in &self.layers {
-            for (path, _) in layer.specs.iter().filter(|(_, spec)| !spec.arcs.is_empty()) {
-                within(count.size(index, path, false, 0), "arcs from one prim", MOST_ARCS, "the most that is read")?;
-                within(count.size(index, path, true, 0), "instances", limits.instances, "instances")?;
+        self.unfinished.push(index);
+        Ok(())
+    }
+
+    /// Counts each stack that has become whole. `is_read` tells whether a file has been read, or has failed to be.
+    pub fn count_stacks(&mut self, names: &Names, is_read: impl Fn(usize) -> bool, limits: &Limits) -> Result<()> {
+        while let Some(&top) = self.unfinished.last() {
+            // What an expression stands for is not known here.
+            let is_settled =
+                |name: &String| name.starts_with('`') || names.get(&(top, name.clone())).is_some_and(|&it| is_read(it));
+            if !self.layers[&top].sublayers.iter().rev().all(is_settled) {
+                break;
             }
+            self.unfinished.pop();
+            let weight = Count::new(&self.layers, &self.stack(top, names), names).check(limits)?;
+            self.weights.insert(top, weight);
         }
         Ok(())
+    }
+
+    /// Notes that openusd is following a name to this file.
+    pub fn follow(&mut self, index: usize, names: &Names, limits: &Limits) -> Result<()> {
+        self.followed = self.followed.saturating_add(self.weights.get(&index).map_or(1, |&weight| weight.max(1)));
+        let known = [self.layers.len(), names.len()];
+        if self.followed >= self.specs as u64 && known != self.counted {
+            (self.followed, self.counted) = (0, known);
+            Count::new(&self.layers, &Vec::from_iter(self.layers.keys().copied()), names).check(limits)?;
+        }
+        Ok(())
+    }
+
+    /// A layer, and then its sublayers at any depth.
+    fn stack(&self, top: usize, names: &Names) -> Vec<usize> {
+        let (mut stack, mut seen, mut pending) = (Vec::new(), BTreeSet::new(), vec![top]);
+        while let Some(index) = pending.pop() {
+            if let Some(layer) = self.layers.get(&index).filter(|_| seen.insert(index)) {
+                stack.push(index);
+                pending.extend(layer.sublayers.iter().filter_map(|name| names.get(&(index, name.clone()))));
+            }
+        }
+        stack
     }
 }
 
@@ -134,17 +172,32 @@ struct Count<'a> {
 }
 
 impl<'a> Count<'a> {
-    fn new(layers: &'a BTreeMap<usize, Layer>, names: &'a Names) -> Self {
+    /// Only the `chosen` layers count. Each comes before its sublayers.
+    fn new(layers: &'a BTreeMap<usize, Layer>, chosen: &[usize], names: &'a Names) -> Self {
         let (roots, stacks, known) = Default::default();
         let mut count = Self { layers, names, roots, stacks, known };
-        for (&index, layer) in layers {
-            let root = *count.roots.entry(index).or_insert(index);
+        for &index in chosen {
+            let (root, layer) = (*count.roots.entry(index).or_insert(index), &layers[&index]);
             count.stacks.entry(root).or_default().push(layer);
             for sublayer in layer.sublayers.iter().filter_map(|name| names.get(&(index, name.clone()))) {
                 count.roots.entry(*sublayer).or_insert(root);
             }
         }
         count
+    }
+
+    /// Holds each prim to the limits, and returns the most arcs that lead on from one.
+    fn check(mut self, limits: &Limits) -> Result<u64> {
+        let (layers, mut most) = (self.layers, 0);
+        let counted = BTreeSet::from_iter(self.roots.keys().copied());
+        for (&index, layer) in counted.iter().filter_map(|index| layers.get_key_value(index)) {
+            for (path, _) in layer.specs.iter().filter(|(_, spec)| !spec.arcs.is_empty()) {
+                most = most.max(self.size(index, path, false, 0));
+                within(most, "arcs from one prim", MOST_ARCS, "the most that is read")?;
+                within(self.size(index, path, true, 0), "instances", limits.instances, "instances")?;
+            }
+        }
+        Ok(most)
     }
 
     /// The arcs that lead on from a prim; or with `is_deep`, the prims that it brings, but for those of instances and

@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::listings::Listings;
 use crate::options::within;
 use crate::source::Source;
-use crate::{LoadError, LoadErrorKind, LoadOptions, WarningKind, archive, files};
+use crate::{LoadError, LoadErrorKind, LoadOptions, WarningKind, archive, files, guard};
 
 const PREFIX: &str = "/zscale-file-";
 /// The first tile of a texture that is cut into several.
@@ -88,6 +88,7 @@ impl Layers {
         registry.files.push(File { name, path, options, depth: 0, content: None, is_binary: None });
         let is_binary = registry.admit(0, source.read_all()?.into_owned())?;
         registry.files[0].is_binary = Some(Ok(is_binary));
+        registry.count_arcs(None);
         Ok(Self(Rc::new(RefCell::new(registry))))
     }
 
@@ -202,12 +203,25 @@ impl Registry {
         let bytes = within(*depth as u64, "levels of layers", DEEPEST as u64, "the most that is read")
             .and_then(|()| files::read_within(path.as_ref().map_err(Clone::clone)?, &mut self.allowance, options));
         let outcome = bytes.and_then(|bytes| self.admit(index, bytes));
-        self.files[index].is_binary.insert(outcome).clone()
+        self.files[index].is_binary = Some(outcome.clone());
+        self.count_arcs(None);
+        outcome
+    }
+
+    /// Ends the load if the layers so far stand for too much. To refuse only the last would leave most of that.
+    fn count_arcs(&mut self, followed: Option<usize>) {
+        let Self { arcs, by_name, files, .. } = self;
+        let limits = &files[0].options.limits;
+        let is_read = |index: usize| files[index].is_binary.is_some() || files[index].path.is_err();
+        let counted = arcs.count_stacks(by_name, is_read, limits);
+        if let Err(error) = counted.and_then(|()| followed.map_or(Ok(()), |it| arcs.follow(it, by_name, limits))) {
+            guard::give_up(error);
+        }
     }
 
     fn admit(&mut self, index: usize, bytes: Vec<u8>) -> Result<bool> {
         let bytes = checked(bytes, &self.files[index].options)?;
-        self.arcs.add(index, &bytes, &self.by_name, &self.files[index].options.limits)?;
+        self.arcs.add(index, &bytes)?;
         Ok(self.files[index].content.insert(bytes).starts_with(binary::MAGIC))
     }
 
@@ -237,11 +251,13 @@ impl Resolver for Layers {
     fn create_identifier(&self, name: &str, anchor: Option<&ResolvedPath>) -> String {
         let registry = &mut *self.0.borrow_mut();
         let known = |name: &str| index_of(name).filter(|&index| index < registry.files.len());
-        match (known(name), anchor.and_then(|anchor| known(&anchor.to_string_lossy()))) {
-            _ if name.is_empty() => String::new(),
-            (Some(index), _) => identifier(index),
-            (None, from) => identifier(registry.find(from.unwrap_or(0), name)),
-        }
+        let index = match (known(name), anchor.and_then(|anchor| known(&anchor.to_string_lossy()))) {
+            _ if name.is_empty() => return String::new(),
+            (Some(index), _) => index,
+            (None, from) => registry.find(from.unwrap_or(0), name),
+        };
+        registry.count_arcs(Some(index));
+        identifier(index)
     }
 
     /// openusd chooses its parser by the extension, and we go by the content. Pictures pass through here too.

@@ -99,6 +99,11 @@ impl<'a> Materials<'a> {
             let language = if id.starts_with("ND_") { "MaterialX" } else { "a shader other than UsdPreviewSurface" };
             shader.context.ignore(format!("{language} is not drawn; its plain colours and pictures stand in"))?;
         }
+        match feed(shader, "inputs:displacement")? {
+            Feed::Nothing => {}
+            Feed::Value(value) if spread(value.clone()) == Some([0.0; 3]) => {}
+            _ => shader.context.ignore("displacement is not drawn")?,
+        }
         let mut material = surface::plastic([0.18, 0.18, 0.18, 1.0]);
         (material.name, material.clearcoat_roughness) = (name.to_owned(), 0.01);
         material.ior = numbers(shader, "ior")?.map_or(1.5, |[ior]| ior.max(1.0));

@@ -124,6 +124,10 @@ impl<'a> Prim<'a> {
         let default = convert(self.sure(attribute.get::<Value>())?);
         // These times have passed through the layers' offsets, and include those of clips.
         let codes = self.sure(attribute.time_sample_times())?;
+        // openusd cannot unpack a binary layer's spline, so an error tells of one too.
+        if codes.is_empty() && !matches!(attribute.get_metadata::<Value>("spline"), Ok(None)) {
+            self.context.ignore(format!("the spline that animates {name} is not played"))?;
+        }
         let stored = if codes.is_empty() { None } else { self.sure(attribute.time_samples())? };
         let values: Vec<Option<Value>> = match stored.filter(|stored| stored.len() == codes.len()) {
             Some(stored) => stored.into_iter().map(|(_, value)| Some(value)).collect(),

@@ -12,6 +12,8 @@ mod corpus;
 mod exporters;
 #[cfg(feature = "fbx")]
 mod fbx;
+#[cfg(feature = "fbx")]
+mod fbx_binary;
 mod files;
 mod gltf;
 mod images;
@@ -27,11 +29,16 @@ mod off;
 mod panoramas;
 mod ply;
 mod pointers;
+#[cfg(all(feature = "xyz", feature = "pcd", feature = "laz", feature = "archive"))]
+mod points;
 mod polygons;
 mod properties;
 mod samples;
 mod slicers;
 mod specification;
+mod splat_files;
+mod splat_transform;
+mod splats;
 mod stl;
 mod support;
 mod tangents;

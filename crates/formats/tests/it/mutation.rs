@@ -190,6 +190,24 @@ fn off() {
 }
 
 #[test]
+#[cfg(all(feature = "xyz", feature = "pcd", feature = "laz", feature = "archive"))]
+fn point_clouds() {
+    use crate::points::{las, pcd};
+    let mut limits = zscale_formats::Limits::default();
+    limits.geometry_bytes = 1 << 20;
+    let options = LoadOptions::new().limits(limits);
+    let named = "Site\nx;y;z;r;g;b;\"a note\";class\n1,5;2;3;255;0;0;\"a;b\";2\n1.234,5;5;6;0;9;0;;6\n7;8;9;0;0;1;c;\n";
+    let bare = "2\n1.5 2 3 -80 255 0 0 0 0 1\n4 5.5 6 90 0 9 0 0.6 0 -0.8\n1\n7 8 9.5 0 1 1 1 0 1 0\n";
+    let encodings = ["ascii", "binary", "binary_compressed"].map(pcd::sample);
+    for sample in [named.into(), bare.into(), las::sample(3, false), las::sample(8, false)].iter().chain(&encodings) {
+        survives(sample, &options, <[u8]>::to_vec);
+    }
+    for format in [3, 8] {
+        survives_for(300, &las::sample(format, true), &options, <[u8]>::to_vec);
+    }
+}
+
+#[test]
 #[cfg(feature = "fbx")]
 fn fbx() {
     survives(crate::fbx::Fbx::sample().text().as_bytes(), &LoadOptions::new(), <[u8]>::to_vec);
@@ -219,4 +237,17 @@ fn urdf() {
     let robot =
         crate::urdf::ARM.replace("<sphere radius=\"0.125\"/>", "<mesh filename='package://p/m.obj' scale='1 2 3'/>");
     survives(robot.as_bytes(), &LoadOptions::new().base_folder(&folder.0).root(&folder.0), <[u8]>::to_vec);
+}
+
+#[test]
+fn splats() {
+    use crate::splat_files::{compressed_ply, dot_splat, four, gltf, ply, sog, spz};
+    let (splats, folder) = (&four(), Folder::new("mutated-splats"));
+    let options = LoadOptions::new().base_folder(&folder.0).root(&folder.0);
+    let (meta, pictures) = sog(splats, 1);
+    pictures.iter().for_each(|(name, bytes)| _ = folder.write(name, bytes));
+    let plys = [ply(splats, "ascii"), ply(splats, "binary_little_endian"), compressed_ply(splats)];
+    let others =
+        [dot_splat(splats), spz(splats, 2, 0), spz(splats, 4, 0), meta.to_string().into(), gltf(splats).text().into()];
+    plys.iter().chain(&others).for_each(|sample| survives_for(400, sample, &options, <[u8]>::to_vec));
 }

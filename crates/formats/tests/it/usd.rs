@@ -307,3 +307,18 @@ fn cameras_points_and_what_gets_a_stand_in() {
     let lens = loaded.scene.nodes().iter().find_map(|node| node.camera.as_ref()).unwrap();
     assert_eq!((&*lens.name, lens.kind), ("C", LensKind::Fov(90.0)));
 }
+
+#[test]
+fn splines_and_displacement_get_a_warning() {
+    let turned = "double xformOp:rotateY.spline = {\n1: 0; post linear,\n2: 90; post linear,\n}
+        uniform token[] xformOpOrder = [\"xformOp:rotateY\"]";
+    assert_warns(&read(layer(&mesh("A", turned))), "the spline that animates xformOp:rotateY");
+    let displaced = |by: &str| {
+        layer(
+            &(material("M", &format!("float inputs:displacement = {by}"), "")
+                + &mesh("A", "rel material:binding = </M>")),
+        )
+    };
+    assert_warns(&read(displaced("0.1")), "displacement");
+    clean(displaced("0"));
+}

@@ -99,6 +99,30 @@ fn what_doubles_at_each_level_is_refused_before_it_is_unfolded() {
 }
 
 #[test]
+fn what_doubles_from_layer_to_layer_is_refused_however_the_layers_arrive() {
+    let twice = |target: String, at: u32| format!("references = [{target}, {target} (offset = {})]", 1_u64 << at);
+    let many = |line: &dyn Fn(u32) -> String, count: u32| (0..count).map(line).collect::<String>();
+    let padding = many(&|at| format!("over \"P{at}\" {{}}\n"), 5000);
+    let folder = Folder::new("usd-doubling");
+    for at in 0..50 {
+        let next = twice(format!("@{}.usda@", at + 1), at);
+        folder.write(&format!("{at}.usda"), layer(&format!("def \"A\" ({next}) {{}}\ndef \"Plain\" {{}}")));
+        folder.write(
+            &format!("s{at}.usda"),
+            layer(&format!("class \"L{at}\" ({}) {{}}", twice(format!("</L{}>", at + 1), at))),
+        );
+    }
+    let sublayers = many(&|at| format!("@s{at}.usda@, "), 50);
+    folder.write("stack.usda", format!("#usda 1.0\n(\nsubLayers = [{sublayers}@gone.usda@]\n)\n"));
+    let met_before = many(&|at| format!("def \"B{at}\" (references = @{at}.usda@</Plain>) {{}}\n"), 50);
+    for (before, target) in [(&padding, "@0.usda@"), (&met_before, "@0.usda@"), (&padding, "@stack.usda@</L0>")] {
+        let root = folder.write("root.usda", layer(&format!("{before}def \"A\" (references = {target}) {{}}")));
+        let error = load(root, &LoadOptions::new()).unwrap_err();
+        assert!(error.kind() == LoadErrorKind::LimitExceeded && error.file().is_some(), "{error}");
+    }
+}
+
+#[test]
 fn nothing_overflows_the_stack() {
     let nested = |levels: usize| layer(&("def \"A\" {\n".repeat(levels) + &mesh("M", "") + &"}\n".repeat(levels)));
     assert_eq!(clean(nested(250)).triangle_count(), 1);

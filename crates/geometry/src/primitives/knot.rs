@@ -15,15 +15,20 @@ const SWING: f64 = 0.45;
 pub fn knot(radius: f64, tube: f64, turns: [u32; 2], segments: u32) -> Mesh {
     let [around, through] = turns.map(|count| count.clamp(1, 16) as usize);
     let (columns, rows) = (steps(segments) * (around + through), steps(segments.div_ceil(2)));
+    // The curve crosses the torus's circles at one angle all the way. Going through the hole at an even rate would
+    // leave it too steep there, where the circles are short, and kink it.
+    let flatness = (1.0 - SWING * SWING).sqrt();
+    let (ahead, rising) = (around as f64 * flatness, through as f64 * SWING);
     let mut surface = Surface::default();
     surface.grid(columns, rows, |column, row| {
         let (sin, cos) = turn(column * around, columns);
         let (outward, onward) = (DVec3::new(sin, 0.0, cos), DVec3::new(cos, 0.0, -sin));
 
-        // The normal of the torus that the curve lies on is a frame that closes without a twist.
         let (sin, cos) = turn(column * through, columns);
+        let (sin, cos) = (flatness * sin / (1.0 - SWING * cos), (cos - SWING) / (1.0 - SWING * cos));
+
+        // The normal of the torus that the curve lies on is a frame that closes without a twist.
         let away = outward * cos + DVec3::Y * sin;
-        let (ahead, rising) = (around as f64 * (1.0 + SWING * cos), through as f64 * SWING);
         let tangent = (onward * ahead + (DVec3::Y * cos - outward * sin) * rising).normalize();
 
         let (sin, cos) = turn(row, rows);

@@ -14,9 +14,8 @@ fn triangles(mesh: &Mesh) -> impl Iterator<Item = [usize; 3]> {
 fn solids() -> Vec<(&'static str, Mesh, f64)> {
     let ball = |radius: f64| 4.0 / 3.0 * PI * radius * radius * radius;
     let bucket = [[0.0, 0.0], [1.0, 0.0], [1.0, 0.0], [2.0, 3.0], [2.0, 3.0], [0.0, 3.0]];
-    // The trefoil's length, from its speed.
-    let speed = |angle: f64| libm::hypot(2.0 * (1.0 + 0.45 * libm::cos(3.0 * angle)), 3.0 * 0.45);
-    let length: f64 = (0..1000).map(|step| speed(f64::from(step) * PI / 500.0) * PI / 500.0).sum();
+    // The trefoil keeps one slope to the torus's circles, and goes three times round a tube of radius 0.45.
+    let length = 2.0 * PI * libm::hypot(2.0 * libm::sqrt(1.0 - 0.45 * 0.45), 3.0 * 0.45);
     vec![
         ("cuboid", cuboid([1.0, 2.0, 3.0]), 6.0),
         // Steiner's formula, around a 1x2x3 box.
@@ -68,6 +67,14 @@ fn normals_and_tangents_follow_the_surface() {
             }
         }
     }
+}
+
+#[test]
+fn seen_along_its_axis_a_trefoil_always_bends_the_same_way() {
+    // The first row of a very thin tube is its curve.
+    let mesh = knot(1.0, 0.0001, [2, 3], 32);
+    let curve = Vec::from_iter(mesh.positions()[..=5 * 32].iter().map(|&point| Vec3::from(point)));
+    assert!(curve.windows(3).all(|points| (points[1] - points[0]).cross(points[2] - points[1]).y > 0.0));
 }
 
 #[test]

@@ -29,12 +29,18 @@ pub struct Check {
 
 impl Check {
     /// Compares, then writes or removes the files that the result calls for.
-    pub fn run(&self, mut actual: Picture) -> Outcome {
-        actual.empty.take_if(|_| self.allow_empty);
-        self.settle(&actual).unwrap_or_else(|error| Outcome::error(&self.name, error))
+    pub fn run(&self, actual: Picture) -> Outcome {
+        self.run_with_force(actual, false)
     }
 
-    fn settle(&self, actual: &Picture) -> Result<Outcome, Error> {
+    /// With `force`, accepting takes in a suspect change of the golden's record too.
+    pub fn run_with_force(&self, mut actual: Picture, force: bool) -> Outcome {
+        actual.empty.take_if(|_| self.allow_empty);
+        let outcome = self.settle(&actual, force).unwrap_or_else(|error| Outcome::error(&self.name, error));
+        Outcome { record: actual.record, ..outcome }
+    }
+
+    fn settle(&self, actual: &Picture, force: bool) -> Result<Outcome, Error> {
         if files::is_leftover(&self.golden) {
             return Err(Error::at(&self.golden, "names that end in .new.png or .diff.png are kept for failures"));
         }
@@ -42,25 +48,36 @@ impl Check {
         let (mut outcome, expected, map) = match self.read_golden(actual) {
             Ok(expected) => {
                 let (outcome, map) = Outcome::of_pictures(&self.name, &expected, actual, self.tolerance, true);
-                (outcome, Some(expected), map)
+                (outcome.with_records(&expected, actual), Some(expected), map)
             }
             Err(outcome) => (*outcome, None, None),
         };
         if let Some(why) = &actual.empty {
-            outcome = Outcome::new(&self.name, Status::Empty, why);
+            let message = [&outcome.causes, std::slice::from_ref(why)].concat().join("\n");
+            outcome = Outcome { causes: outcome.causes, ..Outcome::new(&self.name, Status::Empty, message) };
         }
         outcome.golden = Some(self.golden.clone());
         outcome.exhibit = self.exhibit.then(|| Exhibit::new(expected.as_ref(), Some(actual)));
 
         // A golden that still matches takes the new version too, or a later failure would be blamed on the upgrade.
-        let stale = actual.version.is_some() && expected.is_some_and(|expected| expected.version != actual.version);
-        if self.accept && actual.empty.is_none() && (outcome.failed() || stale) {
+        let stale = actual.version.is_some() && expected.as_ref().is_some_and(|it| it.version != actual.version);
+        // Likewise, it takes a record, or what has been added to one: only what it has recorded can be missed.
+        let had_record = expected.as_ref().is_some_and(|expected| expected.record.is_some());
+        let knows_less = actual.record.as_ref().is_some_and(|now| {
+            expected.as_ref().and_then(|expected| expected.record.as_ref()).is_none_or(|was| !was.names_all_of(now))
+        });
+        let may_accept = self.accept && actual.empty.is_none() && (force || !outcome.needs_force);
+        if may_accept && (outcome.failed() || stale || knows_less) {
             encode::save_golden(actual, &self.golden)?;
             outcome.message = match outcome.status {
                 Status::Missing => "a new golden".to_owned(),
-                Status::Passed => "it passed, and now records this version of the output".to_owned(),
+                Status::Passed if stale => "it passed, and now records this version of the output".to_owned(),
+                Status::Passed => "it passed, and its record is now up to date".to_owned(),
                 _ => outcome.message,
             };
+            for warning in actual.record.iter().filter(|_| !had_record).flat_map(|record| &record.warnings) {
+                outcome.message += &format!("\nit records a warning: {warning}");
+            }
             outcome.status = Status::Accepted;
         }
         if !outcome.failed() {
@@ -73,7 +90,7 @@ impl Check {
     }
 
     fn read_golden(&self, actual: &Picture) -> Result<Picture, Box<Outcome>> {
-        if !self.golden.try_exists().unwrap_or(true) {
+        if !zscale_files::disk::exists(&self.golden).unwrap_or(true) {
             let message = format!("there is no golden at {}", shown(&self.golden));
             return Err(Outcome::new(&self.name, Status::Missing, message).into());
         }

@@ -39,6 +39,16 @@ impl Folder {
         stems.map(|stem| (files::name(&stem), self.path(&stem))).collect()
     }
 
+    /// Each file's name in reports, and its path.
+    pub fn files(&self) -> impl Iterator<Item = (String, PathBuf)> {
+        self.files.iter().map(|file| (files::name(file), self.path(file)))
+    }
+
+    /// Whether a file is a golden that Zscale has drawn, and so neither a texture nor someone's own picture.
+    pub fn is_drawn(path: &Path) -> bool {
+        decode::open_png(path).and_then(|reader| decode::version(&reader)).is_some()
+    }
+
     /// The pictures that are not inputs, not left by a failure, and whose name `has_case` does not know.
     pub fn orphans(&self, has_case: impl Fn(&str) -> bool) -> Vec<PathBuf> {
         let unknown = self.stems("png").into_iter().filter(|(name, _)| !has_case(name));
@@ -48,9 +58,8 @@ impl Folder {
 
     /// Keeps a texture that has a golden's name from being overwritten.
     pub fn refuse_input(&self, golden: &Path) -> Result<(), Error> {
-        let recorded = || decode::open_png(golden).and_then(|reader| decode::version(&reader)).is_some();
         match golden.canonicalize().ok().and_then(|real| self.inputs.get(&real)) {
-            Some(user) if !recorded() => {
+            Some(user) if !Self::is_drawn(golden) => {
                 Err(Error::at(golden, format_args!("{} uses this picture, so it cannot be a golden", shown(user))))
             }
             _ => Ok(()),

@@ -11,12 +11,13 @@ pub use adopt::adopt;
 pub use check::Check;
 pub use folder::Folder;
 pub use outcome::{Outcome, Status, Summary};
-pub use pairs::Pairs;
+pub use pairs::{Pairs, compare_drawn};
 pub use selection::Selection;
 
 pub use crate::files::write;
 pub use crate::flip::errors as flip_errors;
 use crate::picture::Pixels;
+pub use crate::record::Record;
 use crate::{Error, Picture};
 
 /// A renderer's colours. It knows better than any look at the pixels whether it drew nothing, and why.
@@ -27,6 +28,11 @@ pub fn rendered(size: [u32; 2], rgba: &[u8], version: u32, empty: Option<String>
 /// A renderer's depth buffer.
 pub fn rendered_depth(size: [u32; 2], depth: &[u32], version: u32, empty: Option<String>) -> Result<Picture, Error> {
     Ok(Picture { version: Some(version), empty, ..Picture::new(size, Pixels::Depth(depth.to_vec()))? })
+}
+
+/// A picture with the facts that its golden is to keep, and be held to.
+pub fn with_record(picture: Picture, record: Record) -> Picture {
+    Picture { record: Some(Box::new(record)), ..picture }
 }
 
 /// Whether two files are equal, if the fast path takes them. Tests need it, since the general path would hide a refusal.

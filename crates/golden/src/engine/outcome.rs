@@ -4,15 +4,18 @@ use std::fmt::{self, Display};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::Difference;
 use crate::error::{one_line, shown};
+use crate::record::Record;
 use crate::report::Exhibit;
+use crate::{Difference, Picture};
 
 /// The verdict on a case, worst first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     /// The case could not be run.
     Error,
+    /// What the golden records has changed: in a suspect way, or without showing in the picture.
+    Changed,
     /// Pixels differ by more than is allowed.
     Differs,
     /// The pictures have different sizes.
@@ -34,6 +37,7 @@ impl Status {
     pub fn word(self) -> &'static str {
         match self {
             Self::Error => "error",
+            Self::Changed => "changed",
             Self::Differs => "differs",
             Self::SizeMismatch => "size-mismatch",
             Self::Empty => "empty",
@@ -58,11 +62,19 @@ pub struct Outcome {
     pub difference: Option<Difference>,
     /// The time that it took.
     pub time: Duration,
+    /// Whether a change is the mark of a broken asset, so that only force accepts it.
+    pub needs_force: bool,
+    /// Where the difference picture was written.
+    pub diff: Option<PathBuf>,
+    /// The command that would accept it.
+    pub accept_command: Option<String>,
+    /// How the record has changed, in words.
+    pub(crate) causes: Vec<String>,
+    /// The actual picture's.
+    pub(crate) record: Option<Box<Record>>,
     pub(crate) versions: [Option<u32>; 2],
     pub(crate) golden: Option<PathBuf>,
     pub(crate) new: Option<PathBuf>,
-    pub(crate) diff: Option<PathBuf>,
-    pub(crate) accept_command: Option<String>,
     pub(crate) exhibit: Option<Exhibit>,
 }
 
@@ -74,6 +86,9 @@ impl Outcome {
             message: message.to_string(),
             difference: None,
             time: Duration::ZERO,
+            needs_force: false,
+            causes: Vec::new(),
+            record: None,
             versions: [None; 2],
             golden: None,
             new: None,
@@ -110,6 +125,22 @@ impl Outcome {
             self.message += &format!("\nthe golden has output version {expected}, and this picture {actual}: {advice}");
         }
         Self { versions, ..self }
+    }
+
+    /// Holds two pictures' records against each other, if both have one. What has changed goes first in the message.
+    pub(crate) fn with_records(mut self, expected: &Picture, actual: &Picture) -> Self {
+        let (Some(was), Some(now)) = (&expected.record, &actual.record) else { return self };
+        let causes = was.changes(now, self.failed());
+        if causes.is_empty() {
+            return self;
+        }
+        self.needs_force = causes.iter().any(|cause| cause.is_suspect);
+        if self.needs_force || !self.failed() {
+            self.status = Status::Changed;
+        }
+        self.causes = causes.into_iter().map(|cause| one_line(&cause.words)).collect();
+        self.message = format!("{}\n{}", self.causes.join("\n"), self.message);
+        self
     }
 
     /// Whether it fails the run.

@@ -90,3 +90,17 @@ impl Pairs {
         Ok(Outcome { golden: Some(paths[0].to_owned()), time: start.elapsed(), ..outcome })
     }
 }
+
+/// The verdict on two pictures and their records, and their difference picture as RGBA if they have one.
+pub fn compare_drawn(
+    name: &str,
+    [expected, actual]: [&Picture; 2],
+    tolerance: Tolerance,
+    exhibit: bool,
+) -> Result<(Outcome, Option<Vec<u8>>), Error> {
+    tolerance.validate()?;
+    let (outcome, map) = Outcome::of_pictures(name, expected, actual, tolerance, true);
+    let exhibit = exhibit.then(|| Exhibit::new(Some(expected), Some(actual)));
+    let outcome = Outcome { exhibit, record: actual.record.clone(), ..outcome.with_records(expected, actual) };
+    Ok((outcome, map.map(|map| map.to_rgba())))
+}

@@ -21,7 +21,9 @@ async function select(index) {
   rows[index].setAttribute('aria-current', true);
   rows[index].scrollIntoView({ block: 'nearest' });
   byId('name').textContent = item.name;
-  byId('message').textContent = item.message;
+  // The message begins with the causes.
+  const causes = item.causes.join('\n');
+  byId('message').replaceChildren(element('span', causes, 'cause'), item.message.slice(causes.length));
   byId('command').textContent = item.accept_command;
   byId('accept').hidden = !item.accept_command;
   byId('worst').disabled = !item.largest_at;

@@ -96,11 +96,11 @@ fn new_pictures_from_elsewhere_are_accepted_but_no_empty_one() {
     check(&there.path().join("stray/c.png")).run(drawn(&disc(8, 8, 0), 4));
 
     let folder = Folder::open(here.path(), &[]).unwrap();
-    adopt(&folder, there.path(), &Selection { cases: vec!["a".into()], ..Selection::default() }).unwrap();
+    adopt(&folder, there.path(), &Selection { cases: vec!["a".into()], ..Selection::default() }, false).unwrap();
     assert_eq!(listing(here.path()), ["a.png"]);
     assert_eq!(Picture::open(here.path().join("a.png")).unwrap().output_version(), Some(4));
 
-    let summary = adopt(&folder, there.path(), &Selection::default()).unwrap();
+    let summary = adopt(&folder, there.path(), &Selection::default(), false).unwrap();
     let statuses: Vec<_> = summary.outcomes.iter().map(|outcome| outcome.status).collect();
     assert_eq!(statuses, [Status::Error, Status::Empty, Status::Accepted, Status::Accepted]);
     assert_eq!(listing(here.path()), ["a.png", "b.depth.png"]);

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
-from ._arrays import float_bytes, indices, read_only, rows
+from . import _native, _splats
+from ._arrays import float_bytes, indices, numbers, read_only, rows, switch
 from ._colors import encode, linear_rows
 from ._material import Material
 from ._shared import Origin, Shared
+from ._warnings import LoadWarning, warn
 
 # What the readers of STL and PLY give a mesh, so that it looks the same from a file and from arrays.
 _GREY = Material(color=(0.36, 0.37, 0.39), double_sided=True)
@@ -34,6 +37,7 @@ class Mesh(Shared):
     colors: (n, 3) or (n, 4), sRGB. Floats run to 1, uint16 to 65535 and other integers to 255. They multiply the
         material's colour.
     face_colors: The same for each face, in place of `colors`.
+    scalars: Arrays of shape (n,) by name, for the option `color_by`.
     material: Default: double-sided plastic, grey unless there are colours.
     """
 
@@ -48,6 +52,7 @@ class Mesh(Shared):
         uvs: ArrayLike | None = None,
         colors: ArrayLike | None = None,
         face_colors: ArrayLike | None = None,
+        scalars: Mapping[str, ArrayLike] | None = None,
         material: Material | None = None,
     ) -> None:
         positions = rows("vertices", vertices, 3)
@@ -79,16 +84,56 @@ class Mesh(Shared):
         self._material = material
         self._translucent = _is_translucent(attributes["colors"])
         self._offset = _distant_origin(positions)
+        packed = {name: None if values is None else float_bytes(values) for name, values in attributes.items()}
         native = _native.Mesh(
             float_bytes(positions if self._offset is None else positions - self._offset),
             1 if corners is None else corners.shape[1],
             b"" if corners is None else corners.tobytes(),
-            *(None if values is None else float_bytes(values) for values in attributes.values()),
+            packed["normals"],
+            packed["uvs"],
+            packed["colors"],
         )
+        for name, given in (scalars or {}).items():
+            native = native.changed(*self._packed_scalars(name, given))
         self._start(native)
 
     @staticmethod
-    def _of_file(base: _native.Mesh, origin: Origin, material: Material) -> Mesh:
+    def splats(
+        positions: ArrayLike,
+        scales: ArrayLike,
+        rotations: ArrayLike,
+        opacities: ArrayLike,
+        colors: ArrayLike | None = None,
+        *,
+        harmonics: ArrayLike | None = None,
+        scalar_first: bool = False,
+        antialiased: bool = False,
+        linear: bool = False,
+    ) -> Mesh:
+        """Gaussian splats, whose centres are the mesh's vertices. One that is not finite is dropped with a warning.
+
+        positions: (n, 3).
+        scales: (n, 3). Standard deviations along each splat's own axes: lengths, not their logarithms.
+        rotations: (n, 4). Quaternions as x, y, z and w; or with `scalar_first` as trainers keep them, w first.
+        opacities: (n,), from 0 to 1.
+        colors: (n, 3), sRGB. Floats run to 1, uint16 to 65535 and other integers to 255.
+        harmonics: In place of `colors`, a trainer's coefficients from degree 0 on: (n, k, 3), with k of 1, 4, 9 or 16.
+        antialiased: Whether they were trained with antialiasing.
+        linear: Whether the colours are linear light.
+        """
+        centres, is_w_first = rows("positions", positions, 3), switch("scalar_first", scalar_first)
+        table, degree = _splats.packed(len(centres), scales, rotations, opacities, colors, harmonics, is_w_first)
+        offset, flags = _distant_origin(centres), (switch("antialiased", antialiased), switch("linear", linear))
+        near = float_bytes(centres if offset is None else centres - offset)
+        native = _native.Mesh(near, 1, b"", None, None, None, [], (table, degree, *flags))
+        mesh = Mesh._of_file(native, None, copy.copy(_WHITE))
+        mesh._offset = offset
+        if mesh._count < len(centres):
+            warn([f"splats that are not finite: {len(centres) - mesh._count}; they are left out"], LoadWarning)
+        return mesh
+
+    @staticmethod
+    def _of_file(base: _native.Mesh, origin: Origin | None, material: Material) -> Mesh:
         mesh = object.__new__(Mesh)
         mesh._start(base, origin)
         mesh._count, mesh._material = base.counts()[0], material
@@ -159,6 +204,20 @@ class Mesh(Shared):
         self._replace("colors", np.repeat(colors, corners, axis=0))
 
     @property
+    def scalars(self) -> Mapping[str, NDArray[np.float64]]:
+        """A copy of each number that the vertices have, (n,) by name. `set_scalars` changes them."""
+        found = {}
+        for name, packed in self._built().scalars():
+            values = np.zeros(self._count)
+            values[slice(None) if self._order is None else self._order] = np.frombuffer(packed, np.float64)
+            found[name] = read_only(values)
+        return MappingProxyType(found)
+
+    def set_scalars(self, name: str, values: ArrayLike) -> None:
+        """Gives each vertex a number under a name, for the option `color_by`."""
+        self._change(*self._packed_scalars(name, values))
+
+    @property
     def material(self) -> Material:
         """What a new node draws it with. Setting it also changes every node that has the mesh."""
         return self._material
@@ -200,14 +259,25 @@ class Mesh(Shared):
         self._replace(name, values if self._order is None else values[self._order])
 
     def _replace(self, name: str, values: NDArray[Any]) -> None:
-        packed, was_translucent = float_bytes(values), self._translucent
+        self._change(name, float_bytes(values), _is_translucent(values) if name == "colors" else None)
+
+    def _packed_scalars(self, name: str, given: ArrayLike) -> tuple[str, bytes]:
+        if not isinstance(name, str):
+            raise TypeError(f"the name of scalars must be a str, not {type(name).__name__}")
+        values = numbers(name, given)
+        if values.shape not in ((self._count,), (self._count, 1)):
+            raise ValueError(f"`{name}` must have one number for each of {self._count} vertices, not {values.shape}")
+        return f"scalars:{name}", np.asarray(values if self._order is None else values[self._order], float).tobytes()
+
+    def _change(self, name: str, packed: bytes, translucent: bool | None = None) -> None:
+        was_translucent = self._translucent
         self._current = self._built().changed(name, packed)
         if self._origin is None:
             self._base = self._current
         else:
             self._changes = self._changes | {name: packed}
-        if name == "colors":
-            self._translucent = _is_translucent(values)
+        if translucent is not None:
+            self._translucent = translucent
         for user in list(self._users):
             user.refresh_mesh(self)
             if self._translucent != was_translucent:

@@ -7,7 +7,7 @@ import math
 import operator
 import os
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
@@ -22,6 +22,10 @@ from ._texture import Panorama, Pixels, Texture, to_texture
 if TYPE_CHECKING:
     from ._scene import Scene
 
+# Nodes, or their names or globs.
+Names = str | Node | Sequence[str | Node]
+Preset = Literal["product", "print", "drawing", "none"]
+
 
 class PictureOptions(TypedDict, total=False):
     """The keywords of `Options` that a `Job` takes too: how to draw, without which arrays to keep."""
@@ -32,13 +36,15 @@ class PictureOptions(TypedDict, total=False):
     target: ArrayLike | None
     up: ArrayLike | None
     orbit: ArrayLike | None
+    from_: str | Sequence[str] | None
+    margin: float | None
     pose: ArrayLike | None
     extrinsics: ArrayLike | None
     fov: float | None
     hfov: float | None
     frustum: ArrayLike | None
     intrinsics: ArrayLike | None
-    ortho: float | None
+    ortho: float | Literal["auto"] | None
     distortion: ArrayLike | None
     near: float | None
     far: float | None
@@ -50,11 +56,42 @@ class PictureOptions(TypedDict, total=False):
     animation: str | int | None
     variant: str | int | None
     joint: Mapping[str, float] | str | None
+    hide: Names | None
+    only: Names | None
+    highlight: Names | None
+    highlight_color: Color | None
+    explode: float | Names | Mapping[str, float] | None
+    grid: bool | None
+    grid_spacing: float | None
+    axes: bool | None
+    dimensions: bool | None
+    preset: Preset | None
     aa: Literal["none", "msaa4", "ssaa2", "ssaa4"] | None
     anisotropy: int | None
-    style: Literal["solid", "wireframe", "edges"] | None
+    splats: Literal["auto", "classic", "antialiased", "points"] | None
+    style: Literal["solid", "wireframe", "edges", "outlined", "lines"] | None
     edge_color: Color | None
+    line_width: float | None
+    hidden_lines: Literal["removed", "dashed"] | None
+    edge_angle: float | None
+    section: ArrayLike | None
+    caps: Literal["solid", "hatched", "none"] | None
+    cap_color: Color | None
+    color: bool | Color | None
+    default_color: Color | None
+    finish: Literal["plastic", "matte", "glossy", "metal", "chrome", "clay", "glass", "own"] | None
+    point_size: float | Literal["auto"] | None
+    point_radius: float | None
+    point_shape: Literal["square", "round"] | None
+    eye_dome: float | None
+    color_by: str | None
+    color_map: (
+        Literal["viridis", "magma", "inferno", "plasma", "cividis", "turbo", "blue-red", "grey", "classes"] | None
+    )
+    color_range: ArrayLike | None
+    legend: bool | None
     background: Color | Texture | Pixels | Path | None
+    clear_glass: bool | None
     env: Path | Panorama | None
     env_rotation: float | None
     env_intensity: float | None
@@ -63,8 +100,17 @@ class PictureOptions(TypedDict, total=False):
     shadow_softness: float | None
     ground: bool | None
     ground_height: float | None
+    ground_strength: float | None
+    ground_contact: float | None
+    ground_fade: float | None
+    build_plate: bool | None
+    build_plate_area: ArrayLike | None
     ambient_occlusion: bool | None
     occlusion_radius: float | None
+    raytrace: bool | None
+    samples: int | None
+    denoise: bool | None
+    ground_reflection: float | None
     tonemap: Literal["auto", "neutral", "aces", "none"] | None
     exposure: float | Literal["auto"] | None
     light_intensity: float | None
@@ -85,8 +131,10 @@ class Options(PictureOptions, total=False):
     Several numbers are given as a tuple, a list or an array. `pose` and `extrinsics` are matrices of 4x4 or 3x4, and
     `intrinsics` may be OpenCV's 3x3. A colour is sRGB: "#RRGGBB", integers to 255, or floats to 1.
     `background` may also be a `Texture`, an array or a PIL image; `env` a `Panorama`; and `camera` a node.
+    `hide`, `only`, `highlight` and `explode` take names, globs or nodes, one or a list; `explode` also takes a dict of
+    factors. The option `from` is `from_`, since Python keeps that word.
 
-    color, depth: Whether the frame has this array. Default: True.
+    color, depth: Whether the frame has this array. Default: True. A colour as `color` paints every surface.
     raw_depth, linear, normals, ids, classes, albedo, uvs, triangles, barycentrics, object_coords, flow, objects:
         Likewise. Default: False.
     flow_to: Another state of the scene, such as a changed `copy.copy` of it, for `flow` to lead to. It turns `flow` on.
@@ -95,7 +143,6 @@ class Options(PictureOptions, total=False):
     simd: The instruction set. It changes no pixel. Default: auto.
     """
 
-    color: bool | None
     depth: bool | None
     raw_depth: bool | None
     normals: bool | None
@@ -115,10 +162,12 @@ class Options(PictureOptions, total=False):
 LABELS = ("normals", "ids", "classes", "albedo", "uvs", "triangles", "barycentrics", "object_coords", "flow")
 OUTPUTS = {"color": True, "depth": True, **dict.fromkeys(["raw_depth", "linear", *LABELS, "objects"], False)}
 
-_TABLE = [
-    (name.replace("-", "_"), text, {rival.replace("-", "_") for rival in rivals})
-    for name, text, rivals in _native.option_table()
-]
+
+def _keyword(option: str) -> str:
+    return "from_" if option == "from" else option.replace("-", "_")
+
+
+_TABLE = [(_keyword(name), text, set(map(_keyword, rivals))) for name, text, rivals in _native.option_table()]
 _RIVALS = {name: rivals for name, _, rivals in _TABLE}
 
 PICTURE_KEYWORDS = frozenset([*_RIVALS, "view", "threads", "simd"])
@@ -191,7 +240,11 @@ def request(options: Mapping[str, Any]) -> Request:
         if not isinstance(flow_to, Scene):
             raise TypeError(f"`flow_to` must be a Scene, not {type(flow_to).__name__}")
         given.setdefault("flow", True)
+    # `color` names both an array and an option. A single number is no colour, so it is refused as a switch.
+    paint = given.pop("color") if isinstance(given.get("color"), (str, tuple, list, np.ndarray)) else None
     outputs = [name for name, usual in OUTPUTS.items() if _arrays.switch(name, given.pop(name, usual))]
+    if paint is not None:
+        given["color"] = paint
     view, threads, simd = given.pop("view", None), given.pop("threads", None), given.pop("simd", "auto")
     for name in given:
         if rivals := _RIVALS[name].intersection(given):
@@ -199,7 +252,7 @@ def request(options: Mapping[str, Any]) -> Request:
 
     panorama, background = _take_panorama(given), _take_background(given)
     camera = given.pop("camera") if isinstance(given.get("camera"), Node) else None
-    texts = [(name, _text(name, value)) for name, value in given.items()]
+    texts = [(name.removesuffix("_"), text) for name, value in given.items() for text in _texts(name, value)]
     threads = None if threads is None else operator.index(threads)
     return Request(texts, panorama, background, camera, view, threads, simd, outputs, flow_to)
 
@@ -227,6 +280,23 @@ def _take_background(given: dict[str, Any]) -> str | Texture | None:
     return to_texture(given.pop("background")) if is_picture else None
 
 
+def _texts(name: str, value: Any) -> list[str]:
+    """What the flag would be given, once or repeatedly."""
+    if name == "from_" and not isinstance(value, str):
+        return [",".join(value)]
+    if name == "explode" and isinstance(value, Mapping):
+        return [f"{_node_text(name, part)}={float(factor)}" for part, factor in value.items()]
+    if name in ("hide", "only", "highlight") or (name == "explode" and isinstance(value, (Node, list, tuple))):
+        return [_node_text(name, part) for part in (value if isinstance(value, (list, tuple, set)) else [value])]
+    return [_text(name, value)]
+
+
+def _node_text(name: str, part: Any) -> str:
+    if not isinstance(part, (str, Node)):
+        raise TypeError(f"`{name}` takes names or nodes, not {type(part).__name__}")
+    return part if isinstance(part, str) else f"#{part.id}"
+
+
 def _text(name: str, value: Any) -> str:
     if isinstance(value, str):
         return value
@@ -235,7 +305,7 @@ def _text(name: str, value: Any) -> str:
     array = _arrays.numbers(name, value)
     if array.size > 16:
         raise ValueError(f"`{name}` cannot be {_arrays.brief(array)}")
-    if name in ("background", "edge_color"):
+    if name in ("color", "default_color", "background", "edge_color", "cap_color", "highlight_color"):
         return _colors.option_text(name, array)
     if name in ("pose", "extrinsics", "flow_pose") and array.ndim == 2:
         array = _arrays.affine(name, array)

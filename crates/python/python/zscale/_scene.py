@@ -20,7 +20,7 @@ from ._light import aimed, light_fields
 from ._material import Material
 from ._mesh import Mesh
 from ._node import CameraNode, Light, Node, handle_in, node_at
-from ._options import KEYWORDS, Options, Request, check_names, request
+from ._options import KEYWORDS, Options, Preset, Request, check_names, request
 from ._paths import Path
 from ._source import LOAD_KEYWORDS, Bytes, LoadOptions, take_source
 from ._trimesh import Trimesh
@@ -318,14 +318,18 @@ def draw(contents: Contents, wanted: Request) -> Frame:
     )
 
 
-def load(model: Path | Bytes, *, threads: int | None = None, **options: Unpack[LoadOptions]) -> Scene:
+def load(
+    model: Path | Bytes, *, preset: Preset | None = None, threads: int | None = None, **options: Unpack[LoadOptions]
+) -> Scene:
     """Reads a model, an archive of one or a scene file, from a path or from its bytes, with the GIL released.
 
     `help(zscale.LoadOptions)` lists the keywords. Raises OSError if a file cannot be read, ValueError if its
     content is wrong, and MemoryError if it does not fit. What the load can go on after gives a `LoadWarning`.
+
+    A `preset` stands an STL upright, smooths meshes without normals, and applies to every render of the scene.
     """
-    check_names(options, LOAD_KEYWORDS | {"threads"})
-    contents = Contents(take_source(model, dict(options)), threads)
+    check_names(options, LOAD_KEYWORDS | {"preset", "threads"})
+    contents = Contents(take_source(model, {**options, "preset": preset}), threads)
     warn(contents.warnings, LoadWarning)
     return _scene(contents)
 

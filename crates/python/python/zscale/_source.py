@@ -59,10 +59,12 @@ class Source(NamedTuple):
     limits: tuple[tuple[str, int], ...]
     packages: tuple[tuple[str, str], ...] = ()
     normalize: bool = False
+    # The options of the picture that bear on reading, as names and texts.
+    picture: tuple[tuple[str, str], ...] = ()
 
 
 def take_source(content: Path | Bytes, options: dict[str, Any]) -> Source:
-    """Removes the keywords of a load from `options`."""
+    """Removes the keywords of a load from `options`. A `preset` bears on reading and on drawing, so it stays."""
     if not isinstance(content, (str, os.PathLike, bytes, bytearray, memoryview)):
         raise TypeError(f"a model must be a path or bytes, not {type(content).__name__}")
     given = {name: value for name in LOAD_KEYWORDS if (value := options.pop(name, None)) is not None}
@@ -82,4 +84,13 @@ def take_source(content: Path | Bytes, options: dict[str, Any]) -> Source:
         limits=tuple(limits),
         packages=tuple(sorted((name, absolute(folder)) for name, folder in dict(given.get("packages", ())).items())),
         normalize=bool(given.get("normalize")),
+        picture=_picture(options),
     )
+
+
+def _picture(options: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
+    if options.get("preset") is None:
+        return ()
+    # Only whether `up` is given counts, so views that differ in it still share one reading.
+    up = () if options.get("up") is None else (("up", "0,1,0"),)
+    return (("preset", str(options["preset"])), *up)

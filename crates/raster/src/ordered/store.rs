@@ -52,7 +52,7 @@ impl Store {
         match shape {
             Shape::Triangles(_) => return,
             Shape::Lines(width) => self.widened.lines(patch, width, grid.msaa, None),
-            Shape::Points(size) => self.widened.points(patch, size),
+            Shape::Points(dots) => self.widened.points(patch, dots),
         }
         self.widened.spread(varyings);
     }

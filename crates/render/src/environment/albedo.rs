@@ -36,6 +36,12 @@ impl<L: Lanes> Albedo<L> {
         Self { head_on, grazing, lost: 1.0 / (head_on + grazing) - 1.0, sheen }
     }
 
+    /// The light that the specular lobe loses between microfacets, over the light that it keeps.
+    #[inline(always)]
+    pub fn lost(&self) -> F32<L> {
+        self.lost
+    }
+
     /// For each cell, its four corners with the two specular shares as halves: all that one load fetches.
     pub fn specular_table() -> &'static [u32] {
         static CORNERS: LazyLock<Vec<u32>> = LazyLock::new(|| {

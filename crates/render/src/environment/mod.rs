@@ -4,6 +4,7 @@
 //! included, so filtering needs no border and shows no seam.
 
 mod albedo;
+mod bright;
 mod fixed;
 mod narrow;
 mod prefilter;
@@ -96,6 +97,10 @@ fn studio_maps() -> &'static [u32] {
     baked!("studio.bin")
 }
 
+fn bright_maps() -> &'static [u32] {
+    baked!("bright.bin")
+}
+
 /// Filters a panorama, unless that has been done.
 fn prepare(simd: Simd, panorama: &Panorama) -> &[u32] {
     // Nothing is computed inside `get_or_init`: a rayon thread may re-enter here while it waits.
@@ -119,17 +124,24 @@ pub(crate) struct Environment<'a> {
 pub(crate) type Taps = [[Tap; 2]; ROWS];
 
 impl<'a> Environment<'a> {
-    /// With `general`, even the studio is read in floats.
+    /// With `general`, even the studios are read in floats.
     pub fn new(simd: Simd, lighting: &'a Lighting, surround: Surround, general: bool) -> Option<Self> {
         static STUDIO: LazyLock<FixedMaps> =
             LazyLock::new(|| FixedMaps::new(studio_maps(), &Levels::by_roughness(studio::CELLS)));
+        static BRIGHT: LazyLock<FixedMaps> =
+            LazyLock::new(|| FixedMaps::new(bright_maps(), &Levels::by_roughness(studio::CELLS)));
         let (words, levels) = match lighting {
             Lighting::None => return None,
             Lighting::Studio => (studio_maps(), Levels::by_roughness(studio::CELLS)),
+            Lighting::Bright => (bright_maps(), Levels::by_roughness(studio::CELLS)),
             Lighting::Panorama(panorama) => (prepare(simd, panorama), Levels::of(panorama)),
         };
         let turned = surround.turn != [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        let fixed = (matches!(lighting, Lighting::Studio) && !general).then(|| &*STUDIO);
+        let fixed = match lighting {
+            Lighting::Studio if !general => Some(&*STUDIO),
+            Lighting::Bright if !general => Some(&*BRIGHT),
+            _ => None,
+        };
         Some(Self { words, levels, surround, turned, fixed })
     }
 
@@ -193,7 +205,13 @@ impl<'a> Environment<'a> {
 }
 
 /// The file name and the contents of each baked table, computed afresh.
-pub fn bake_tables() -> [(&'static str, Vec<u32>); 2] {
-    let studio = prefilter::prefilter(Simd::best(), &studio::panorama(), &Levels::by_roughness(studio::CELLS));
-    [("studio.bin", studio), ("albedo.bin", albedo::integrate())]
+pub fn bake_tables() -> [(&'static str, Vec<u32>); 3] {
+    let maps = |radiance| {
+        prefilter::prefilter(Simd::best(), &studio::panorama(radiance), &Levels::by_roughness(studio::CELLS))
+    };
+    [
+        ("studio.bin", maps(studio::radiance)),
+        ("bright.bin", maps(bright::radiance)),
+        ("albedo.bin", albedo::integrate()),
+    ]
 }

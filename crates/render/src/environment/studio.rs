@@ -20,27 +20,32 @@ const SOFT_BOXES: [([f64; 4], [f64; 3]); 5] = [
     ([40.0, 8.0, 9.0, 6.0], [1.3, 1.3, 1.3]),
 ];
 
-fn smoothstep(from: f64, to: f64, at: f64) -> f64 {
+pub(super) fn smoothstep(from: f64, to: f64, at: f64) -> f64 {
     let t = ((at - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
 }
 
-fn radiance(direction: DVec3) -> DVec3 {
+/// How far a direction lies within a rectangle, across and upright. Its edge fades over `blur` radians each way.
+pub(super) fn panel(direction: DVec3, angles: [f64; 4], blur: f64) -> [f64; 2] {
+    let [azimuth, elevation, width, height] = angles.map(f64::to_radians);
+    let right = DVec3::new(libm::cos(azimuth), 0.0, -libm::sin(azimuth));
+    let ahead = right.cross(DVec3::Y) * libm::cos(elevation) + DVec3::Y * libm::sin(elevation);
+    [(right, width), (ahead.cross(right), height)].map(|(axis, half)| {
+        smoothstep(half + blur, half - blur, libm::atan2(direction.dot(axis).abs(), direction.dot(ahead)))
+    })
+}
+
+pub(super) fn radiance(direction: DVec3) -> DVec3 {
     let wall = 0.2 + 0.2 * smoothstep(0.0, 0.9, direction.y);
     let floor = 0.1 + 0.16 * smoothstep(-0.05, -0.7, direction.y);
     let room = DVec3::splat(floor + (wall - floor) * smoothstep(-0.08, 0.04, direction.y));
     SOFT_BOXES.into_iter().fold(room, |sum, (angles, color)| {
-        let [azimuth, elevation, width, height] = angles.map(f64::to_radians);
-        let right = DVec3::new(libm::cos(azimuth), 0.0, -libm::sin(azimuth));
-        let ahead = right.cross(DVec3::Y) * libm::cos(elevation) + DVec3::Y * libm::sin(elevation);
-        let inside = |axis: DVec3, half: f64| {
-            smoothstep(half + 0.04, half - 0.04, libm::atan2(direction.dot(axis).abs(), direction.dot(ahead)))
-        };
-        sum + DVec3::from(color) * inside(right, width) * inside(ahead.cross(right), height)
+        let [across, upright] = panel(direction, angles, 0.04);
+        sum + DVec3::from(color) * across * upright
     })
 }
 
-pub(super) fn panorama() -> Panorama {
+pub(super) fn panorama(radiance: fn(DVec3) -> DVec3) -> Panorama {
     let (width, height) = (4 * CELLS, 2 * CELLS);
     let pixel = |index: u32| {
         let around = ((f64::from(index % width) + 0.5) / f64::from(width) - 0.5) * TAU;

@@ -1,7 +1,7 @@
 //! The varyings and flat values that only labels need, and their part of the vertex stage.
 
 use rayon::prelude::*;
-use zscale_geometry::{ClipMatrix, Clusters, Mesh, Vertices, from_affine, place_in_cluster};
+use zscale_geometry::{ClipMatrix, Clusters, Mesh, Origin, Vertices, from_affine, place_in_cluster};
 use zscale_raster::Attributes;
 use zscale_simd::{Row, each, kernel};
 
@@ -36,9 +36,19 @@ pub(crate) fn prepare_triangles(pass: &Pass) {
 
 impl<'a> Later<'a> {
     /// The same part of the same node, if it has as many vertices, and the rows that take those to clip space.
-    fn counterpart(&self, PlacedCluster { placement, mesh, .. }: &PlacedCluster) -> Option<(&'a Mesh, [[f32; 4]; 4])> {
-        let part = self.scene.node(placement.node)?.parts.get(placement.part as usize)?;
-        let later = self.scene.mesh(part.mesh).filter(|later| later.positions().len() == mesh.positions().len())?;
+    fn counterpart(
+        &self,
+        PlacedCluster { placement, mesh, .. }: &PlacedCluster<'a>,
+    ) -> Option<(&'a Mesh, [[f32; 4]; 4])> {
+        let parts = &self.scene.node(placement.node)?.parts;
+        let later = parts.get(placement.part as usize).and_then(|part| self.scene.mesh(part.mesh));
+        let later = if Origin::of(mesh).or(later.and_then(Origin::of)).is_some() {
+            // A section makes other vertices in each state, so only a mesh that keeps its shape can be followed.
+            let mut meshes = parts.iter().filter_map(|part| self.scene.mesh(part.mesh));
+            meshes.any(|later| Origin::are_akin([mesh, later])).then_some(*mesh)?
+        } else {
+            later.filter(|later| later.positions().len() == mesh.positions().len())?
+        };
         let world = self.camera.relative(self.worlds[placement.node.index()]);
         Some((later, self.camera.clip.after(&from_affine(world)).rows()))
     }

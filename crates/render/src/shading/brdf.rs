@@ -42,7 +42,9 @@ impl<L: Lanes> Cosines<L> {
 ///
 /// A rough surface's lobe leans from the mirror image towards the normal, and narrows at a slant. A dielectric's leans
 /// less and narrows more, since Fresnel's term favours its grazing side. The constants are fitted to the exact integral
-/// under indoor panoramas, turned at random; the mean error is 14%, against 18% for Frostbite's leaning alone.
+/// under indoor panoramas, turned at random. `benches/python/fit_round_lobe.py` makes such a fit, and measures the mean
+/// error in luminance for roughnesses from 0.25 to 1. Under two indoor panoramas it is 11.6% for these constants, 11.4%
+/// for the program's own, which differ, and 14.7% for Frostbite's leaning alone.
 #[inline(always)]
 pub(super) fn round_lobe<L: Lanes>(
     normal: Vec3<L>,

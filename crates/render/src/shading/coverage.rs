@@ -9,10 +9,14 @@ use super::Points;
 /// The least alpha at which a blended surface has a depth, a normal and an id.
 const FAINTEST: f32 = 0.01;
 
+/// The least alpha at which it hides a drawing's lines.
+const SCREENING: f32 = 0.5;
+
 kernel! {
     /// 1 where a masked surface is present, and 0 elsewhere.
-    pub(super) fn present<'a, L>(simd, points: &'a Points<'a>, alpha: &'a mut Column) {
-        let cutoff = if let AlphaMode::Mask(cutoff) = points.material.alpha_mode { cutoff } else { FAINTEST };
+    pub(super) fn present<'a, L>(simd, points: &'a Points<'a>, screens: bool, alpha: &'a mut Column) {
+        let faintest = if screens { SCREENING } else { FAINTEST };
+        let cutoff = if let AlphaMode::Mask(cutoff) = points.material.alpha_mode { cutoff } else { faintest };
         for row in 0..points.rows() {
             alpha[row] = points.base_color::<L>(row).1.ge(cutoff).select(F32::splat(1.0), F32::splat(0.0)).into();
         }

@@ -8,7 +8,7 @@ use zscale_simd::{F32, each, kernel};
 
 use crate::Edges;
 
-/// The width of an edge between two triangles, in pixels of the finished picture.
+/// The usual width of an edge between two triangles, in pixels of the finished picture.
 const WIDTH: f32 = 1.25;
 
 kernel! {
@@ -22,11 +22,12 @@ kernel! {
         fragments: &'a Fragments,
         rgba: &'a mut [Column; 4],
     ) {
-        let (color, reach) = ([edges.color[0], edges.color[1], edges.color[2], 1.0], WIDTH / 2.0 * f32::from(supersampling));
+        let color = [edges.color[0], edges.color[1], edges.color[2], 1.0];
+        let reach = edges.width.unwrap_or(WIDTH) / 2.0 * f32::from(supersampling);
         for row in 0..fragments.rows.min(ROWS) {
             let mut share = F32::<L>::splat(f32::from(edges.alone));
             if triangles {
-                share = ((reach + 0.5) - fragments.edge_distance[row].f32()).saturate();
+                share = ((reach + 0.5) - fragments.edge_distance[row].f32()).saturate().min(2.0 * reach);
             }
             each!(at in 4 => {
                 let below = if edges.alone { F32::splat(0.0) } else { rgba[at][row].f32() };

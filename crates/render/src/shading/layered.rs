@@ -11,13 +11,14 @@ use super::brdf::{DIELECTRIC, round_lobe, schlick};
 use super::lobes::{Ggx, any_tangent, sheen};
 use super::passage::{Passage, Translucency};
 use super::{Incoming, Points, Surface, iridescence, store};
+use crate::backdrop::Behind;
 use crate::environment::{Albedo, Environment};
 
 /// The number of lookups along a stretched lobe.
 const GROOVE_TAPS: usize = 12;
 
 kernel! {
-    /// The radiance towards the viewer.
+    /// The radiance towards the viewer, and in the fourth column the share of a transparent background that shows.
     pub(super) fn reflect<'a, L>(
         simd,
         points: &'a Points<'a>,
@@ -36,55 +37,56 @@ kernel! {
                 let reflected = L::outline(#[inline(always)] || layers.reflect(direction));
                 color = color + reflected * incoming.light(index, row, irradiance);
             }
-            color = color + L::outline(#[inline(always)] || layers.surrounded(points, incoming, row));
-            store(out, row, color);
+            let (surrounded, clear) = L::outline(#[inline(always)] || layers.surrounded(points, incoming, row));
+            store(out, row, color + surrounded);
+            out[3][row] = clear.into();
         }
     }
 }
 
 /// A thin layer on top. Its strength is a colour for sheen.
 #[derive(Clone, Copy)]
-struct Coat<L: Lanes, T> {
-    strength: T,
-    roughness: F32<L>,
-    normal: Vec3<L>,
-    albedo: Albedo<L>,
+pub(super) struct Coat<L: Lanes, T> {
+    pub strength: T,
+    pub roughness: F32<L>,
+    pub normal: Vec3<L>,
+    pub albedo: Albedo<L>,
 }
 
 /// A point of a surface, as one viewer sees it.
-struct Layers<L: Lanes> {
-    normal: Vec3<L>,
-    view: Vec3<L>,
-    base_color: Vec3<L>,
-    metallic: F32<L>,
-    roughness: F32<L>,
+pub(super) struct Layers<L: Lanes> {
+    pub normal: Vec3<L>,
+    pub view: Vec3<L>,
+    pub base_color: Vec3<L>,
+    pub metallic: F32<L>,
+    pub roughness: F32<L>,
     /// The dielectric's reflectance head-on and at grazing angles.
-    f0: Vec3<L>,
-    f90: F32<L>,
+    pub f0: Vec3<L>,
+    pub f90: F32<L>,
     /// The direction in which highlights stretch, and how far.
-    brushed: Option<(Vec3<L>, F32<L>)>,
+    pub brushed: Option<(Vec3<L>, F32<L>)>,
     /// The film's strength, and its reflectance for this view.
-    film: Option<(F32<L>, Vec3<L>)>,
-    sheen: Option<Coat<L, Vec3<L>>>,
-    clearcoat: Option<Coat<L, F32<L>>>,
-    passage: Option<Passage<L>>,
-    translucency: Option<Translucency<L>>,
+    pub film: Option<(F32<L>, Vec3<L>)>,
+    pub sheen: Option<Coat<L, Vec3<L>>>,
+    pub clearcoat: Option<Coat<L, F32<L>>>,
+    pub passage: Option<Passage<L>>,
+    pub translucency: Option<Translucency<L>>,
 }
 
 #[inline(always)]
-fn greatest<L: Lanes>(color: Vec3<L>) -> F32<L> {
+pub(super) fn greatest<L: Lanes>(color: Vec3<L>) -> F32<L> {
     color.x.max(color.y).max(color.z)
 }
 
 /// Schlick's weight for the microfacets that turn the light towards the viewer.
 #[inline(always)]
-fn grazing_share<L: Lanes>(view: Vec3<L>, light: Vec3<L>) -> F32<L> {
+pub(super) fn grazing_share<L: Lanes>(view: Vec3<L>, light: Vec3<L>) -> F32<L> {
     schlick((view.dot(light) * 0.5 + 0.5).saturate().sqrt())
 }
 
 /// The lookups are functions of their own, or each use would be compiled again.
 #[inline(always)]
-fn albedo<L: Lanes>(nv: F32<L>, roughness: F32<L>) -> Albedo<L> {
+pub(super) fn albedo<L: Lanes>(nv: F32<L>, roughness: F32<L>) -> Albedo<L> {
     L::outline(
         #[inline(always)]
         || Albedo::new(nv, roughness),
@@ -101,7 +103,7 @@ pub(super) fn radiance<L: Lanes>(environment: &Environment, direction: Vec3<L>, 
 
 impl<L: Lanes> Layers<L> {
     #[inline(always)]
-    fn read(points: &Points, surface: &Surface, row: usize) -> Self {
+    pub fn read(points: &Points, surface: &Surface, row: usize) -> Self {
         let (material, (metallic, roughness)) = (points.material, surface.metallic_roughness(row));
         let (normal, view) = (surface.normal(row), surface.view(row));
         let (base_color, nv) = (surface.base_color(row), normal.dot(view));
@@ -177,7 +179,7 @@ impl<L: Lanes> Layers<L> {
     }
 
     #[inline(always)]
-    fn coat_lets_through(&self) -> F32<L> {
+    pub fn coat_lets_through(&self) -> F32<L> {
         let Some(coat) = &self.clearcoat else { return F32::splat(1.0) };
         1.0 - coat.strength * F32::splat(DIELECTRIC).lerp(1.0, schlick(coat.normal.dot(self.view).abs().min(1.0)))
     }
@@ -185,7 +187,7 @@ impl<L: Lanes> Layers<L> {
     /// From the reflectances of the dielectric and of the metal: that of the mix, and the share of the light that
     /// enters the dielectric. For light from all around, they are albedos, and `albedo` makes one of the film's.
     #[inline(always)]
-    fn split(&self, mut dielectric: Vec3<L>, mut metal: Vec3<L>, albedo: Option<&Albedo<L>>) -> (Vec3<L>, F32<L>) {
+    pub fn split(&self, mut dielectric: Vec3<L>, mut metal: Vec3<L>, albedo: Option<&Albedo<L>>) -> (Vec3<L>, F32<L>) {
         if let Some((strength, mut fresnel)) = self.film {
             if let Some(albedo) = albedo {
                 fresnel = albedo.scaled(fresnel);
@@ -235,9 +237,10 @@ impl<L: Lanes> Layers<L> {
         color
     }
 
-    /// The radiance towards the viewer from the surrounding light, and from what lies behind.
+    /// The radiance towards the viewer from the surrounding light, and from what lies behind. If that is a page, the
+    /// share of it that comes through in all three channels is left out, and given apart.
     #[inline(always)]
-    fn surrounded(&self, points: &Points, incoming: &Incoming, row: usize) -> Vec3<L> {
+    fn surrounded(&self, points: &Points, incoming: &Incoming, row: usize) -> (Vec3<L>, F32<L>) {
         let Self { normal, view, roughness, .. } = *self;
         let environment = incoming.lights.surround.as_ref();
         let (one, open) = (F32::splat(1.0), points.occlusion::<L>(row));
@@ -257,13 +260,21 @@ impl<L: Lanes> Layers<L> {
                 inside = inside * (1.0 - leaf.share);
             }
         }
+        let mut clear = F32::splat(0.0);
         if let Some(passage) = &self.passage {
-            inside = inside.lerp(passage.light(points, incoming, row, normal, view) * passage.tint, passage.share);
+            let (light, uncovered) = passage.light(points, incoming, row, normal, view);
+            inside = inside.lerp(light * passage.tint, passage.share);
+            if let Some(Behind { background: Some(white), is_page: true, .. }) = incoming.behind {
+                let passes = self.base_color * passage.tint;
+                clear = passes.x.min(passes.y).min(passes.z) * enters * passage.share * uncovered;
+                color = color - Vec3::from(white) * clear;
+            }
         }
         color = color + self.base_color * enters * inside;
 
         if let Some(coat) = &self.sheen {
-            color = color * (1.0 - greatest(coat.strength) * coat.albedo.sheen);
+            let below = 1.0 - greatest(coat.strength) * coat.albedo.sheen;
+            (color, clear) = (color * below, clear * below);
             if let Some(environment) = environment {
                 // The lobe is wide, and the smoother the fibres, the more of it lies on the viewer's side.
                 let light = radiance(environment, view.lerp(normal, coat.roughness.max(0.3)), one);
@@ -272,13 +283,13 @@ impl<L: Lanes> Layers<L> {
         }
         if let Some(coat) = &self.clearcoat {
             let reflects = coat.albedo.specular(Vec3::from(DIELECTRIC), one).x * coat.strength;
-            color = color * (1.0 - reflects);
+            (color, clear) = (color * (1.0 - reflects), clear * (1.0 - reflects));
             if let Some(environment) = environment {
                 let (axis, blur) = round_lobe(coat.normal, view, F32::splat(0.0), coat.roughness);
                 color = color + radiance(environment, axis, blur) * (unblocked * reflects);
             }
         }
-        color
+        (color, clear)
     }
 
     /// The mean of the surrounding light over the specular lobe.

@@ -5,19 +5,21 @@
 //!    [`Incoming`] light. `arrival` says how much of each light gets past the shadows.
 //! 3. `tone` takes that to the display's range.
 //!
-//! The first two know nothing of pixels or cameras: they would serve the points that rays hit as well. Each step is a
-//! few loops over a batch, short enough for the processor to overlap several rows' square roots and loads.
+//! The first two know nothing of pixels or cameras: for rays' hits, an `encounter` `scatter`s by the same surface and
+//! layers. Each step is a few loops over a batch, short enough for the processor to overlap several rows' square roots and loads.
 
 mod arrival;
 mod brdf;
 mod coverage;
 mod edges;
+mod encounter;
 mod iridescence;
 mod labels;
 mod layered;
 mod lobes;
 mod passage;
 mod plain;
+mod scatter;
 mod surface;
 mod tone;
 
@@ -27,8 +29,11 @@ use zscale_simd::{Lanes, Simd, Vec3, each};
 
 pub(crate) use self::arrival::Arrival;
 use self::arrival::Incoming;
-pub(crate) use self::lobes::LEAST_SHEEN_ALPHA;
-use self::surface::{Points, Surface};
+pub(crate) use self::encounter::{Encounter, LightSample, is_volume, lobes_of};
+pub(crate) use self::lobes::{LEAST_SHEEN_ALPHA, any_tangent};
+pub(crate) use self::passage::indices;
+pub(crate) use self::scatter::{Lobe, on_circle};
+pub(crate) use self::surface::{Points, Surface};
 pub(crate) use self::tone::Tone;
 use crate::labels::Sheets;
 use crate::maps::Texels;
@@ -89,14 +94,20 @@ impl Shader<'_> {
         let maps = &program.maps[..program.maps.iter().position(unused).unwrap_or(program.maps.len())];
         self.palette.texels.read(simd, maps, fragments);
         let points = &Points { program, material: program.material, fragments, texels: &self.palette.texels };
-        let casting = program.role == Role::Data && pass.data == Some(DataKind::Casters);
-        let decide = if casting { coverage::blocking } else { coverage::present };
-        decide(simd, points, &mut self.shaded.floats[3]);
+        let alpha = &mut self.shaded.floats[3];
+        match pass.data.filter(|_| program.role == Role::Data) {
+            Some(DataKind::Casters) => coverage::blocking(simd, points, alpha),
+            kind => coverage::present(simd, points, matches!(kind, Some(DataKind::Screens | DataKind::Cutouts)), alpha),
+        }
     }
 
     fn color(&mut self, program: &Program, pass: &ColorPass) {
         let Self { simd, fragments, purpose, .. } = *self;
         let (Palette { texels, surface, gathered, arrival, .. }, camera) = (&mut *self.palette, self.pass.camera);
+        if let Some(traced) = pass.traced.filter(|_| program.traced) {
+            traced.show(simd, camera, pass, fragments, &mut self.shaded.floats);
+            return self.draw_edges(program, pass);
+        }
         texels.read(simd, &program.maps, fragments);
         let (points, radiance) =
             (&Points { program, material: program.material, fragments, texels }, &mut self.shaded.floats);
@@ -117,22 +128,20 @@ impl Shader<'_> {
         }
 
         match pass.edges {
-            None => tone::finish(simd, pass, points, purpose, self.shaded),
-            Some(edges) => {
-                if !edges.alone {
-                    tone::finish(simd, pass, points, Purpose::Floats, self.shaded);
-                }
-                edges::draw(
-                    simd,
-                    edges,
-                    program.layout.edges,
-                    camera.supersampling,
-                    fragments,
-                    &mut self.shaded.floats,
-                );
-                self.narrow_if_asked();
-            }
+            None => return tone::finish(simd, pass, points, purpose, self.shaded),
+            Some(edges) if !edges.alone => tone::finish(simd, pass, points, Purpose::Floats, self.shaded),
+            Some(_) => {}
         }
+        self.draw_edges(program, pass);
+    }
+
+    /// Finishes colours that are still floats.
+    fn draw_edges(&mut self, program: &Program, pass: &ColorPass) {
+        if let Some(edges) = pass.edges {
+            let factor = self.pass.camera.supersampling;
+            edges::draw(self.simd, edges, program.layout.edges, factor, self.fragments, &mut self.shaded.floats);
+        }
+        self.narrow_if_asked();
     }
 
     /// Shades the samples that no solid surface covers.

@@ -41,10 +41,14 @@ fn bend(ior: f32) -> f32 {
     if ior < 1.0 { 0.0 } else { 1.0 / ior }
 }
 
-/// That ratio for red, green and blue. Their indices span (n - 1) / V, and `dispersion` is 20 / V.
-fn bends(ior: f32, dispersion: f32) -> [f32; 3] {
+/// The indices for red, green and blue. They span (n - 1) / V, and `dispersion` is 20 / V.
+pub(crate) fn indices(ior: f32, dispersion: f32) -> [f32; 3] {
     let half_spread = (ior - 1.0) * dispersion / 40.0;
-    if ior < 1.0 { [0.0; 3] } else { [(ior - half_spread).max(1.0), ior, ior + half_spread].map(bend) }
+    [(ior - half_spread).max(1.0), ior, ior + half_spread]
+}
+
+fn bends(ior: f32, dispersion: f32) -> [f32; 3] {
+    if ior < 1.0 { [0.0; 3] } else { indices(ior, dispersion).map(bend) }
 }
 
 impl<L: Lanes> Translucency<L> {
@@ -71,36 +75,47 @@ impl<L: Lanes> Passage<L> {
         }
     }
 
-    /// The light that arrives from behind. With dispersion, each channel takes a ray of its own.
+    /// The light that arrives from behind, and the share of the view there that nothing covers. With dispersion, each
+    /// channel takes a ray of its own.
     #[inline(always)]
-    pub fn light(&self, points: &Points, incoming: &Incoming, row: usize, normal: Vec3<L>, view: Vec3<L>) -> Vec3<L> {
+    pub fn light(
+        &self,
+        points: &Points,
+        incoming: &Incoming,
+        row: usize,
+        normal: Vec3<L>,
+        view: Vec3<L>,
+    ) -> (Vec3<L>, F32<L>) {
         let (material, position) = (points.material, points.position::<L>(row));
         let bends = bends(material.ior, material.dispersion);
         let rays = if material.dispersion > 0.0 && material.thickness > 0.0 { 0..3 } else { 1..2 };
         let (nv, first) = (normal.dot(view).saturate(), rays.start);
-        let mut light = [F32::splat(0.0); 3];
+        let (mut light, mut open) = ([F32::splat(0.0); 3], F32::splat(1.0));
         for channel in rays {
             let bend = bends[channel];
             let bent = normal * (nv * bend - (1.0 - (1.0 - nv * nv) * (bend * bend)).sqrt()) - view * bend;
-            let seen = self.along(incoming, position, self.length.gt(0.0).select(bent, -view)).to_array();
+            let (seen, uncovered) = self.along(incoming, position, self.length.gt(0.0).select(bent, -view));
+            let seen = seen.to_array();
+            open = open.min(uncovered);
             if channel == first {
                 light = seen;
             }
             light[channel] = seen[channel];
         }
-        Vec3::from(light)
+        (Vec3::from(light), open)
     }
 
-    /// The scene where a ray leaves the material, and elsewhere the surroundings.
+    /// The scene where a ray leaves the material, and elsewhere the surroundings; and the share of those.
     #[inline(always)]
-    fn along(&self, incoming: &Incoming, position: Vec3<L>, direction: Vec3<L>) -> Vec3<L> {
-        let Some(behind) = incoming.behind else { return Vec3::from(0.0) };
+    fn along(&self, incoming: &Incoming, position: Vec3<L>, direction: Vec3<L>) -> (Vec3<L>, F32<L>) {
+        let Some(behind) = incoming.behind else { return (Vec3::from(0.0), F32::splat(0.0)) };
         let [r, g, b, covered] = behind.backdrop.read(position + direction * self.length, self.roughness);
         let beyond = match (behind.background, &incoming.lights.surround) {
             (Some(color), _) => Vec3::from(color),
             (None, Some(environment)) => radiance(environment, direction, self.roughness),
             (None, None) => Vec3::from(0.0),
         };
-        Vec3::new(r, g, b) + beyond * (1.0 - covered).max(0.0)
+        let uncovered = (1.0 - covered).max(0.0);
+        (Vec3::new(r, g, b) + beyond * uncovered, uncovered)
     }
 }

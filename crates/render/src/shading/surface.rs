@@ -107,7 +107,7 @@ impl Points<'_> {
         if let Some(at) = self.program.varyings.color {
             (color, alpha) = (color * self.vector(at, row), alpha * self.fragments.varyings[at + 3][0][row].f32());
         }
-        (color, alpha)
+        (if self.material.is_painted_over { Vec3::from([r, g, b]) } else { color }, alpha)
     }
 
     /// A factor times one channel of its map.
@@ -177,7 +177,10 @@ impl Points<'_> {
 
     #[inline(always)]
     pub(super) fn facet<L: Lanes>(&self, row: usize, views: &[Column; 3]) -> Facet<L> {
-        let (own, side) = (self.own_normal::<L>(row), self.side(row));
+        let (own, mut side) = (self.own_normal::<L>(row), self.side(row));
+        if self.program.unoriented {
+            side = own.dot(load::<L>(views, row)).lt(0.0).select(-side, side);
+        }
         let square = own.dot(own);
         let (mut normal, usable) = (own * (side / square.sqrt()), square.gt(1e-30));
         // Files have normals of no length; such a surface faces the viewer.

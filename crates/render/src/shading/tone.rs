@@ -28,6 +28,12 @@ impl Tone {
         }
     }
 
+    /// The colour for light that has been exposed.
+    #[inline(always)]
+    pub fn map<L: Lanes>(self, light: Vec3<L>) -> Vec3<L> {
+        tonemap(self.curve_for(true), light)
+    }
+
     /// The light that stands for a colour of the picture. The neutral curve would tint a dark grey.
     pub fn light_for(self, color: [f32; 3]) -> [f32; 3] {
         let offset = if self.curve_for(true) == Some(Tonemap::Neutral) { neutral_offset(color) } else { 0.0 };
@@ -42,7 +48,8 @@ pub(super) fn finish(simd: Simd, pass: &ColorPass, points: &Points, purpose: Pur
     // Where texels are shown as they are, or dimmed, they need never be floats.
     let [r, g, b, alpha] = material.base_color;
     let factors = [r * pass.tone.exposure, g * pass.tone.exposure, b * pass.tone.exposure, alpha];
-    let shown = material.unlit && program.varyings.color.is_none() && curve == Some(Tonemap::None);
+    let is_plain = program.varyings.color.is_none() && !material.is_painted_over;
+    let shown = material.unlit && is_plain && curve == Some(Tonemap::None);
     match points.texels.rows(MapKind::BaseColor) {
         Some(texels)
             if shown && purpose == Purpose::Halves && factors.iter().all(|factor| (0.0..=1.0).contains(factor)) =>
@@ -61,9 +68,13 @@ kernel! {
         }
         for row in 0..points.rows() {
             let (mut color, mut alpha) = (tonemap(tone.curve, load::<L>(&shaded.floats, row) * tone.exposure), F32::splat(1.0));
+            if points.program.see_through {
+                // A highlight needs the alpha to carry it.
+                alpha = (1.0 - shaded.floats[3][row].f32::<L>()).max(color.x.max(color.y).max(color.z)).saturate();
+            }
             if blended {
-                alpha = points.base_color::<L>(row).1.saturate();
-                color = color * alpha;
+                let covers = points.base_color::<L>(row).1.saturate();
+                (color, alpha) = (color * covers, alpha * covers);
             }
             if purpose == Purpose::Halves {
                 shaded.halves[0][row] = Halves::from_unit(color.x, color.y).into();

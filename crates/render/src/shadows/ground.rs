@@ -10,20 +10,22 @@ use rayon::prelude::*;
 use zscale_geometry::{affine, from_affine};
 use zscale_raster::{Column, Fragments, ROWS};
 use zscale_simd::math::decode_srgb;
-use zscale_simd::{F32, Mask, Row, Simd, Vec3, each, kernel};
+use zscale_simd::{F32, Lanes, Mask, Row, Simd, Vec3, each, kernel};
 
 use super::contact::Contact;
 use super::fit::Stage;
+use super::ground_look::Dressing;
 use super::lattice::Lattice;
 use super::lens::{Lens, pixel};
 use super::lobes::LUMINANCE;
-use super::{DrawDepth, Receivers, Shadows};
+use super::{DrawDepth, Receivers, Shadowing, Shadows};
 use crate::camera::Camera;
 use crate::environment::Environment;
 use crate::lights::Punctual;
 use crate::pass::{ColorKind, ColorPass};
 use crate::prepared::Prepared;
 use crate::shading::{Arrival, load};
+use crate::tracing::{Plane, Traced};
 use crate::{DrawError, View};
 
 /// The light that each sRGB byte stands for.
@@ -39,12 +41,14 @@ pub(crate) struct Ground {
     rays: [[[f32; 3]; 3]; 2],
     parallel: bool,
     /// The viewport's left and top, and its right and bottom.
-    edges: [[f32; 2]; 2],
+    pub(super) edges: [[f32; 2]; 2],
     /// What a white ground gives back of the surrounding light.
     sky: [f32; 3],
     lights: Vec<Punctual>,
     contact: Contact,
     lattice: Lattice,
+    /// `None` if the shadow shows as it is measured.
+    dressing: Option<Dressing>,
 }
 
 /// Points of the picture at which the ground's darkness is wanted.
@@ -64,12 +68,13 @@ impl Ground {
         simd: Simd,
         scene: &Prepared,
         stage: &Stage,
-        (up, height): (DVec3, Option<f64>),
+        (up, shadowing): (DVec3, &Shadowing),
         view: &View,
         environment: Option<&Environment>,
         draw: &mut DrawDepth,
     ) -> Result<Self, DrawError> {
-        let (level, lens, port) = (height.unwrap_or_else(|| lowest(scene, up)), Lens::new(view), view.viewport);
+        let level = shadowing.ground_height.unwrap_or_else(|| lowest(scene, up));
+        let (lens, port) = (Lens::new(view), view.viewport);
         let (parallel, steps) = (view.projection.orthographic, [DVec3::X * lens.step[0], DVec3::Y * lens.step[1]]);
         let rays = if parallel {
             [[lens.point([0.0; 2], 0.0), steps[0], steps[1]], [DVec3::NEG_Z, DVec3::ZERO, DVec3::ZERO]]
@@ -87,6 +92,7 @@ impl Ground {
             lights: scene.lights.iter().map(|&(light, world)| Punctual::new(light, relative(world))).collect(),
             contact: Contact::draw(simd, stage, (up, level), draw)?,
             lattice: Lattice::default(),
+            dressing: Dressing::draw(simd, stage, (up, level), shadowing.ground_look, draw)?,
         })
     }
 
@@ -111,6 +117,9 @@ impl Ground {
     ) {
         let Some(shadows) = pass.lights.shadows else { return };
         let spots = &mut Spots { rows: fragments.rows.min(ROWS), ..Spots::default() };
+        if let Some(traced) = pass.traced {
+            return self.shade_traced(simd, (camera, pass), traced, fragments, spots, rgba);
+        }
         // Glass magnifies and shrinks what is behind it, which would turn a broad light's grain into a moiré.
         let smooth = pass.kind == ColorKind::Backdrop;
         if look_up(simd, self, camera, fragments, smooth, spots) {
@@ -118,7 +127,59 @@ impl Ground {
             arrival.cast(simd, shadows, spots.rows);
             measure(simd, self, shadows, arrival, spots);
         }
+        let Some(dressing) = &self.dressing else { return darken(simd, pass, spots, rgba) };
+        let plate_darkness = &mut Column::default();
+        dressing.adjust(simd, self, pass.kind, spots, plate_darkness);
         darken(simd, pass, spots, rgba);
+        dressing.lay_plate(simd, self, spots, plate_darkness, rgba);
+    }
+
+    /// The same with the shadow, which may have a colour, and the reflection that rays have found.
+    fn shade_traced(
+        &self,
+        simd: Simd,
+        (camera, pass): (&Camera, &ColorPass),
+        traced: &Traced,
+        fragments: &Fragments,
+        spots: &mut Spots,
+        rgba: &mut [Column; 4],
+    ) {
+        darken(simd, pass, spots, rgba);
+        let (plate_darkness, fading) = (&mut Column::default(), &mut [Row([1_f32.to_bits(); _]); ROWS]);
+        traced.read_darkness(camera, fragments, &mut spots.darkness);
+        if let Some(dressing) = &self.dressing {
+            locate(simd, camera, fragments, spots);
+            dressing.adjust(simd, self, pass.kind, spots, plate_darkness);
+            dressing.fade(simd, self, spots, fading);
+        }
+        traced.lay_shadow(simd, (camera, pass), fragments, &spots.darkness, rgba);
+        self.dressing.iter().for_each(|dressing| dressing.lay_plate(simd, self, spots, plate_darkness, rgba));
+        traced.lay_reflection(simd, (camera, pass), fragments, fading, rgba);
+    }
+
+    /// Where it lies.
+    pub fn plane(&self) -> Plane {
+        Plane { up: self.up.into(), level: self.level }
+    }
+
+    /// Which of some points of the picture lie in the viewport.
+    #[inline(always)]
+    pub(super) fn shows<L: Lanes>(&self, [x, y]: [F32<L>; 2]) -> Mask<L> {
+        let [low, high] = self.edges;
+        x.ge(low[0]) & y.ge(low[1]) & x.lt(high[0]) & y.lt(high[1])
+    }
+
+    /// Where the rays through some pixels meet a level that lies `depth` below the ground, and which do so from above.
+    #[inline(always)]
+    pub(super) fn point_at<L: Lanes>(&self, [x, y]: [F32<L>; 2], depth: f32) -> (Vec3<L>, Mask<L>) {
+        let [start, direction] = each!(part in 2 => {
+            let [corner, right, down] = self.rays[part];
+            Vec3::from(right) * x + Vec3::from(down) * y + corner
+        });
+        let rise = direction.dot(self.up);
+        let length = (self.level - depth - start.dot(self.up)) / rise;
+        let meets = rise.lt(-1e-6) & length.gt(if self.parallel { f32::MIN } else { 0.0 });
+        (meets.select(start + direction * length, Vec3::from(0.0)), meets)
     }
 }
 
@@ -154,6 +215,15 @@ kernel! {
 }
 
 kernel! {
+    fn locate<'a, L>(simd, camera: &'a Camera, fragments: &'a Fragments, spots: &'a mut Spots) {
+        for row in 0..spots.rows {
+            let place = pixel::<L>(camera, &fragments.position, row);
+            each!(axis in 2 => spots.pixels[axis][row] = place[axis].into());
+        }
+    }
+}
+
+kernel! {
     /// Reads fragments' darkness from the lattice, and wants those for which it is too coarse. Returns whether any is.
     fn look_up<'a, L>(
         simd,
@@ -164,8 +234,8 @@ kernel! {
         spots: &'a mut Spots,
     ) -> bool {
         for row in 0..spots.rows {
-            let ([x, y], [low, high]) = (pixel::<L>(camera, &fragments.position, row), ground.edges);
-            let inside = x.ge(low[0]) & y.ge(low[1]) & x.lt(high[0]) & y.lt(high[1]);
+            let [x, y] = pixel::<L>(camera, &fragments.position, row);
+            let inside = ground.shows([x, y]);
             let (darkness, sharp) = ground.lattice.read([x, y], smooth);
             each!(axis in 2 => spots.pixels[axis][row] = [x, y][axis].into());
             spots.darkness[row] = inside.select(darkness, F32::splat(0.0)).into();

@@ -61,7 +61,7 @@ impl KnownLobes {
         let Settings { lighting, surround, .. } = settings;
         self.0.take_if(|(known, placed, _)| {
             let same = match (&*known, lighting) {
-                (Lighting::Studio, Lighting::Studio) => true,
+                (Lighting::Studio, Lighting::Studio) | (Lighting::Bright, Lighting::Bright) => true,
                 (Lighting::Panorama(a), Lighting::Panorama(b)) => std::ptr::eq(filtered_slot(a), filtered_slot(b)),
                 _ => false,
             };

@@ -5,20 +5,24 @@
 //! `caster` finds where points lie in its maps and puts them in a `queue`, for which `filter` reads the maps.
 //! `occlusion` works on the picture's depth, and `contact` on the scene as seen from above and below. While tiles are
 //! drawn, `shading::arrival` asks them about surfaces, and `ground`, where its `lattice` is too coarse, about the
-//! pixels that no surface covers. By `sharing`, most fragments of a pixel need not ask.
+//! pixels that no surface covers. By `sharing`, most fragments of a pixel need not ask. `ground_look` then adds
+//! the darkness where things `touch` the ground, lays a `plate` on it, and fades it out.
 
 mod caster;
 mod contact;
 mod filter;
 mod fit;
 mod ground;
+mod ground_look;
 mod lattice;
 mod lens;
 mod lobes;
 mod occlusion;
+mod plate;
 mod pyramid;
 mod queue;
 mod sharing;
+mod touch;
 
 use glam::{DAffine3, DVec3};
 use zscale_geometry::{Bounds, Viewport, affine};
@@ -32,10 +36,12 @@ use self::filter::Spiral;
 pub(crate) use self::filter::{Filter, visibility};
 use self::fit::{Emitter, Stage};
 pub(crate) use self::ground::Ground;
+pub use self::ground_look::GroundLook;
 use self::lens::Lens;
 use self::lobes::KnownLobes;
 pub(crate) use self::lobes::Lobes;
 pub(crate) use self::occlusion::{Occlusion, openness};
+pub use self::plate::BuildPlate;
 pub(crate) use self::sharing::Sharing;
 use crate::environment::Environment;
 use crate::pass::{DataKind, DepthPass};
@@ -63,6 +69,8 @@ pub struct Shadowing {
     pub ground: Option<[f64; 3]>,
     /// Where the ground lies along that axis, unless that is at the lowest vertex.
     pub ground_height: Option<f64>,
+    /// How the ground shows.
+    pub ground_look: GroundLook,
     /// Whether there is ambient occlusion.
     pub occlusion: bool,
     /// How far it reaches, unless that follows the view.
@@ -105,7 +113,7 @@ impl Shadows {
     ) -> Result<bool, DrawError> {
         let Self { texels, known_lobes, occlusion: spent, .. } = std::mem::take(self);
         self.texels = texels;
-        let Shadowing { cast, ground, ground_height, occlusion, occlusion_radius, softness } = frame.shadowing;
+        let Shadowing { cast, ground, occlusion, occlusion_radius, softness, .. } = frame.shadowing;
         if !(cast || occlusion || ground.is_some()) {
             return Ok(false);
         }
@@ -140,7 +148,7 @@ impl Shadows {
         let pixel = Lens::new(view).step[1].abs() as f32;
         self.pixel = if view.projection.orthographic { [pixel, 0.0] } else { [0.0, pixel] };
         if let Some(up) = stage.up {
-            let mut ground = Ground::draw(simd, scene, &stage, (up, ground_height), view, environment, draw)?;
+            let mut ground = Ground::draw(simd, scene, &stage, (up, &frame.shadowing), view, environment, draw)?;
             ground.survey(simd, self, frame.size);
             self.ground = Some(ground);
         }

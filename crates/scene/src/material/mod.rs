@@ -8,6 +8,9 @@ use zscale_texture::{Image, Sampler};
 pub use property::{Allowed, MaterialError, MaterialProperty, MaterialValue, PropertyKind, Row, row};
 pub use table::{MapKind, Material, is_layered};
 
+/// The base colour that readers give a surface whose file gives none. Dark enough to show its shape on a light background.
+pub const UNPAINTED: [f32; 4] = [0.36, 0.37, 0.39, 1.0];
+
 /// What a surface's alpha means.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]

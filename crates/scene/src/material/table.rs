@@ -48,11 +48,14 @@ macro_rules! material {
             pub name: String,
             $($(#[doc = $help])+ pub $field: $type,)+
             $($(#[doc = $map_help])+ pub $map: Option<TextureMap>,)+
+            /// Whether the base colour's map and vertex colours give only alpha. Options set it, on their copy of a scene.
+            #[doc(hidden)]
+            pub is_painted_over: bool,
         }
 
         impl Default for Material {
             fn default() -> Self {
-                Self { name: String::new(), $($field: $default,)+ $($map: None,)+ }
+                Self { name: String::new(), $($field: $default,)+ $($map: None,)+ is_painted_over: false }
             }
         }
 

@@ -57,7 +57,7 @@ pub enum Antialiasing {
     Ssaa4,
 }
 
-/// Whether a picture shows surfaces, their triangles' edges, or both. Depth, normals and ids always show surfaces.
+/// Whether a picture shows surfaces, lines on them, or both. Depth, normals and ids always show surfaces.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Style {
@@ -68,6 +68,25 @@ pub enum Style {
     Wireframe,
     /// Surfaces, with the edges that are in sight drawn over them.
     Edges,
+    /// Surfaces, with their silhouettes, creases and borders drawn over them.
+    Outlined,
+    /// Those lines, and no surface.
+    Lines,
+}
+
+/// How Gaussian splats are drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SplatMode {
+    /// [`Antialiased`](Self::Antialiased) for splats that say they were trained so, and otherwise classic.
+    #[default]
+    Auto,
+    /// As by Kerbl and others (2023): each is widened by 0.3 square pixels.
+    Classic,
+    /// The same, and each is as much fainter as it has become larger.
+    Antialiased,
+    /// The centres of those with an opacity of 5% or more, as a point cloud.
+    Points,
 }
 
 /// What shows where nothing is drawn.
@@ -82,6 +101,10 @@ pub enum Background {
     Picture(Image),
     /// The same from a file, which a renderer reads once and then keeps.
     File(PathBuf),
+    /// From one sRGB colour at the top to another at the bottom.
+    Gradient([[u8; 3]; 2]),
+    /// From one sRGB colour in the middle to another in the corners.
+    RadialGradient([[u8; 3]; 2]),
 }
 
 /// Pictures are equal if one is a clone of the other.
@@ -92,6 +115,8 @@ impl PartialEq for Background {
             (Self::Transparent, Self::Transparent) => true,
             (Self::Picture(ours), Self::Picture(theirs)) => address(ours) == address(theirs),
             (Self::File(ours), Self::File(theirs)) => ours == theirs,
+            (Self::Gradient(ours), Self::Gradient(theirs)) => ours == theirs,
+            (Self::RadialGradient(ours), Self::RadialGradient(theirs)) => ours == theirs,
             _ => false,
         }
     }
@@ -116,6 +141,31 @@ pub enum Environment {
     Panorama(Panorama),
     /// A panorama in an `.hdr` or `.exr` file, which a renderer reads once and then keeps.
     File(PathBuf),
+    /// The built-in studio for pictures on white: a light tent with soft boxes, and dark cards that give metal its edges.
+    Bright,
+}
+
+/// What every surface is made to look like. Each keeps a surface's colour, but for clay, and its relief and holes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Finish {
+    /// Each surface's own material.
+    #[default]
+    Own,
+    /// Plastic with a satin sheen.
+    Plastic,
+    /// Paint with no highlights to speak of.
+    Matte,
+    /// Lacquer or glaze.
+    Glossy,
+    /// Metal with a satin sheen.
+    Metal,
+    /// Metal that is polished to a mirror.
+    Chrome,
+    /// Matte, and of one warm grey unless a colour is given.
+    Clay,
+    /// Solid glass.
+    Glass,
 }
 
 /// How unbounded light is brought into the display's range.

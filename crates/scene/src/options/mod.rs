@@ -1,21 +1,33 @@
 //! Everything about a picture but the scene: one table for the library, the scene file and the command.
 
 mod choices;
+mod drawing;
 mod error;
+mod points;
+mod preset;
+mod repeated;
 mod table;
 mod text;
+mod views;
 
-use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::OnceLock;
 
-pub use choices::{Antialiasing, Background, CameraChoice, Environment, NormalSpace, Style, Tonemap};
+pub use choices::{
+    Antialiasing, Background, CameraChoice, Environment, Finish, NormalSpace, SplatMode, Style, Tonemap,
+};
+pub use drawing::{Caps, HiddenLines};
 pub use error::{OptionError, nearest_name, suggestion};
+pub use points::{ColorMap, PointShape};
+pub use preset::Preset;
 pub use table::OptionValues;
 pub use text::hex_color;
+pub use views::{NodeNames, Side};
 
 /// How to picture a scene. Whatever is not set has a default, and the default camera frames the scene.
 ///
-/// Values are checked when they are used, or by [`check`](Self::check). Of `camera`, `eye`, `orbit`, `pose` and
-/// `extrinsics`, the last one set counts; so it is with `fov`, `hfov`, `frustum`, `intrinsics` and `ortho`.
+/// Values are checked when they are used, or by [`check`](Self::check). Of `camera`, `eye`, `orbit`, `sides`, `pose`
+/// and `extrinsics`, the last one set counts; so it is with `fov`, `hfov`, `frustum`, `intrinsics` and `ortho`.
 ///
 /// ```
 /// # use zscale_scene::{Antialiasing, Options};
@@ -24,17 +36,31 @@ pub use text::hex_color;
 /// assert!(options.fov(200.0).check().is_err());
 /// # Ok::<(), zscale_scene::OptionError>(())
 /// ```
-#[derive(Clone, Debug, Default)]
-pub struct Options(OptionValues);
+#[derive(Clone, Default)]
+pub struct Options(
+    OptionValues,
+    /// The same with the preset's values under them, once they have been asked for. Any change must empty it.
+    OnceLock<Box<OptionValues>>,
+);
 
-/// The values that are set. Not a method, so that they stay out of the public API.
+impl fmt::Debug for Options {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Options").field(&self.0).finish()
+    }
+}
+
+/// The values that are set, by themselves or by the preset. Not a method, so that they stay out of the public API.
 pub fn option_values(options: &Options) -> &OptionValues {
-    &options.0
+    match options.0.preset {
+        None => &options.0,
+        Some(preset) => options.1.get_or_init(|| Box::new(preset.under(options).0)),
+    }
 }
 
 /// The same options without those that pose a scene, for a scene that has been posed.
 pub fn without_pose(mut options: Options) -> Options {
     (options.0.time, options.0.animation, options.0.variant, options.0.joints) = (None, None, None, None);
+    options.1.take();
     options
 }
 
@@ -81,15 +107,16 @@ impl Options {
 
     fn take(&mut self, option: &OptionInfo, from: &OptionValues) {
         self.clear(option.role);
-        let earlier = self.0.joints.take_if(|_| option.is_repeated());
-        (option.copy)(&mut self.0, from);
-        if let (Some(earlier), Some(joints)) = (earlier, &mut self.0.joints) {
-            *joints = BTreeMap::from_iter(earlier.into_iter().chain(joints.drain(..))).into_iter().collect();
+        if option.is_repeated() && (option.is_set)(&self.0) {
+            repeated::add(option.name, &mut self.0, from);
+        } else {
+            (option.copy)(&mut self.0, from);
         }
     }
 
     /// Makes way for an option in this role.
     fn clear(&mut self, role: Role) {
+        self.1.take();
         for option in OptionInfo::all().iter().filter(|option| option.role == role && role.is_exclusive()) {
             (option.copy)(&mut self.0, &OptionValues::default());
         }
@@ -101,6 +128,7 @@ impl Options {
 enum Role {
     Sequence,
     Look,
+    PointSize,
     Window,
     Aim,
     Place,
@@ -109,7 +137,7 @@ enum Role {
 
 impl Role {
     fn is_exclusive(self) -> bool {
-        matches!(self, Self::Place | Self::Lens)
+        matches!(self, Self::PointSize | Self::Place | Self::Lens)
     }
 }
 
@@ -165,7 +193,7 @@ impl OptionInfo {
 
     /// Whether setting the option again adds to its value, in place of replacing it.
     pub fn is_repeated(&self) -> bool {
-        self.name == "joint"
+        repeated::NAMES.contains(&self.name)
     }
 
     /// Whether the option bears on where a vertex lands, in the picture or in depth.

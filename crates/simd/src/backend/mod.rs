@@ -3,10 +3,26 @@
 //! They are our own rather than `fearless_simd`'s, whose layers of forced inlining made the rasterizer take over five
 //! times as long to compile, and which has no gather, permute or rounding multiply on 32-bit lanes.
 
+#[macro_use]
+mod macros;
+
+#[cfg(any(target_arch = "aarch64", target_feature = "simd128"))]
+#[macro_use]
+mod fours;
+
+#[cfg(target_arch = "aarch64")]
+#[allow(unsafe_code)]
+pub(crate) mod neon;
+
+#[cfg(target_feature = "simd128")]
+#[allow(unsafe_code)]
+pub(crate) mod simd128;
+
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 pub(crate) mod x86;
 
+#[cfg(not(target_feature = "simd128"))]
 pub(crate) mod portable;
 
 use crate::{Row, SimdLevel, WIDTH};

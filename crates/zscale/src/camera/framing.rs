@@ -8,13 +8,12 @@ use std::borrow::Borrow;
 
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
-use zscale_geometry::{Bounds, Mesh, Projection, Topology, Transform, affine};
-use zscale_scene::Scene;
+use zscale_geometry::{Bounds, Cloud, Mesh, Projection, Topology, Transform, affine, corner_vertices};
+use zscale_scene::{OptionValues, Scene};
 
 use super::strays::{Strays, contains};
 
-/// The share of the picture's width or height that the scene takes.
-const FILL: f64 = 0.9;
+const DEFAULT_MARGIN: f64 = 0.05;
 
 /// A placement whose box is this small beside the scene's is measured by its box alone.
 const NEGLIGIBLE: f64 = 0.01;
@@ -22,18 +21,38 @@ const NEGLIGIBLE: f64 = 0.01;
 /// Left, right, bottom, top, and towards the eye.
 type PerPlane<T> = [T; 5];
 
-/// The eye for a camera whose right, up and back are `axes` to show each of `scenes`, or `None` if all are empty.
-///
-/// Each scene's strays are left out. With a `target`, the eye stays on the line through it.
-pub(super) fn eye(
+/// What framing must keep to.
+#[derive(Clone, Copy)]
+pub(super) struct Aim {
+    /// The camera's right, up and back.
+    pub axes: DMat3,
+    /// If given, the eye stays on the line through it.
+    pub target: Option<DVec3>,
+    /// The share of the picture's width or height that stays free on each side.
+    pub margin: f64,
+}
+
+/// How a camera shows everything.
+pub(super) struct Fit {
+    pub eye: DVec3,
+    /// If the projection is orthographic, the height of the world that it must show.
+    pub height: f64,
+}
+
+pub(super) fn margin(options: &OptionValues) -> f64 {
+    options.margin.unwrap_or(DEFAULT_MARGIN)
+}
+
+/// How to show each of `scenes` without its strays, or `None` if all are empty.
+pub(super) fn fit(
     scenes: impl IntoIterator<Item = (Option<Strays>, impl Borrow<Scene>)>,
-    axes: &DMat3,
+    Aim { axes, target, margin }: Aim,
     projection: &Projection,
-    target: Option<DVec3>,
-) -> Option<DVec3> {
-    let [left, right, bottom, top] = if projection.orthographic { [0.0; 4] } else { inset(projection.sides) };
+) -> Option<Fit> {
+    let fill = 1.0 - 2.0 * margin;
+    let [left, right, bottom, top] = if projection.orthographic { [0.0; 4] } else { inset(projection.sides, fill) };
     let outward = [[-1.0, 0.0, -left], [1.0, 0.0, right], [0.0, -1.0, -bottom], [0.0, 1.0, top], [0.0, 0.0, 1.0]];
-    let directions = outward.map(|normal| *axes * DVec3::from(normal));
+    let directions = outward.map(|normal| axes * DVec3::from(normal));
     let (mut origin, mut extent, mut farthest) = (target, None, [f64::NEG_INFINITY; 5]);
     for (strays, scene) in scenes {
         let Some(bounds) = strays.map(|strays| strays.rest).or_else(|| scene.borrow().bounds()) else { continue };
@@ -64,15 +83,31 @@ pub(super) fn eye(
             back,
         ),
     };
-    Some(origin + *axes * local)
+    let span = |low: f64, high: f64| if target.is_some() { 2.0 * low.max(high) } else { low + high };
+    let aspect = (projection.sides[1] - projection.sides[0]) / (projection.sides[3] - projection.sides[2]);
+    let height = span(reach[2], reach[3]).max(span(reach[0], reach[1]) / aspect);
+    // A point, or a line seen from its end, has no size to show.
+    let height = if height > 1e-9 * extent { height } else { extent };
+    Some(Fit { eye: origin + axes * local, height: height / fill })
+}
+
+/// The box around the vertices of a scene without its strays, along `axes` from the world's origin.
+pub(super) fn extents(scene: &Scene, strays: Option<Strays>, axes: &DMat3) -> Option<Bounds> {
+    let origin = DVec3::from(strays.map(|strays| strays.rest).or_else(|| scene.bounds())?.center());
+    let end = |sign: f64| {
+        let directions = [0, 1, 2, 2, 2].map(|axis| axes.col(axis) * sign);
+        let reach = reach(scene, strays, origin, directions, 0.0);
+        array::from_fn(|axis| axes.col(axis).dot(origin) + reach[axis] * sign)
+    };
+    Bounds::of([end(-1.0), end(1.0)])
 }
 
 fn diagonal(bounds: &Bounds) -> f64 {
     DVec3::from(bounds.size()).length()
 }
 
-fn inset([left, right, bottom, top]: [f64; 4]) -> [f64; 4] {
-    let [x, y] = [right - left, top - bottom].map(|span| span * (1.0 - FILL) / 2.0);
+fn inset([left, right, bottom, top]: [f64; 4], fill: f64) -> [f64; 4] {
+    let [x, y] = [right - left, top - bottom].map(|span| span * (1.0 - fill) / 2.0);
     [left + x, right - x, bottom + y, top - y]
 }
 
@@ -134,6 +169,9 @@ impl<'a> Probe<'a> {
         let (bounds, matrix) = (mesh.bounds()?, affine(world));
         let offsets = directions.map(|direction| direction.dot(matrix.translation - origin));
         let directions = directions.map(|direction| matrix.matrix3.transpose() * direction);
+        // A splat shows beyond its centre.
+        let radius = zscale_geometry::SplatRows::of(mesh).map_or(0.0, |splats| f64::from(splats.radius));
+        let offsets: PerPlane<f64> = array::from_fn(|at| offsets[at] + radius * directions[at].length());
         let (center, half) = (DVec3::from(bounds.center()), DVec3::from(bounds.size()) / 2.0);
         let limit = array::from_fn(|at| offsets[at] + directions[at].dot(center) + directions[at].abs().dot(half));
         let extent = diagonal(&bounds.transformed(world));
@@ -146,7 +184,7 @@ impl<'a> Probe<'a> {
     fn scan(&self) -> PerPlane<f64> {
         const CHUNK: usize = 1 << 12;
         const NONE: PerPlane<f64> = [f64::NEG_INFINITY; 5];
-        let (positions, indices) = (self.mesh.positions(), self.mesh.indices());
+        let (positions, indices) = (self.mesh.positions(), corner_vertices(self.mesh));
         let (min, max) = (DVec3::from(self.bounds.min), DVec3::from(self.bounds.max));
         let add = |best, position: &[f32; 3]| {
             let point = DVec3::from(position.map(f64::from));
@@ -156,8 +194,16 @@ impl<'a> Probe<'a> {
                 inside && self.fence.as_deref().is_none_or(|(world, rest)| contains(rest, world.point(point.into())));
             if inside { greater(best, self.directions.map(|direction| direction.dot(point))) } else { best }
         };
-        let best = if indices.len() < positions.len() {
-            indices.iter().map(|&index| &positions[index as usize]).fold(NONE, add)
+        let add_cluster = |best: PerPlane<f64>, (bounds, points): (Bounds, &[u32])| {
+            let outermost =
+                |way: DVec3| way.dot(DVec3::select(way.cmpgt(DVec3::ZERO), bounds.max.into(), bounds.min.into()));
+            let may_exceed = self.directions.iter().zip(best).any(|(&way, best)| outermost(way) > best);
+            if may_exceed { points.iter().map(|&point| &positions[point as usize]).fold(best, add) } else { best }
+        };
+        let best = if let Some(cloud) = Cloud::of(self.mesh) {
+            cloud.boxes().fold(NONE, add_cluster)
+        } else if indices.size_hint().0 < positions.len() {
+            indices.map(|index| &positions[index as usize]).fold(NONE, add)
         } else if positions.len() <= CHUNK {
             positions.iter().fold(NONE, add)
         } else {

@@ -5,16 +5,19 @@ mod framing;
 mod opencv;
 mod planes;
 mod resolve;
+mod sheet;
 mod stored;
 mod strays;
 
-use zscale_geometry::{Transform, affine, from_affine};
+use glam::DMat3;
+use zscale_geometry::{Bounds, Transform, affine, from_affine};
 use zscale_raster::{EMPTY_DEPTH, ZSCALE};
 use zscale_render::{Trace, View};
-use zscale_scene::{OptionValues, Options, Scene, option_values};
+use zscale_scene::{Options, Scene, option_values};
 
-use crate::{Error, RenderWarning, posing};
+use crate::{Error, RenderWarning, build_plate, posing};
 pub(crate) use distortion::Distortion;
+pub(crate) use sheet::{Cell, cells};
 pub(crate) use stored::node as stored_node;
 pub(crate) use strays::middle;
 
@@ -57,6 +60,18 @@ pub enum CameraError {
         /// Why not, in words.
         cause: &'static str,
     },
+    /// Something that describes a single view was asked of a sheet.
+    #[error("`from` cannot have several sides {cause}")]
+    #[non_exhaustive]
+    Sheet {
+        /// With what, in words.
+        cause: &'static str,
+    },
+}
+
+/// The box around a scene's vertices, but for stray points. [`Scene::bounds`] is wider where a mesh is turned.
+pub(crate) fn tight_bounds(scene: &Scene) -> Option<Bounds> {
+    framing::extents(scene, strays::find(scene), &DMat3::IDENTITY)
 }
 
 /// The camera that options give for a scene, with everything automatic worked out.
@@ -81,7 +96,8 @@ pub struct Camera {
 impl Camera {
     /// The camera that a render of this scene with these options uses.
     ///
-    /// With nothing in the scene to frame or fit, the eye is at the origin, near is 0.1 and far is 1000.
+    /// With nothing in the scene to frame or fit, the eye is at the origin, near is 0.1 and far is 1000. For a sheet,
+    /// it is the camera of the first side.
     pub fn new(scene: &Scene, options: &Options) -> Result<Self, Error> {
         Self::of_posed(&*posing::posed(scene, options)?, options)
     }
@@ -90,8 +106,11 @@ impl Camera {
     pub(crate) fn of_posed(scene: &Scene, options: &Options) -> Result<Self, Error> {
         let values = option_values(options);
         let size = values.size.unwrap_or(DEFAULT_SIZE);
+        if let Some(sides) = values.sheet() {
+            return Ok(cells(scene, options, sides, size)?[0].on_sheet(size));
+        }
         let lens = Distortion::new(values.distortion);
-        let (view, strays) = resolve::view(scene, values, size, lens)?;
+        let (view, strays) = resolve::view(&build_plate::for_framing(scene, values), values, size, lens)?;
         Ok(Self { view, lens, size, strays })
     }
 
@@ -100,18 +119,21 @@ impl Camera {
         (self.strays > 0).then_some(RenderWarning::StrayPoints { count: self.strays })
     }
 
-    /// One pose for all of `scenes`, the first of which this camera was made for. `None` if the options fit nothing.
-    pub(crate) fn held_still(&self, options: &OptionValues, scenes: impl Iterator<Item = Scene>) -> Option<Transform> {
-        if options.camera.is_some() || options.pose.is_some() || options.extrinsics.is_some() {
-            return None;
+    /// The options with one camera for all of `scenes`, the first of which this camera was made for.
+    pub(crate) fn held_still(&self, options: &Options, scenes: impl Iterator<Item = Scene>) -> Options {
+        let (values, mut pose, mut held) = (option_values(options), affine(&self.view.pose), options.clone());
+        let is_posed = values.camera.is_some() || values.pose.is_some() || values.extrinsics.is_some();
+        let is_framed = !is_posed && values.eye.is_none();
+        let fixed = resolve::fixed_aim(&self.view.pose, values);
+        let aim = if is_framed { framing::Aim { target: values.target.map(Into::into), ..fixed } } else { fixed };
+        let scenes = scenes.map(|scene| (strays::find(&scene).filter(|_| self.strays > 0), scene));
+        if (is_framed || values.fits_ortho())
+            && let Some(fit) = framing::fit(scenes, aim, &self.view.projection)
+        {
+            pose.translation = if is_framed { fit.eye } else { pose.translation };
+            held = if values.fits_ortho() { held.ortho(fit.height) } else { held };
         }
-        let mut pose = affine(&self.view.pose);
-        if options.eye.is_none() {
-            let scenes = scenes.map(|scene| (strays::find(&scene).filter(|_| self.strays > 0), scene));
-            let eye = framing::eye(scenes, &pose.matrix3, &self.view.projection, options.target.map(Into::into));
-            pose.translation = eye.unwrap_or(pose.translation);
-        }
-        Some(from_affine(pose))
+        if is_posed { held } else { held.pose(from_affine(pose)) }
     }
 
     /// The picture's width and height in pixels.

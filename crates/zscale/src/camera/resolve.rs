@@ -6,10 +6,11 @@ use zscale_raster::DepthFormat;
 use zscale_render::View;
 use zscale_scene::{Lens, LensKind, OptionValues, Scene};
 
+use super::framing::Aim;
 use super::strays::{self, Strays};
 use super::{CameraError, Distortion, framing, opencv, planes, stored};
 
-const DEFAULT_FOV: f64 = 35.0;
+pub(super) const DEFAULT_FOV: f64 = 35.0;
 const THREE_QUARTER_VIEW: [f64; 2] = [35.0, 25.0];
 
 /// The view, and the number of stray points that it leaves out.
@@ -47,14 +48,21 @@ pub(super) fn view(
     let given = options.pose.or_else(|| options.extrinsics.map(opencv::pose));
     let is_framed = stored.is_none() && given.is_none() && options.eye.is_none();
     let strays = is_framed.then(|| strays::find(scene)).flatten();
-    let pose = match (stored, given) {
-        (Some((_, world)), _) => stored_pose(&world, options)?,
-        (None, Some(pose)) => pose,
-        (None, None) => free_pose(scene, strays, options, &projection)?,
+    let (pose, height) = match (stored, given, options.eye) {
+        (Some((_, world)), _, _) => (stored_pose(&world, options)?, None),
+        (_, Some(pose), _) => (pose, None),
+        (_, _, Some(eye)) => (pose_at(eye.into(), scene, options)?, None),
+        _ => framed_pose(scene, strays, options, &projection),
     };
     if !affine(&pose).is_finite() {
         return Err(CameraError::Degenerate);
     }
+    if options.fits_ortho() {
+        let from_pose = || framing::fit([(None, scene)], fixed_aim(&pose, options), &projection).map(|fit| fit.height);
+        let height = height.or_else(from_pose).unwrap_or(1.0);
+        projection.sides = sides.map(|side| side * height);
+    }
+    let sides = projection.sides;
 
     [projection.near, projection.far] = match (near, far) {
         (Some(near), Some(far)) => [near, far],
@@ -76,7 +84,8 @@ fn is_orthographic(options: &OptionValues, lens: Option<&Lens>) -> bool {
 }
 
 fn sides(options: &OptionValues, lens: Option<&Lens>, aspect: f64, near: Option<f64>) -> Result<[f64; 4], CameraError> {
-    let kind = options.fov.map(LensKind::Fov).or(options.ortho.map(LensKind::Ortho)).or(lens.map(|lens| lens.kind));
+    let ortho = if options.fits_ortho() { Some(1.0) } else { options.ortho };
+    let kind = options.fov.map(LensKind::Fov).or(ortho.map(LensKind::Ortho)).or(lens.map(|lens| lens.kind));
     let projection = match (options.frustum, options.hfov, kind.unwrap_or(LensKind::Fov(DEFAULT_FOV))) {
         (Some(sides), _, _) => Projection::frustum(sides, near.filter(|&near| near > 0.0).unwrap_or(1.0), 0.0),
         (_, Some(degrees), _) => Projection::horizontal_fov(degrees, aspect, 0.0, 0.0),
@@ -109,26 +118,44 @@ fn stored_pose(world: &Transform, options: &OptionValues) -> Result<Transform, C
     }
 }
 
-fn free_pose(
+fn pose_at(eye: DVec3, scene: &Scene, options: &OptionValues) -> Result<Transform, CameraError> {
+    let middle = || scene.bounds().map_or(DVec3::ZERO, |bounds| bounds.center().into());
+    match options.target {
+        Some(target) => aimed(eye, target.into(), up(options)),
+        None => Ok(facing(eye, middle() - eye, up(options))),
+    }
+}
+
+/// The pose that shows the scene, and the height that an orthographic view from it needs.
+fn framed_pose(
     scene: &Scene,
     strays: Option<Strays>,
     options: &OptionValues,
     projection: &Projection,
-) -> Result<Transform, CameraError> {
-    let up = options.up.unwrap_or([0.0, 1.0, 0.0]);
+) -> (Transform, Option<f64>) {
     let target = options.target.map(DVec3::from);
-    if let Some(eye) = options.eye.map(DVec3::from) {
-        let middle = || scene.bounds().map_or(DVec3::ZERO, |bounds| bounds.center().into());
-        return target.map_or_else(|| Ok(facing(eye, middle() - eye, up)), |target| aimed(eye, target, up));
+    let orbit = options.orbit.or_else(|| Some(options.sides.as_ref()?.first()?.orbit()));
+    let axes = orbit_axes(orbit.unwrap_or(THREE_QUARTER_VIEW), options);
+    match framing::fit([(strays, scene)], Aim { axes, target, margin: framing::margin(options) }, projection) {
+        Some(fit) => (along(fit.eye, &axes), Some(fit.height)),
+        None if orbit.is_some() => (along(target.unwrap_or_default() + axes.z_axis, &axes), None),
+        None => (facing(DVec3::ZERO, target.unwrap_or_default(), up(options)), None),
     }
+}
 
-    let axes = orbit_axes(options.orbit.unwrap_or(THREE_QUARTER_VIEW), up.into());
-    let eye = match framing::eye([(strays, scene)], &axes, projection, target) {
-        Some(eye) => eye,
-        None if options.orbit.is_some() => target.unwrap_or_default() + axes.z_axis,
-        None => return Ok(facing(DVec3::ZERO, target.unwrap_or_default(), up)),
-    };
-    Ok(facing(eye, -axes.z_axis, axes.y_axis.into()))
+/// For fitting an orthographic view about the axis of a camera that stays where it is.
+pub(super) fn fixed_aim(pose: &Transform, options: &OptionValues) -> Aim {
+    let pose = affine(pose);
+    Aim { axes: pose.matrix3, target: Some(pose.translation), margin: framing::margin(options) }
+}
+
+fn up(options: &OptionValues) -> [f64; 3] {
+    options.up.unwrap_or([0.0, 1.0, 0.0])
+}
+
+/// The pose of a camera whose right, up and back are `axes`.
+pub(super) fn along(eye: DVec3, axes: &DMat3) -> Transform {
+    facing(eye, -axes.z_axis, axes.y_axis.into())
 }
 
 fn aimed(eye: DVec3, target: DVec3, up: [f64; 3]) -> Result<Transform, CameraError> {
@@ -141,8 +168,8 @@ fn facing(eye: DVec3, direction: DVec3, up: [f64; 3]) -> Transform {
 }
 
 /// The camera's right, up and back. Azimuth 0 is on the side of +Z, or of -Y where Z is up.
-fn orbit_axes([azimuth, elevation]: [f64; 2], up: DVec3) -> DMat3 {
-    let up = up.normalize_or(DVec3::Y);
+pub(super) fn orbit_axes([azimuth, elevation]: [f64; 2], options: &OptionValues) -> DMat3 {
+    let up = DVec3::from(up(options)).normalize_or(DVec3::Y);
     let right = Some(up.cross(DVec3::Z)).filter(|right| right.length() > 1e-9).map_or(DVec3::X, DVec3::normalize);
     let level = DMat3::from_cols(right, up, right.cross(up));
     level * rotation::about_y(azimuth.to_radians()) * rotation::about_x(-elevation.to_radians())

@@ -4,11 +4,8 @@
 
 use glam::DVec3;
 use rayon::prelude::*;
-use zscale_geometry::{Bounds, Mesh, Topology, Transform};
+use zscale_geometry::{Bounds, LEAST_CLOUD, Mesh, Topology, Transform, sample_places};
 use zscale_scene::{Scene, placements};
-
-/// Fewer points than this are markers, each of which is meant.
-const LEAST_POINTS: u64 = 200;
 
 const SAMPLES: u64 = 512;
 
@@ -44,7 +41,7 @@ pub(super) fn find(scene: &Scene) -> Option<Strays> {
     }
     let clouds: Vec<Cloud<'_>> = placements(scene).filter(|(mesh, _)| is_cloud(mesh)).collect();
     let total: u64 = clouds.iter().map(|(mesh, _)| mesh.positions().len() as u64).sum();
-    if total < LEAST_POINTS {
+    if total < LEAST_CLOUD as u64 {
         return None;
     }
     // Surfaces and lines are never strays, and nor are the points near them.
@@ -78,11 +75,8 @@ pub(super) fn contains(bounds: &Bounds, point: [f64; 3]) -> bool {
 
 /// The box of a sample of the clouds' `total` points, without its tails.
 fn bulk(clouds: &[Cloud<'_>], total: u64) -> Option<Bounds> {
-    let count = SAMPLES.min(total);
-    // One from each equal stretch, at a scrambled place in it, since even steps could follow one column of a scan.
-    let scrambled = |step: u64| step.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 24;
-    let mut places = (0..count).map(|step| step * total / count + scrambled(step) % (total / count)).peekable();
-    let (mut sample, mut start) = (Vec::with_capacity(count as usize), 0);
+    let mut places = sample_places(total, SAMPLES).peekable();
+    let (mut sample, mut start) = (Vec::new(), 0);
     for (mesh, world) in clouds {
         let end = start + mesh.positions().len() as u64;
         while let Some(place) = places.next_if(|&place| place < end) {
@@ -98,21 +92,42 @@ fn bulk(clouds: &[Cloud<'_>], total: u64) -> Option<Bounds> {
     Some(Bounds { min: corner(tail), max: corner(last - tail) })
 }
 
+/// The number of finite points outside a fence, and the box of those inside.
+type Tally = (u64, Option<Bounds>);
+
+fn joined(first: Tally, second: Tally) -> Tally {
+    (first.0 + second.0, first.1.into_iter().chain(second.1).reduce(Bounds::union))
+}
+
+fn tally<'a>(positions: impl Iterator<Item = &'a [f32; 3]>, world: &Transform, fence: &Bounds) -> Tally {
+    let mut outside = 0;
+    let points = positions.map(|position| world.point(position.map(f64::from)));
+    let inside = Bounds::of(points.filter(|&point| {
+        outside += u64::from(!contains(fence, point) && DVec3::from(point).is_finite());
+        contains(fence, point)
+    }));
+    (outside, inside)
+}
+
 /// The finite points outside a fence, and the box of those inside; `None` if none is inside.
 fn split(clouds: &[Cloud<'_>], fence: &Bounds) -> Option<Strays> {
     const CHUNK: usize = 1 << 15;
-    let tally = |positions: &[[f32; 3]], world: &Transform| {
-        let mut outside = 0;
-        let points = positions.iter().map(|position| world.point(position.map(f64::from)));
-        let inside = Bounds::of(points.filter(|&point| {
-            outside += u64::from(!contains(fence, point) && DVec3::from(point).is_finite());
-            contains(fence, point)
-        }));
-        (outside, inside)
+    let of_cloud = |(mesh, world): &Cloud<'_>| {
+        let positions = mesh.positions();
+        let Some(drawn) = zscale_geometry::Cloud::of(mesh) else {
+            return positions
+                .par_chunks(CHUNK)
+                .map(|chunk| tally(chunk.iter(), world, fence))
+                .reduce(Tally::default, joined);
+        };
+        // A cloud that has been drawn has clusters. One that lies within the box so far changes nothing.
+        drawn.boxes().fold(Tally::default(), |so_far, (bounds, points)| {
+            let is_within =
+                |inside: Bounds| bounds.corners().iter().all(|&corner| contains(&inside, world.point(corner)));
+            let points = points.iter().map(|&point| &positions[point as usize]);
+            if so_far.1.is_some_and(is_within) { so_far } else { joined(so_far, tally(points, world, fence)) }
+        })
     };
-    let chunks =
-        clouds.par_iter().flat_map(|(mesh, world)| mesh.positions().par_chunks(CHUNK).map(|it| tally(it, world)));
-    let (count, rest) =
-        chunks.reduce(|| (0, None), |a, b| (a.0 + b.0, a.1.into_iter().chain(b.1).reduce(Bounds::union)));
+    let (count, rest) = clouds.par_iter().map(of_cloud).reduce(Tally::default, joined);
     Some(Strays { count, rest: rest? })
 }

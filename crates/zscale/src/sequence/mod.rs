@@ -2,6 +2,8 @@
 
 #[cfg(feature = "png")]
 mod files;
+#[cfg(feature = "png")]
+mod video;
 
 use std::borrow::Cow;
 
@@ -10,7 +12,7 @@ use zscale_geometry::Transform;
 use zscale_scene::motion::{playing_length, pose_scene};
 use zscale_scene::{Choice, NodeId, Options, Scene, option_values, without_pose};
 
-use crate::{Camera, Error, RenderWarning, Renderer, camera, posing};
+use crate::{Camera, CameraError, Error, RenderWarning, Renderer, build_plate, camera, parts, posing};
 
 const DEFAULT_FPS: f64 = 25.0;
 /// The length of a turntable of a scene in which nothing moves.
@@ -64,7 +66,10 @@ struct Turn {
 impl<'a> Sequence<'a> {
     /// Plans the frames. Framing poses each of them, on the rayon pool that this is called from.
     pub fn new(scene: &'a Scene, options: &Options) -> Result<Self, Error> {
-        let (scene, values) = (posing::posed(scene, options)?, option_values(options));
+        let (scene, values) = (posing::animated(scene, options)?, option_values(options));
+        if values.sheet().is_some() {
+            return Err(CameraError::Sheet { cause: "in a sequence" }.into());
+        }
         let period = playing_length(&scene, values.animation.as_ref())?;
         let fps = values.fps.unwrap_or(DEFAULT_FPS);
         let seconds = values.duration.unwrap_or(if period > 0.0 { period } else { STILL_SECONDS });
@@ -93,11 +98,12 @@ impl<'a> Sequence<'a> {
             axis: values.up.unwrap_or([0.0, 1.0, 0.0]),
             camera: values.camera.as_ref().and_then(|choice| camera::stored_node(&first, choice)),
         });
-        let scenes = (0..sequence.frames).map(|index| sequence.scene(index));
-        if let Some(pose) = camera.held_still(values, scenes) {
-            sequence.options = sequence.options.pose(pose);
-            sequence.warnings.extend(camera.strays());
-        }
+        let arranged = |index| parts::arranged(Cow::Owned(sequence.scene(index)), values).ok().map(Cow::into_owned);
+        let scenes = || (0..sequence.frames).filter_map(arranged);
+        let grounded = build_plate::held_still(sequence.options.clone(), scenes());
+        let framed = |scene| build_plate::for_framing(&scene, option_values(&grounded)).into_owned();
+        sequence.options = camera.held_still(&grounded, scenes().map(framed));
+        sequence.warnings.extend(camera.strays());
         if values.fixed_exposure().is_none() {
             let exposure = sequence.steady_exposure()?;
             sequence.options = sequence.options.exposure(exposure);

@@ -57,6 +57,9 @@ fn never_shows(material: &Material) -> bool {
 
 fn why_empty(probe: &mut Probe<'_>) -> Result<RenderWarning, Error> {
     let cause = view::why_empty(probe.scene, &probe.camera.view, probe.camera.size());
+    if cause == RenderWarning::NoGeometry && option_values(probe.options).section.is_some() {
+        return Ok(RenderWarning::CutAway);
+    }
     if cause != RenderWarning::NothingCovered {
         return Ok(cause);
     }

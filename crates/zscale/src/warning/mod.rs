@@ -52,6 +52,8 @@ pub enum RenderWarning {
         /// How many.
         count: u64,
     },
+    /// The section leaves nothing.
+    CutAway,
 }
 
 impl RenderWarning {
@@ -84,6 +86,7 @@ impl fmt::Display for RenderWarning {
             Self::NothingCovered => "what is in view is too small, thin or transparent to cover a pixel",
             Self::NoLight => "the environment is `none` or has no intensity, and the scene has no light that shines",
             Self::Hidden => "every node that has something to draw is hidden",
+            Self::CutAway => "the section removes everything; reverse its four signs to keep the other side",
             Self::MaskedAway => "all that is in view is masked away, since its alpha is below its material's cutoff",
             Self::Transparent => "all that is in view is fully transparent, since its alpha is 0",
             Self::LikeBackground => "what is in view is clear, or has the background's colour; try another background",

@@ -61,8 +61,10 @@ impl Survey {
             return false;
         }
         let winding = to_eye.determinant().signum();
-        mesh.indices().chunks(mesh.topology().corners()).any(|corners| {
-            let position = |corner: usize| mesh.positions()[corners[corner % corners.len()] as usize].map(f64::from);
+        let (corners, is_points) = (mesh.topology().corners(), mesh.topology() == Topology::Points);
+        (0..mesh.primitive_count()).any(|at| {
+            let vertex = |corner| if is_points { at } else { mesh.indices()[at * corners + corner % corners] as usize };
+            let position = |corner: usize| mesh.positions()[vertex(corner)].map(f64::from);
             let [a, b, c] = [0, 1, 2].map(|corner| to_eye.transform_point3(position(corner).into()));
             if !(a + b + c).is_finite() || self.excludes(&[a, b, c], view) {
                 return false;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use clap::ArgMatches;
-use serde_json::Value;
+use serde_json::{Value, json};
 use zscale::{Frame, LoadError, Renderer, SimdLevel};
 
 use super::record::Recipe;
@@ -19,6 +19,8 @@ pub struct Job {
     pub input: PathBuf,
     /// The outputs add their endings to it.
     pub stem: PathBuf,
+    /// One of several views, whose name the outputs carry.
+    pub view: Option<String>,
     pub outputs: Outputs,
 }
 
@@ -34,6 +36,10 @@ pub enum Status {
 
 impl Status {
     pub const ALL: [Self; 4] = [Self::Rendered, Self::Skipped, Self::Unsupported, Self::Failed];
+
+    pub fn after(error: &Failure) -> Self {
+        if error.downcast_ref().is_some_and(LoadError::is_unread_format) { Self::Unsupported } else { Self::Failed }
+    }
 
     pub fn word(self) -> &'static str {
         ["rendered", "skipped", "unsupported", "failed"][self as usize]
@@ -55,6 +61,19 @@ impl Outcome {
     pub fn failed(error: String) -> Self {
         Self { error: Some(error), ..Self::default() }
     }
+
+    pub fn json(&self, input: &Path, view: Option<&str>, picture: Option<&Path>) -> Value {
+        let mut report = json!({
+            "input": input.to_string_lossy(),
+            "status": self.status.word(),
+            "output": picture.map(|path| path.to_string_lossy()),
+            "camera": self.camera,
+            "warnings": self.warnings,
+            "error": self.error,
+        });
+        view.into_iter().for_each(|view| report["view"] = view.into());
+        report
+    }
 }
 
 /// How many inputs are in memory at once.
@@ -73,8 +92,8 @@ pub enum Event {
 }
 
 impl Job {
-    pub fn new(input: PathBuf, stem: PathBuf, matches: &ArgMatches) -> Result<Self, Failure> {
-        Ok(Self { input, outputs: Outputs::after(&stem, matches)?, stem })
+    pub fn new(input: PathBuf, stem: PathBuf, view: Option<String>, matches: &ArgMatches) -> Result<Self, Failure> {
+        Ok(Self { input, outputs: Outputs::after(&stem, matches)?.of_view(view.as_deref()), stem, view })
     }
 
     pub fn picture(&self) -> Option<&Path> {
@@ -127,11 +146,8 @@ impl Desk<'_> {
         match drawn.unwrap_or_else(|_| Err("it met a bug in Zscale".into())) {
             Ok(status) => outcome.status = status,
             Err(error) => {
-                let unloaded = error.downcast_ref::<LoadError>();
-                if unloaded.is_some_and(LoadError::is_unread_format) {
-                    outcome.status = Status::Unsupported;
-                }
-                outcome.starved = unloaded.is_some_and(LoadError::is_out_of_memory)
+                outcome.status = Status::after(&error);
+                outcome.starved = error.downcast_ref().is_some_and(LoadError::is_out_of_memory)
                     || error.downcast_ref().is_some_and(zscale::Error::is_out_of_memory);
                 outcome.error = Some(job.blame(error));
             }
@@ -145,21 +161,22 @@ impl Desk<'_> {
             return Ok(Status::Skipped);
         }
         let start = SystemTime::now();
-        let (loaded, drawn) = self.reader.load_for(input, |loaded| -> Result<_, Failure> {
-            let record = self.recipe.record(input, loaded, start);
-            if self.recipe.skips(input, outputs, record.as_ref()) {
-                return Ok(None);
-            }
-            outputs.spare(loaded)?;
+        let (loaded, drawn) =
+            self.reader.load_view_for(input, job.view.as_deref(), |loaded| -> Result<_, Failure> {
+                let record = self.recipe.record(input, loaded, start);
+                if self.recipe.skips(input, outputs, record.as_ref()) {
+                    return Ok(None);
+                }
+                outputs.spare(loaded)?;
 
-            // They are put back only after a success, so that a failure frees their memory.
-            let (mut renderer, mut frame) = match self.tools.take() {
-                Some(tools) => tools,
-                None => (Renderer::new().with_simd(self.simd)?, outputs.frame()),
-            };
-            renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
-            Ok(Some((record, renderer, frame)))
-        })?;
+                // They are put back only after a success, so that a failure frees their memory.
+                let (mut renderer, mut frame) = match self.tools.take() {
+                    Some(tools) => tools,
+                    None => (Renderer::new().with_simd(self.simd)?, outputs.frame()),
+                };
+                renderer.render_into(&loaded.scene, &loaded.options, &mut frame)?;
+                Ok(Some((record, renderer, frame)))
+            })?;
         let Some(drawn) = drawn.transpose() else { return Ok(Status::Skipped) };
         outcome.warnings.extend(loaded.warnings.iter().map(|warning| job.blame(warning)));
         let (record, renderer, frame) = drawn?;

@@ -13,7 +13,7 @@ use super::job::{Job, Outcome, Status};
 use super::plan::{Plan, folded};
 use super::worker::Supervisor;
 use crate::console::Console;
-use crate::{Failure, arguments, outputs, queue};
+use crate::{Failure, arguments, outputs, queue, reading};
 
 /// The most failed inputs that the summary names. Each has had its own message.
 const NAMED: usize = 10;
@@ -21,6 +21,7 @@ const NAMED: usize = 10;
 /// One input of the run's report.
 struct Entry<'a> {
     input: &'a Path,
+    view: Option<&'a str>,
     picture: Option<&'a Path>,
     outcome: Outcome,
     fails_the_run: bool,
@@ -38,32 +39,37 @@ pub fn run(matches: &ArgMatches, inputs: &[&Path], simd: SimdLevel, console: &mu
     let bar = queue::progress((plan.refused.len() + jobs.len()) as u64, "inputs");
     let shared = Mutex::new((&mut *console, Vec::new()));
     let named = BTreeSet::from_iter(inputs.iter().copied());
-    let enter = |input, picture: Option<_>, outcome: Outcome| {
+    let enter = |input, view, picture: Option<_>, outcome: Outcome| {
         // A folder may hold anything, but a file that is named was asked for.
         let is_missed = outcome.status == Status::Unsupported && (strict || named.contains(input));
         let fails_the_run = outcome.status == Status::Failed || is_missed;
-        let entry = Entry { input, picture: picture.filter(|_| outcome.error.is_none()), outcome, fails_the_run };
+        let entry = Entry { input, view, picture: picture.filter(|_| outcome.error.is_none()), outcome, fails_the_run };
         let (console, entries) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
         bar.suspend(|| entry.tell(console, as_json));
         bar.inc(1);
         entries.push(entry);
     };
     for (input, cause) in &plan.refused {
-        enter(input.as_path(), None, Outcome::failed(format!("{}: {cause}", input.display())));
+        enter(input.as_path(), None, None, Outcome::failed(format!("{}: {cause}", input.display())));
     }
-    let supervised = Supervisor { matches, simd, tell: &|job, outcome| enter(&job.input, job.picture(), outcome) };
+    let supervised = Supervisor {
+        matches,
+        simd,
+        tell: &|job, outcome| enter(&job.input, job.view.as_deref(), job.picture(), outcome),
+    };
     let finished = supervised.run(&jobs);
     bar.finish_and_clear();
     finished?;
     let (_, mut entries) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
-    entries.sort_by_key(|entry| entry.input);
+    entries.sort_by_key(|entry| (entry.input, entry.view));
     summarize(&entries, start, as_json, console)
 }
 
 fn jobs(matches: &ArgMatches, plan: &Plan, folder: &Path) -> Result<Vec<Job>, Failure> {
     let (mut jobs, mut taken) = (Vec::new(), BTreeSet::new());
-    for model in &plan.models {
-        let job = Job::new(model.input.clone(), folder.join(&model.stem), matches)?;
+    let views = reading::separate_views(matches);
+    for (model, view) in plan.models.iter().flat_map(|model| views.iter().map(move |view| (model, view))) {
+        let job = Job::new(model.input.clone(), folder.join(&model.stem), view.map(str::to_owned), matches)?;
         // Stems differ, but `a` with `--depth d.png` and an input named `a.d` would still meet.
         if let Some(path) = job.outputs.paths().find(|path| !taken.insert(folded(path))) {
             return Err(format!("cannot write {path:?}: two outputs have this name").into());
@@ -88,14 +94,7 @@ impl Entry<'_> {
     }
 
     fn json(&self) -> Value {
-        json!({
-            "input": self.input.to_string_lossy(),
-            "status": self.outcome.status.word(),
-            "output": self.picture.map(|path| path.to_string_lossy()),
-            "camera": self.outcome.camera,
-            "warnings": self.outcome.warnings,
-            "error": self.outcome.error,
-        })
+        self.outcome.json(self.input, self.view, self.picture)
     }
 }
 

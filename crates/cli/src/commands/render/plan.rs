@@ -53,11 +53,16 @@ impl Plan {
         let (listing, above, before) = (zscale_files::walk(folder), real(folder), self.models.len());
         let model = |stem: PathBuf| Model { input: folder.join(&stem), stem, above: above.clone() };
         // What has no reader is tried all the same, so that it is reported.
-        let is_3d = |file: &PathBuf| is_model(file) || zscale_formats::names_unread_format(file);
+        let is_3d = |file: &PathBuf| {
+            is_model(file)
+                || is_sog(&folder.join(file))
+                || zscale_formats::names_unread_format(file)
+                || zscale_formats::is_table_of_points(&folder.join(file))
+        };
         self.models.extend(listing.files.into_iter().filter(is_3d).map(model));
         if self.models.len() == before && listing.unlisted.is_empty() {
             let cause = "the folder holds no file that ends in .gltf, .glb, .obj, .stl, .ply, .3mf, .dae, .off or \
-                         .scene.toml, and no archive";
+                         .scene.toml, no point cloud, and no archive";
             self.refused.push((folder.to_owned(), cause.to_owned()));
         }
         let unlisted = listing.unlisted.into_iter();
@@ -103,6 +108,11 @@ pub fn folded(path: &Path) -> String {
 fn real(folder: &Path) -> PathBuf {
     let named = || folder.components().filter(|part| matches!(part, Component::Normal(_))).collect();
     Path::new(".").join(folder).canonicalize().unwrap_or_else(|_| named())
+}
+
+/// Of the files named `meta.json`, most are not those of splats.
+fn is_sog(file: &Path) -> bool {
+    file.ends_with("meta.json") && file.with_file_name("means_l.webp").exists()
 }
 
 /// Of the TOML files in a folder, most are not scenes.

@@ -20,8 +20,8 @@ use super::job::{self, Event, Job, Outcome, Pace, Status};
 use crate::console::Console;
 use crate::{ERROR, Failure, process};
 
-/// Whether the pace is [`Pace::Alone`], and each job's input and stem, which need not be Unicode.
-type Orders = (bool, Vec<(OsString, OsString)>);
+/// Whether the pace is [`Pace::Alone`], and each job's input, stem and view. Paths need not be Unicode.
+type Orders = (bool, Vec<(OsString, OsString, Option<String>)>);
 
 /// Has the jobs of a run done.
 pub struct Supervisor<'run, 'a> {
@@ -85,7 +85,7 @@ impl<'a> Supervisor<'_, 'a> {
 
 /// Returns how the worker ended, or `None` if this system could not start one.
 fn in_worker(jobs: &[&Job], pace: Pace, note: &dyn Fn(Event)) -> Result<Option<ExitStatus>, Failure> {
-    let names = jobs.iter().map(|job| (job.input.clone().into(), job.stem.clone().into()));
+    let names = jobs.iter().map(|job| (job.input.clone().into(), job.stem.clone().into(), job.view.clone()));
     let orders = serde_json::to_string::<Orders>(&(pace == Pace::Alone, names.collect()))?;
     let Some(printed) = process::start_worker(|worker| writeln!(worker, "{orders}")) else { return Ok(None) };
 
@@ -126,7 +126,7 @@ pub fn serve(matches: &ArgMatches, simd: SimdLevel, console: &mut Console<'_>) -
     let console = Mutex::new(console);
     let print = |line: Value| _ = console.lock().unwrap_or_else(PoisonError::into_inner).json(&line);
     print(json!({ "ready": true }));
-    let jobs = names.into_iter().map(|(input, stem)| Job::new(input.into(), stem.into(), matches));
+    let jobs = names.into_iter().map(|(input, stem, view)| Job::new(input.into(), stem.into(), view, matches));
     let jobs: Vec<_> = jobs.collect::<Result<_, _>>()?;
     let pace = if alone { Pace::Alone } else { Pace::Together };
     if let Err(error) = job::run_all(&Vec::from_iter(&jobs), pace, matches, simd, &|event| print(encode(event))) {

@@ -1,6 +1,7 @@
 //! COLLADA: a document to fill in, and its structure.
 
 mod geometry;
+mod long_lists;
 mod materials;
 mod motion;
 

@@ -13,22 +13,6 @@ use super::Backend;
 use super::portable::Scalar;
 use crate::{Row, SimdLevel, WIDTH, each};
 
-/// Defines trait functions whose bodies are compiled for a level.
-macro_rules! functions {
-    ($features:literal; $($name:ident($($argument:ident: $kind:ty),*) -> $output:ty = $body:expr;)*) => {$(
-        #[inline(always)]
-        fn $name($($argument: $kind),*) -> $output {
-            #[inline]
-            #[target_feature(enable = $features)]
-            fn inner($($argument: $kind),*) -> $output {
-                $body
-            }
-            // SAFETY: a level's type reaches running code only after its features were detected.
-            unsafe { inner($($argument),*) }
-        }
-    )*};
-}
-
 /// Defines trait functions that are too long for the compiler to inline of its own accord.
 macro_rules! long_functions {
     ($($name:ident($($argument:ident: $kind:ty),*) -> $output:ty = $body:expr;)*) => {$(
@@ -38,16 +22,6 @@ macro_rules! long_functions {
             unsafe { $body }
         }
     )*};
-}
-
-/// Defines trait functions that do the same to each of a level's registers.
-macro_rules! registerwise {
-    ($features:literal, $count:tt; $($name:ident($($register:ident),* $(; $other:ident)?) = $body:expr;)*) => {
-        functions! { $features; $($name($($register: V),* $(, $other: u32)?) -> V = each!(at in $count => {
-            $(let $register = $register[at];)*
-            $body
-        });)* }
-    };
 }
 
 /// The part of a level that differs from the others only in its instructions' names.
