@@ -19,7 +19,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// What the file says; otherwise Z is up in 3MF and URDF files, and Y in all others.
+// What the file says; otherwise Z is up in 3MF, URDF and LAS files, -Y in most splat files, and Y in all others.
 #define ZSCALE_UP_AUTO 0
 
 // Y is up in the file, as in glTF.

@@ -12,7 +12,7 @@ use crate::scene::zscale_scene;
 use crate::status::{Failure, Result, guard, zscale_status};
 use crate::threads::Threads;
 
-/// What the file says; otherwise Z is up in 3MF and URDF files, and Y in all others.
+/// What the file says; otherwise Z is up in 3MF, URDF and LAS files, -Y in most splat files, and Y in all others.
 pub const ZSCALE_UP_AUTO: u32 = 0;
 /// Y is up in the file, as in glTF.
 pub const ZSCALE_UP_Y: u32 = 1;

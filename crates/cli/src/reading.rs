@@ -20,7 +20,8 @@ pub fn flags() -> [Arg; 11] {
         "z" => UpAxis::Z,
         _ => UpAxis::Auto,
     });
-    let up = "The axis that is up in the model. Default: what the file says, z for 3MF and URDF, else y; auto adds z for STL.";
+    let up = "The axis that is up in the model. Default: what the file says, z for 3MF, URDF and LAS, -y for \
+              most splats, else y; auto adds z for STL.";
     let angle = |text: &str| {
         text.parse().ok().filter(|angle: &f64| (0.0..=180.0).contains(angle)).ok_or("expected 0 to 180 degrees")
     };

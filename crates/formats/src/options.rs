@@ -154,7 +154,8 @@ impl LoadOptions {
         Self { crease_angle: Some(degrees), ..self }
     }
 
-    /// Says which axis is up in the file. The default is what the file says, or else Z for 3MF, URDF and LAS and Y for the rest.
+    /// Says which axis is up in the file. The default is what the file says, or else Z for 3MF, URDF and LAS,
+    /// -Y for most splats, and Y for the rest.
     #[must_use]
     pub fn up_axis(self, axis: UpAxis) -> Self {
         Self { up_axis: Some(axis), ..self }

@@ -97,6 +97,7 @@ impl Splats {
     }
 
     /// The bytes that one splat of a degree takes in a mesh.
+    #[doc(hidden)]
     pub fn bytes_each(degree: u8) -> u64 {
         16 + 4 * stride(degree.min(3)) as u64
     }

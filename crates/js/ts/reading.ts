@@ -27,7 +27,7 @@ export interface LoadOptions {
   baseFolder?: string | undefined;
   /** Read nothing outside this folder, not even through a symbolic link. */
   root?: string | undefined;
-  /** The axis that is up in the model. Default: what the file says, z for 3MF and URDF, else y; auto adds z for STL. */
+  /** The axis that is up in the model. Default: what the file or its format says, else y; auto adds z for STL. */
   upAxis?: "y" | "z" | "auto" | undefined;
   /** Shade meshes without normals smoothly, except at edges sharper than this many degrees. Default: flat. */
   creaseAngle?: number | undefined;

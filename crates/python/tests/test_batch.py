@@ -75,6 +75,14 @@ def test_failures_and_warnings_are_reported_and_stop_nothing(models, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_job_writes_each_label_as_a_render_gives_it(models, tmp_path):
+    names = ["classes", "albedo", "uvs", "triangles", "barycentrics", "object_coords"]
+    render_jobs([Job(models[0], tmp_path / "a.png", **{name: tmp_path / f"{name}.npy" for name in names}, **SMALL)])
+    frame = zscale.render(models[0], **dict.fromkeys(names, True), **SMALL)
+    for name in names:
+        np.testing.assert_array_equal(np.load(tmp_path / f"{name}.npy"), getattr(frame, name))
+
+
 def test_two_jobs_cannot_share_a_file(models, tmp_path):
     (tmp_path / "link").symlink_to(tmp_path)
     first = Job(models[0], tmp_path / "a.png", depth=tmp_path / "a.npy")

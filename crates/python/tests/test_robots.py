@@ -46,7 +46,7 @@ def test_robots_agree_with_yourdfpy(name):
 
 def test_joints_by_name_by_array_and_as_an_option():
     scene = zscale.load(ARM)
-    assert scene.joints[1] == ("grip", scene.find("left"), True, (0.25, 0.5))
+    assert scene.joints[1] == zscale.Joint(name="grip", node=scene.find("left"), slides=True, limits=(0.25, 0.5))
     expected = scene.render(joint={"swing": 1, "grip": 0.5}, **SMALL)
     assert (expected.depth != scene.render(**SMALL).depth).any()
     scene.set_joints({"swing": 1, "grip": np.float32(0.5)})

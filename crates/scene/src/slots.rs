@@ -81,11 +81,13 @@ macro_rules! handle {
             }
 
             /// The whole handle as a number, for other languages to keep. The index is the low half.
+            #[doc(hidden)]
             pub fn to_bits(self) -> u64 {
                 u64::from(self.0.stamp) << 32 | u64::from(self.0.index)
             }
 
             /// The reverse of [`to_bits`](Self::to_bits).
+            #[doc(hidden)]
             pub fn from_bits(bits: u64) -> Self {
                 Self(Key { index: bits as u32, stamp: (bits >> 32) as u32 })
             }

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use zscale_render::View;
-use zscale_scene::{Options, Scene, option_values};
+use zscale_render::{Labels, View};
+use zscale_scene::{OptionValues, Options, Scene, option_values};
 
 use crate::{Buffer, Camera, Error, Frame, Label, posing};
 
@@ -59,6 +59,16 @@ labels! {
     /// [`flow_time`](Options::flow_time), [`flow_pose`](Options::flow_pose) and [`with_flow_to`](Self::with_flow_to) give
     /// that state. The flow is zero where nothing was drawn, and NaN for a point that is then gone or behind the camera.
     Flow: flow, with_flow, [f32; 2];
+}
+
+/// Gives the labels what the options say of them.
+pub(crate) fn apply_options(labels: &mut Labels<'_>, values: &OptionValues) -> Result<(), Error> {
+    if values.section.is_some() && labels.planes[Label::Barycentrics as usize].is_some() {
+        return Err(Error::CutBarycentrics);
+    }
+    labels.normal_space = values.normal_space.unwrap_or_default();
+    labels.mapped_normals = values.mapped_normals.unwrap_or(false);
+    Ok(())
 }
 
 /// The scene and the view that flow leads to. `scene` and `camera` are the frame's own, and `given` is not yet posed.

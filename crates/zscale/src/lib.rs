@@ -53,6 +53,7 @@
 //! | --- | --- |
 //! | `gltf`, `obj`, `stl`, `ply`, `threemf`, `collada`, `off`, `usd`, `urdf` | A model format |
 //! | `fbx` | FBX, which takes a C compiler to build |
+//! | `xyz`, `pcd`, `las`, `laz` | A format of point clouds |
 //! | `splats` | Gaussian splats in `.splat`, SPZ and SOG files; `ply` and `gltf` read their own |
 //! | `archive` | Models in ZIP, tar and gzip archives |
 //! | `scene-file` | TOML scene files |
@@ -65,8 +66,8 @@
 //! | `draco`, `meshopt` | Compressed glTF geometry |
 //! | `golden` | The `golden` module: golden-image assertions for tests |
 //!
-//! Zscale turns on glam's `scalar-math` and `libm` features, which its results depend on. Cargo applies them to your
-//! own use of the same glam version too.
+//! Zscale turns on glam's `scalar-math` feature, which its results depend on. Cargo applies it to your own use of the
+//! same glam version too.
 
 mod background;
 mod batch;

@@ -264,16 +264,12 @@ impl Job<'_> {
             settings.shadowing.ground_look.plate = crate::build_plate::under(scene, option_values(options));
         }
         let (start, values) = (Instant::now(), option_values(options));
-        if values.section.is_some() && output.labels.planes[Label::Barycentrics as usize].is_some() {
-            return Err(Error::CutBarycentrics);
-        }
         if output.labels.planes[Label::Flow as usize].is_some() {
             *later = Some(labels::later_state([given, scene], flow_to, options, &camera)?);
         }
         output.labels.flow_to = later.as_ref().map(|(scene, view)| (&**scene, *view));
         output.labels.runs = runs.as_mut();
-        output.labels.normal_space = values.normal_space.unwrap_or_default();
-        output.labels.mapped_normals = values.mapped_normals.unwrap_or(false);
+        labels::apply_options(&mut output.labels, values)?;
         let mut probe = Probe { renderer, monitor, scene, options, camera: &camera, lighting };
         let exposure = exposure::settle(&mut probe, colored)?;
         settings.exposure = exposure;

@@ -12,7 +12,8 @@ use crate::outputs::{self, Outputs};
 use crate::{Failure, queue, reading};
 
 /// The sphere takes the place of these options.
-const PLACEMENT: [&str; 8] = ["camera", "eye", "target", "up", "orbit", "pose", "extrinsics", "ortho"];
+const PLACEMENT: [&str; 10] =
+    ["camera", "eye", "target", "up", "orbit", "from", "margin", "pose", "extrinsics", "ortho"];
 
 pub fn describe() -> Command {
     let radius = |text: &str| {

@@ -30,15 +30,14 @@ if TYPE_CHECKING:
         pass
 
 
-_ARRAYS = ("depth", "raw_depth", "normals", "ids")
-
 
 class Job:
     """One view of one model, and the files to write for `render_jobs`. A wrong value is raised at once.
 
     model: The path of a model or scene file.
     output: The picture: .png, .jpg, .webp, or .exr for linear light.
-    depth, raw_depth, normals, ids: .npy files for those arrays of the frame.
+    depth, raw_depth, normals, ids, classes, albedo, uvs, triangles, barycentrics, object_coords, flow: .npy files for
+        those arrays of the frame.
     camera_json: A .json file for the camera's size, intrinsics, extrinsics, pose, near and far.
     transforms_json: A .json file that lists the picture and its camera for NeRF, with all other jobs that name it.
 
@@ -54,15 +53,34 @@ class Job:
         raw_depth: Path | None = None,
         normals: Path | None = None,
         ids: Path | None = None,
+        classes: Path | None = None,
+        albedo: Path | None = None,
+        uvs: Path | None = None,
+        triangles: Path | None = None,
+        barycentrics: Path | None = None,
+        object_coords: Path | None = None,
+        flow: Path | None = None,
         camera_json: Path | None = None,
         transforms_json: Path | None = None,
         **options: Unpack[_JobOptions],
     ) -> None:
-        check_names(options, {*PICTURE_KEYWORDS, *LOAD_KEYWORDS, *_ARRAYS, "camera_json", "transforms_json"})
+        arrays = {
+            "depth": depth,
+            "raw_depth": raw_depth,
+            "normals": normals,
+            "ids": ids,
+            "classes": classes,
+            "albedo": albedo,
+            "uvs": uvs,
+            "triangles": triangles,
+            "barycentrics": barycentrics,
+            "object_coords": object_coords,
+            "flow": flow,
+        }
+        check_names(options, {*PICTURE_KEYWORDS, *LOAD_KEYWORDS, *arrays, "camera_json", "transforms_json"})
         self._model = _paths.absolute(model)
         self._output = _output("output", output, *PICTURES)
-        arrays = zip(_ARRAYS, (depth, raw_depth, normals, ids), strict=True)
-        self._arrays = {name: _output(name, path, ".npy") for name, path in arrays if path is not None}
+        self._arrays = {name: _output(name, path, ".npy") for name, path in arrays.items() if path is not None}
         self._camera = None if camera_json is None else _output("camera_json", camera_json, ".json")
         self._transforms = None if transforms_json is None else _output("transforms_json", transforms_json, ".json")
 

@@ -29,7 +29,7 @@ class Camera:
     """4x4, from the world to an OpenCV camera, which looks along +Z with +Y down."""
     intrinsics: NDArray[np.float64] | None
     """OpenCV's 3x3 camera matrix, with pixels' centres at whole numbers; None if the view is orthographic."""
-    distortion: NDArray[np.float64] | None
+    distortion: NDArray[np.float64] | None = None
     """OpenCV's k1, k2, p1, p2 and k3; None if the lens does not distort."""
     near: float
     """Distance to the near plane."""

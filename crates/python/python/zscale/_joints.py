@@ -1,7 +1,7 @@
 """The joints of robots."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
@@ -11,7 +11,8 @@ from ._contents import Contents
 from ._node import Node, node_at
 
 
-class Joint(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Joint:
     """A joint of a robot that can be set. Those that mimic it move with it."""
 
     name: str
@@ -25,7 +26,7 @@ class Joint(NamedTuple):
 
 def joints(contents: Contents) -> tuple[Joint, ...]:
     return tuple(
-        Joint(name, node_at(contents, node), slides, (lower, upper))
+        Joint(name=name, node=node_at(contents, node), slides=slides, limits=(lower, upper))
         for name, node, slides, (lower, upper) in _native.joints(contents.native)
     )
 

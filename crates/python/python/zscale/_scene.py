@@ -5,7 +5,8 @@ from __future__ import annotations
 import operator
 import os
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,7 +34,8 @@ if TYPE_CHECKING:
         pass
 
 
-class Pick(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Pick:
     """The surface that `Scene.pick` found."""
 
     node: Node
@@ -109,8 +111,14 @@ class Scene:
             return None
         node, part, triangle, position, depth = found
         mesh, material = contents.native.parts(node)[part]
-        seen = node_at(contents, node), contents.mesh(mesh, material), contents.material(material)
-        return Pick(*seen, triangle, tuple(position), depth)
+        return Pick(
+            node=node_at(contents, node),
+            mesh=contents.mesh(mesh, material),
+            material=contents.material(material),
+            triangle=triangle,
+            position=tuple(position),
+            depth=depth,
+        )
 
     def add(
         self,

@@ -17,7 +17,7 @@ class LoadOptions(TypedDict, total=False):
     strict: Make a missing texture or a damaged part an error in place of a `LoadWarning`.
     root: Confine every read, the model's own included, to this folder.
     base_folder: Let a model given as bytes read the files it names, as if it lay here. Otherwise it reads none.
-    up_axis: The axis that is up in the file. Default: what it says, z for 3MF and URDF, else y. "auto": z for STL too.
+    up_axis: The axis that is up in the file. Default: what it or its format says, else y. "auto": z for STL too.
     crease_angle: Shade meshes without normals smoothly, except where faces meet at more than this many degrees.
     scene: One of the scenes in a glTF file, by name or index.
     entry: The model in an archive that holds several. Default: the likeliest, with a `LoadWarning`.

@@ -41,7 +41,7 @@ class Texture:
     transform: (2, 3): takes a mesh's (u, v, 1) to the coordinates that are read.
     """
 
-    __slots__ = ("_native",)
+    __slots__ = ("__weakref__", "_native")
 
     def __init__(
         self,
@@ -105,7 +105,7 @@ class Panorama:
         exceed 1. Integers and PIL images are sRGB. A path names a .hdr, .exr or 8-bit file.
     """
 
-    __slots__ = ("_native",)
+    __slots__ = ("__weakref__", "_native")
 
     def __init__(self, pixels: Pixels | Path) -> None:
         if isinstance(pixels, (str, os.PathLike)):

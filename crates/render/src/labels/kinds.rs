@@ -72,6 +72,7 @@ impl Label {
     }
 
     /// The bits of each value where nothing is drawn.
+    #[doc(hidden)]
     #[inline]
     pub fn empty(self) -> u32 {
         if self == Self::Triangles { u32::MAX } else { 0 }

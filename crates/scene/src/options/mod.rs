@@ -1,11 +1,14 @@
 //! Everything about a picture but the scene: one table for the library, the scene file and the command.
 
+mod checks;
 mod choices;
+mod derived;
 mod drawing;
 mod error;
 mod points;
 mod preset;
 mod repeated;
+mod rows;
 mod table;
 mod text;
 mod views;
@@ -103,6 +106,19 @@ impl Options {
     pub fn check(&self) -> Result<(), OptionError> {
         let fault = OptionInfo::all().iter().find_map(|option| Some(option.invalid((option.fault)(&self.0)?)));
         fault.map_or(Ok(()), Err)
+    }
+
+    /// What each builder method does. `set` gives one option its value.
+    fn with(mut self, name: &str, role: Role, set: impl FnOnce(&mut OptionValues)) -> Self {
+        self.clear(role);
+        if repeated::NAMES.contains(&name) {
+            let mut later = OptionValues::default();
+            set(&mut later);
+            repeated::add(name, &mut self.0, &later);
+        } else {
+            set(&mut self.0);
+        }
+        self
     }
 
     fn take(&mut self, option: &OptionInfo, from: &OptionValues) {

@@ -71,7 +71,7 @@ const DRAWING: Settings = &[
 
 impl Preset {
     /// The preset with this name, in any letter case.
-    pub fn named(name: &str) -> Option<Self> {
+    pub(super) fn named(name: &str) -> Option<Self> {
         PRESETS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, preset)| preset)
     }
 

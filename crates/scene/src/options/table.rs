@@ -1,10 +1,11 @@
 //! The options. A row here gives an option its builder method, its flag and its key in scene files.
 
-use glam::DMat3;
-use zscale_geometry::DepthBits;
-use zscale_geometry::{Transform, affine};
+use zscale_geometry::{DepthBits, Transform};
 
+use super::checks::{any, field_of_view, moderate, rigid};
+use super::derived::{AUTO_EXPOSURE, AUTO_HEIGHT};
 use super::points::{AUTO_SIZE, COLOR_MAPS, ColorMap, PointShape};
+use super::rows::options;
 use super::text::{self, list, word};
 use super::{
     Antialiasing, Background, CameraChoice, Caps, Environment, Finish, HiddenLines, NodeNames, NormalSpace, OptionInfo,
@@ -21,49 +22,6 @@ const ANTIALIASING: [(&str, Antialiasing); 4] = [
     ("ssaa2", Antialiasing::Ssaa2),
     ("ssaa4", Antialiasing::Ssaa4),
 ];
-
-macro_rules! options {
-    ($(
-        $(#[doc = $help:literal])+
-        $field:ident($argument:ty) -> $value:ty, $name:literal $form:literal, $role:ident,
-        $parse:expr, $valid:expr, $expected:literal;
-    )+) => {
-        /// The value of each option that is set.
-        #[derive(Clone, Debug, Default)]
-        pub struct OptionValues {
-            $($(#[doc = $help])+ pub $field: Option<$value>,)+
-        }
-
-        impl Options {$(
-            $(#[doc = $help])+
-            #[must_use]
-            pub fn $field(mut self, $field: $argument) -> Self {
-                self.clear(Role::$role);
-                self.0.$field = Some($field.into());
-                self
-            }
-        )+}
-
-        pub(super) static TABLE: &[OptionInfo] = &[$(OptionInfo {
-            name: $name,
-            form: $form,
-            help: concat!($($help),+),
-            expected: $expected,
-            role: Role::$role,
-            parse: |values, text| {
-                const PARSE: fn(&str) -> Option<$value> = $parse;
-                values.$field = PARSE(text);
-                values.$field.is_some()
-            },
-            fault: |values| {
-                const VALID: fn(&$value) -> bool = $valid;
-                values.$field.as_ref().filter(|value| !VALID(value)).map(|value| format!("{value:?}"))
-            },
-            is_set: |values| values.$field.is_some(),
-            copy: |to, from| to.$field.clone_from(&from.$field),
-        }),+];
-    };
-}
 
 options! {
     /// Width and height of the picture in pixels; one number makes it square. Default: 1024x1024.
@@ -218,6 +176,7 @@ options! {
     "a colour such as '#336699' or red";
 
     /// Moves every part, or the named nodes, away from the middle by a factor of their distance; may be repeated.
+    /// The name * stands for every part.
     explode(impl Into<Vec<(String, f64)>>) -> Vec<(String, f64)>, "explode" "FACTOR|NAME[=FACTOR]", Look,
     text::explosion, |parts| parts.iter().all(|(_, factor)| factor.abs() <= 1000.0),
     "a factor of at most 1000, a node's name or glob, or both, such as lid=2";
@@ -525,79 +484,4 @@ options! {
     quality(u8) -> u8, "quality" "N", Look,
     text::number, |quality| (1..=100).contains(quality),
     "a whole number from 1 to 100";
-}
-
-/// Stands for `auto` where a factor is kept. No factor is negative.
-const AUTO_EXPOSURE: f32 = f32::MIN;
-/// Likewise where a height is kept.
-const AUTO_HEIGHT: f64 = f64::MIN;
-
-impl Options {
-    /// Sets one of the [`joints`](Self::joints), and keeps the others.
-    #[must_use]
-    pub fn joint(self, name: impl Into<String>, value: f64) -> Self {
-        self.overridden_by(&Self::new().joints([(name.into(), value)]))
-    }
-
-    /// Chooses the [`exposure`](Self::exposure) for each picture, so that it is neither burnt out nor black.
-    #[must_use]
-    pub fn auto_exposure(self) -> Self {
-        self.exposure(AUTO_EXPOSURE)
-    }
-
-    /// Makes the projection [`ortho`](Self::ortho)graphic, and as wide as shows the whole scene.
-    #[must_use]
-    pub fn auto_ortho(self) -> Self {
-        self.ortho(AUTO_HEIGHT)
-    }
-}
-
-impl OptionValues {
-    /// Whether there is a ground.
-    pub fn has_ground(&self) -> bool {
-        let is_described = self.ground_height.is_some()
-            || self.ground_strength.or(self.ground_contact).or(self.ground_reflection).is_some();
-        self.ground.unwrap_or(is_described) || self.has_build_plate()
-    }
-
-    /// Whether there is a build plate.
-    pub fn has_build_plate(&self) -> bool {
-        self.build_plate.unwrap_or(self.build_plate_area.is_some())
-    }
-
-    /// Whether the height of an orthographic view is to be fitted to the scene.
-    pub fn fits_ortho(&self) -> bool {
-        self.ortho == Some(AUTO_HEIGHT)
-    }
-
-    /// The sides of a sheet, if there is more than one.
-    pub fn sheet(&self) -> Option<&[Side]> {
-        self.sides.as_deref().filter(|sides| sides.len() > 1)
-    }
-
-    /// The exposure, or `None` if it is to be chosen automatically.
-    pub fn fixed_exposure(&self) -> Option<f32> {
-        Some(self.exposure.unwrap_or(1.0)).filter(|&factor| factor != AUTO_EXPOSURE)
-    }
-}
-
-fn any<T>(_: &T) -> bool {
-    true
-}
-
-/// Finite, with room to be squared.
-fn moderate(values: &[f64]) -> bool {
-    values.iter().all(|value| value.abs() <= 1e100)
-}
-
-/// A rotation and a translation, give or take the rounding of numbers that were printed with two decimals.
-fn rigid(transform: &Transform) -> bool {
-    let (turn, offset) = (affine(transform).matrix3, affine(transform).translation);
-    (turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, 0.02)
-        && turn.determinant() > 0.0
-        && moderate(&offset.to_array())
-}
-
-fn field_of_view(&degrees: &f64) -> bool {
-    degrees > 0.0 && degrees < 180.0
 }

@@ -16,7 +16,8 @@ use crate::console::Console;
 use crate::{Failure, outputs, process};
 
 pub fn describe() -> Command {
-    let input = "Models (glTF, GLB, FBX, USD, OBJ, STL, PLY, 3MF, COLLADA, OFF, URDF), archives, scene files or folders; - for standard input";
+    let input = "Models (glTF, GLB, FBX, USD, OBJ, STL, PLY, 3MF, COLLADA, OFF, URDF), point clouds, Gaussian splats, \
+                 archives, scene files or folders; - for standard input";
     let output = "The picture: .png, .jpg, .webp, .exr for linear light, or - for standard output. For many inputs, a \
                   folder. Default: the input's name with .png added, in this folder.";
     let skip = "Skip an input whose outputs were made with these options from its files as they are now";
