@@ -1,25 +1,21 @@
-//! Whether a point of a line is in sight.
-//!
-//! A line lies on its surface, so a plain comparison of depths would break it up, and a bias large enough for steep
-//! surfaces would show lines through thin walls. But of the four samples around a point on a flat or convex surface, one
-//! is always at least as far as the point. In a valley all four are nearer; there the point lies on the plane of one side.
+//! The depths that hide lines, and what they hold around a point.
 
 use std::ops::RangeInclusive;
 
 use zscale_raster::{EMPTY_DEPTH, Grid, Rect, ZSCALE};
+use zscale_simd::each;
 
 use crate::View;
 use crate::camera::Camera;
 
-/// How far behind a surface a line still shows, in the widths of a pixel of the picture.
-const SLACK: f32 = 0.5;
-/// A point that is further behind all four samples lies in no valley that is wide enough to see.
-const DEEPEST_VALLEY: f32 = 24.0;
 /// An edge of a surface with holes is drawn where that surface is at most this far behind it.
 const SUPPORT: f32 = 2.0;
 
 /// A column and a row among the depths, from their corner; and the number of depth steps in front of the far plane.
 pub(super) type Point = [f32; 3];
+
+/// The four rows of four samples around a point.
+pub(super) type Patch = [[u32; 4]; 4];
 
 pub(super) struct Depths<'a> {
     pub all: &'a [u32],
@@ -34,7 +30,7 @@ pub(super) struct Depths<'a> {
     /// The number of samples across a pixel of the picture.
     pub fineness: f32,
     /// The steps that a pixel's width spans in depth: this times the rise, plus this.
-    pixel: [f32; 2],
+    pub pixel: [f32; 2],
     columns: RangeInclusive<i32>,
     rows: RangeInclusive<i32>,
 }
@@ -106,23 +102,25 @@ impl<'a> Depths<'a> {
     }
 
     #[inline(always)]
-    pub fn shows(&self, point: Point) -> bool {
-        let [a, b, c, d] = self.around(self.all, point);
-        let (behind, pixel) = (rise(a.max(b).max(c.max(d))) - point[2], self.pixel(point[2]));
-        behind <= SLACK * pixel || behind <= DEEPEST_VALLEY * pixel && self.lies_in_valley(point, SLACK * pixel)
+    pub fn read_patch(&self, point: Point, patch: &mut Patch) {
+        let [x, y] = Self::cell(point);
+        let (first, last) = ([x - 1, y - 1], [x + 2, y + 2]);
+        let is_inside = |[x, y]: [i32; 2]| self.columns.contains(&x) && self.rows.contains(&y);
+        let is_drawn = |x: i32, y: i32| self.is_drawn[self.grid.tile_at([x as u16, y as u16])];
+        let is_row_drawn = |y: i32| is_drawn(first[0], y) && is_drawn(last[0], y);
+        if is_inside(first) && is_inside(last) && is_row_drawn(first[1]) && is_row_drawn(last[1]) {
+            let corner = first[1] as usize * self.stride + first[0] as usize;
+            each!(row in 4 => patch[row].copy_from_slice(&self.all[corner + row * self.stride..][..4]));
+        } else {
+            self.read_patch_at_border(first, patch);
+        }
     }
 
-    /// Whether the surface in any quadrant around a point, if it were carried on, would pass through the point.
     #[inline(never)]
-    fn lies_in_valley(&self, point: Point, slack: f32) -> bool {
-        let [left, top] = Self::cell(point);
-        [[0, 0], [1, 0], [0, 1], [1, 1]].into_iter().any(|[right, down]| {
-            let (x, y) = (left + right, top + down);
-            let [own, beside, below] =
-                [[0, 0], [2 * right - 1, 0], [0, 2 * down - 1]].map(|[dx, dy]| rise(self.at(self.all, x + dx, y + dy)));
-            let [across, along] = [point[0] - x as f32, point[1] - y as f32].map(|offset| (offset - 0.5).abs());
-            (own + (own - beside) * across + (own - below) * along - point[2]).abs() <= slack
-        })
+    fn read_patch_at_border(&self, [left, top]: [i32; 2], patch: &mut Patch) {
+        for (y, row) in (top..).zip(patch) {
+            (left..).zip(row).for_each(|(x, sample)| *sample = self.at(self.all, x, y));
+        }
     }
 
     /// How far behind a point the farthest surface within a pixel of it lies, in the widths of a pixel.

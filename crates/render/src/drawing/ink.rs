@@ -116,10 +116,11 @@ impl Blotter {
             *is_touched = false;
             let mut covered =
                 (0..WIDTH).fold(0_u32, |bits, lane| bits | u32::from(block.float(lane) > FAINTEST) << lane);
+            let corner = [index % columns * BLOCK, index / columns * BLOCK];
             while covered != 0 {
                 let lane = covered.trailing_zeros() as usize;
                 covered &= covered - 1;
-                let (x, y) = (index % columns * BLOCK + lane % BLOCK, index / columns * BLOCK + lane / BLOCK);
+                let (x, y) = (corner[0] + lane % BLOCK, corner[1] + lane / BLOCK);
                 if across.contains(&x) && down.contains(&(top + y)) {
                     take(x, y, block.float(lane));
                 }

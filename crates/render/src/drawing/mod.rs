@@ -3,7 +3,7 @@
 //! 1. `depths` is a finer depth buffer of the surfaces that hide lines.
 //! 2. `subjects` finds the meshes in view, whose outlines give edges for this eye. `hatch` gives lines across caps, and
 //!    `cutouts` traces the shapes that alpha cuts out.
-//! 3. The `pen` projects each, and keeps the stretches that are in sight as strokes, sorted into bands of rows.
+//! 3. The `pen` projects each, `probes` judge its points, and the `stretches` in sight become strokes, in bands of rows.
 //! 4. `ink` gives each pixel the greatest coverage of any stroke, which does not depend on their order, and blends once.
 
 mod cutouts;
@@ -11,6 +11,8 @@ mod depths;
 mod hatch;
 mod ink;
 mod pen;
+mod probes;
+mod stretches;
 mod subjects;
 
 use zscale_geometry::{DepthBits, EdgeList, Viewport};
@@ -21,6 +23,7 @@ use self::depths::Depths;
 pub(crate) use self::ink::Sheet;
 use self::ink::{Blotter, Strokes};
 use self::pen::Pen;
+use self::stretches::Queue;
 use self::subjects::Subjects;
 use crate::camera::Camera;
 use crate::paint::Painters;
@@ -71,6 +74,7 @@ pub(crate) struct DrawingJob<'a> {
 #[repr(align(128))]
 struct Hand {
     edges: EdgeList,
+    queue: Queue,
     strokes: Strokes,
 }
 
@@ -118,14 +122,15 @@ impl Board {
         self.hands.resize_with(rayon::current_num_threads(), Hand::default);
         self.hands.iter_mut().for_each(|hand| hand.strokes.reset(sheet_camera.grid.picture.size()[1]));
         let shares = subjects.share_count();
-        in_parallel(&mut self.hands, shares + cutouts::share_count(depths), |Hand { edges, strokes }, jobs| {
-            let mut pen = Pen::new(drawing, depths, strokes, scale);
+        in_parallel(&mut self.hands, shares + cutouts::share_count(depths), |Hand { edges, queue, strokes }, jobs| {
+            let mut pen = Pen::new(simd, drawing, depths, queue, strokes, scale);
             for share in jobs.take_while(|_| !job.settings.is_interrupted()) {
                 match share.checked_sub(shares) {
                     None => subjects.draw(simd, share, edges, &mut pen),
                     Some(share) => cutouts::trace(depths, share, &mut pen),
                 }
             }
+            pen.flush();
         });
         job.stats.raster += start.elapsed();
 

@@ -4,11 +4,12 @@ use glam::DVec4;
 use zscale_clip::{Frustum, Vertex};
 use zscale_geometry::{ClipMatrix, EdgeList, Mesh};
 use zscale_raster::ZSCALE;
-use zscale_simd::{F32, Mask, Row, each, kernel};
+use zscale_simd::{F32, Mask, Row, Simd, each, kernel};
 
 use super::Drawing;
 use super::depths::{Depths, Point};
 use super::ink::{Stroke, Strokes};
+use super::stretches::{Kind, Line, Queue, State};
 use crate::camera::Camera;
 
 /// The widths of other lines, as shares of an outline's.
@@ -23,27 +24,6 @@ const DASH_SHARE: f32 = 0.55;
 /// A silhouette grows from nothing to its full width as what lies behind it drops from this far to that, in the widths
 /// of a pixel. Folds then taper, and the bumps of a scan are not specks.
 const DROPS: [f32; 2] = [1.0, 4.0];
-
-/// A line is tested once in each pixel, and where the answer changes, the interval is halved this many times.
-const HALVINGS: usize = 3;
-
-/// What a line stands for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
-    Outline,
-    /// An outline that is no crease.
-    Silhouette,
-    /// An outline of a surface with holes.
-    OnCutout,
-    Hatch,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    Seen,
-    Hidden,
-    Absent,
-}
 
 /// The rows from a mesh's space to a clip space in which the viewport runs from -1 to 1.
 #[derive(Clone, Copy)]
@@ -65,6 +45,8 @@ impl Projector {
 pub(super) struct Pen<'a> {
     pub drawing: &'a Drawing,
     pub depths: &'a Depths<'a>,
+    simd: Simd,
+    queue: &'a mut Queue,
     strokes: &'a mut Strokes,
     /// The middle of the viewport and half its size, among the depths.
     middle: [f32; 2],
@@ -75,10 +57,17 @@ pub(super) struct Pen<'a> {
 
 impl<'a> Pen<'a> {
     /// The sheet's pixels are finer than the picture's by `scale`.
-    pub fn new(drawing: &'a Drawing, depths: &'a Depths<'a>, strokes: &'a mut Strokes, scale: u16) -> Self {
+    pub fn new(
+        simd: Simd,
+        drawing: &'a Drawing,
+        depths: &'a Depths<'a>,
+        queue: &'a mut Queue,
+        strokes: &'a mut Strokes,
+        scale: u16,
+    ) -> Self {
         let half = depths.rect.size().map(|side| side as f32 / 2.0);
         let middle = [0, 1].map(|axis| f32::from(depths.rect.min[axis]) + half[axis]);
-        Self { drawing, depths, strokes, middle, half, shrink: f32::from(scale) / depths.fineness }
+        Self { drawing, depths, simd, queue, strokes, middle, half, shrink: f32::from(scale) / depths.fineness }
     }
 
     /// Draws a line between two points of a mesh's space.
@@ -107,48 +96,28 @@ impl<'a> Pen<'a> {
         }
     }
 
-    #[inline(always)]
-    fn state(&self, point: Point, kind: Kind) -> State {
-        if kind == Kind::OnCutout && !self.depths.supports(point) {
-            State::Absent
-        } else if self.depths.shows(point) {
-            State::Seen
-        } else {
-            State::Hidden
-        }
-    }
-
-    /// Draws a line within the viewport, stretch by stretch.
     #[inline(never)]
     fn trace(&mut self, from: Point, to: Point, kind: Kind) {
-        let span = [to[0] - from[0], to[1] - from[1], to[2] - from[2]];
-        let at = |share: f32| [from[0] + span[0] * share, from[1] + span[1] * share, from[2] + span[2] * share];
-        let count = (span[0].abs().max(span[1].abs()) / self.depths.fineness) as u32 + 1;
-        let step = 1.0 / count as f32;
-        let (mut start, mut state) = (from, self.state(at(0.5 * step), kind));
-        for index in 1..count {
-            let share = (index as f32 + 0.5) * step;
-            let next = self.state(at(share), kind);
-            if next != state {
-                let (mut before, mut after) = (share - step, share);
-                for _ in 0..HALVINGS {
-                    let middle = (before + after) / 2.0;
-                    *if self.state(at(middle), kind) == state { &mut before } else { &mut after } = middle;
-                }
-                let end = at((before + after) / 2.0);
-                self.stretch(start, end, state, kind);
-                (start, state) = (end, next);
-            }
+        self.queue.push(self.depths, Line { from, to, kind });
+        if self.queue.is_full() {
+            self.flush();
         }
-        self.stretch(start, to, state, kind);
+    }
+
+    /// Draws the lines that are still waiting.
+    #[inline(never)]
+    pub fn flush(&mut self) {
+        let mut queue = std::mem::take(self.queue);
+        queue.drain(self.simd, self.depths, |line, state| self.stretch(line, state));
+        *self.queue = queue;
     }
 
     #[inline(always)]
-    fn stretch(&mut self, from: Point, to: Point, state: State, kind: Kind) {
+    fn stretch(&mut self, Line { from, to, kind }: Line, state: State) {
         match (state, kind) {
             (State::Seen, Kind::Hatch) => self.stroke(from, to, HATCH_WIDTH),
             (State::Seen, Kind::Silhouette) => {
-                let middle = [0, 1, 2].map(|axis| (from[axis] + to[axis]) / 2.0);
+                let middle = each!(axis in 3 => (from[axis] + to[axis]) / 2.0);
                 let share = ((self.depths.drop_beside(middle) - DROPS[0]) / (DROPS[1] - DROPS[0])).min(1.0);
                 if share > 0.0 {
                     self.stroke(from, to, share);
@@ -240,6 +209,6 @@ kernel! {
 impl Pen<'_> {
     /// The same pen, for a while.
     pub fn lend(&mut self) -> Pen<'_> {
-        Pen { strokes: self.strokes, ..*self }
+        Pen { queue: self.queue, strokes: self.strokes, ..*self }
     }
 }

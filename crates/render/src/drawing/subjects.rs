@@ -9,7 +9,8 @@ use zscale_raster::{Cull, Sampling, Shape};
 use zscale_scene::{AlphaMode, Material, MeshId};
 use zscale_simd::{Instant, Simd};
 
-use super::pen::{self, Kind, Pen, Projector};
+use super::pen::{self, Pen, Projector};
+use super::stretches::Kind;
 use super::{Drawing, hatch};
 use crate::Stats;
 use crate::camera::Camera;
