@@ -10,7 +10,8 @@ import { pathToFileURL } from "node:url";
 const folder = process.argv[2];
 const { bind } = await import(pathToFileURL(join(folder, "glue.js")).href);
 const exported = bind({});
-exported.initSync({ module: readFileSync(join(folder, "zscale.wasm")) });
+const core = exported.initSync({ module: readFileSync(join(folder, "zscale.wasm")) });
+await WebAssembly.instantiate(readFileSync(join(folder, "zscale-rest.wasm")), { core });
 const { version, outputVersion, options, properties, labels } = JSON.parse(exported.tables());
 
 const camel = (name) => name.replace(/[-_]([a-z])/g, (_, letter) => letter.toUpperCase());

@@ -1,7 +1,10 @@
-//! Usage: `bind MODULE.wasm FOLDER`. Writes `zscale.wasm`, `glue.js` and `glue.d.ts`.
+//! Usage: `bind MODULE.wasm FOLDER`. Writes `zscale.wasm`, `zscale-rest.wasm`, `glue.js` and `glue.d.ts`.
 //!
 //! wasm-bindgen's own ES module holds one instance for good. Here its script becomes the body of a function, so that
 //! each scene can have an instance, and so a memory, of its own.
+
+mod deferred;
+mod split;
 
 use std::error::Error;
 use std::path::Path;
@@ -15,7 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let mut bindgen = Bindgen::new();
     bindgen.input_path(module).no_modules(true)?.typescript(true).omit_default_module_path(true);
-    let mut output = bindgen.remove_name_section(true).remove_producers_section(true).generate_output()?;
+    let mut output = bindgen.generate_output()?;
 
     let folder = Path::new(folder);
     let script = format!("export function bind(host) {{\n{}\nreturn wasm_bindgen;\n}}\n", output.js());
@@ -24,5 +27,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         format!("{types}\nexport type {{ wasm_bindgen as Exports }};\nexport function bind(host: object): unknown;\n");
     fs::write(folder.join("glue.js"), script)?;
     fs::write(folder.join("glue.d.ts"), types)?;
-    Ok(fs::write(folder.join("zscale.wasm"), output.wasm_mut().emit_wasm())?)
+    let [core, rest] = split::split(&output.wasm_mut().emit_wasm(), deferred::is_deferred)?;
+    fs::write(folder.join("zscale.wasm"), core)?;
+    Ok(fs::write(folder.join("zscale-rest.wasm"), rest)?)
 }

@@ -2,13 +2,15 @@
 //
 // An instance's memory never shrinks, and a fault leaves it in an unknown state. So each scene has an instance of its
 // own: dropping that returns the memory, and a fault in one harms no other.
+//
+// The module comes in two parts. Away from Node, a call that keeps nothing starts on the core alone. If it reaches code
+// of the rest, it traps, and runs again on an instance that has both.
 
+import { compile, compileNow, isAtHand } from "./compiling.js";
 import { type Disk, isAbsence, MemoryDisk } from "./disks.js";
 import { type ErrorCode, messageOf, ZscaleError } from "./errors.js";
 import { bind, type Exports } from "./made/glue.js";
-import { needSystem, system } from "./system.js";
-import type { Bytes } from "./types.js";
-import { camel, isA, isBytes } from "./values.js";
+import { camel } from "./values.js";
 
 /** An instance that has grown beyond this is not kept for the next use. */
 const MOST_IDLE_BYTES = 256 << 20;
@@ -16,10 +18,11 @@ const MOST_IDLE_BYTES = 256 << 20;
 const NO_FILES = MemoryDisk.empty();
 
 type Module = typeof Exports;
-type Loader = Module & {
-  (options: { module_or_path: WebAssembly.Module }): Promise<{ memory: WebAssembly.Memory }>;
-  initSync(options: { module: WebAssembly.Module }): { memory: WebAssembly.Memory };
-};
+type Core = WebAssembly.Exports & { memory: WebAssembly.Memory };
+type Loader = {
+  (options: { module_or_path: WebAssembly.Module }): Promise<Core>;
+  initSync(options: { module: WebAssembly.Module }): Core;
+} & Module;
 
 /** @internal */
 export type Arrays = Record<string, Uint8Array | Uint32Array | Float32Array>;
@@ -28,23 +31,28 @@ export type Arrays = Record<string, Uint8Array | Uint32Array | Float32Array>;
 export class Engine {
   readonly #module = bind(this.#host()) as Loader;
   #memory: WebAssembly.Memory | undefined;
+  #isWhole = true;
   #disk: Disk = NO_FILES;
   #arrays: Arrays = {};
   #panic: string | undefined;
   #fault: ZscaleError | undefined;
 
-  static async create(): Promise<Engine> {
+  static async create(isWhole: boolean): Promise<Engine> {
+    const [module, rest] = await Promise.all([compile("core"), isWhole && compile("rest")]);
     const engine = new Engine();
-    engine.#memory = (await engine.#module({ module_or_path: await compile() })).memory;
+    const core = await engine.#module({ module_or_path: module });
+    if (rest) await WebAssembly.instantiate(rest, { core });
+    engine.#memory = core.memory;
+    engine.#isWhole = isWhole;
     return engine;
   }
 
   /** For Node only: a page may not do this much without yielding. */
   static createNow(): Engine {
-    const { fs, spelt } = needSystem("the matcher");
     const engine = new Engine();
-    const module = new WebAssembly.Module(fs.readFileSync(spelt(ownLocation())));
-    engine.#memory = engine.#module.initSync({ module }).memory;
+    const core = engine.#module.initSync({ module: compileNow("core") });
+    new WebAssembly.Instance(compileNow("rest"), { core });
+    engine.#memory = core.memory;
     return engine;
   }
 
@@ -54,6 +62,10 @@ export class Engine {
 
   get isSound(): boolean {
     return this.#fault === undefined;
+  }
+
+  get mayHaveMissedTheRest(): boolean {
+    return !this.isSound && !this.#isWhole && this.#panic === undefined;
   }
 
   get isWorthKeeping(): boolean {
@@ -117,48 +129,10 @@ export class Engine {
   }
 }
 
-let compiled: Promise<WebAssembly.Module> | undefined;
 /** The instance that calls share if they keep nothing in it. */
 let shared: Promise<Engine> | undefined;
 /** That of the last scene to be freed. */
 let spare: Engine | undefined;
-
-/** Bundlers know this form, and ship the file. */
-function ownLocation(): URL {
-  return new URL("./zscale.wasm", import.meta.url);
-}
-
-async function compileFrom(source: WebAssembly.Module | Bytes | URL | string): Promise<WebAssembly.Module> {
-  if (isA(source, "WebAssembly.Module")) return source;
-  if (isBytes(source)) return WebAssembly.compile(source as BufferSource);
-  const place = source as URL | string;
-  if (system && (typeof place === "string" || place.protocol === "file:")) {
-    return WebAssembly.compile(await system.fs.promises.readFile(system.spelt(place)));
-  }
-  const response = await fetch(place);
-  if (!response.ok) throw new Error(`${place} gave status ${response.status}`);
-  const streams = response.headers.get("content-type") === "application/wasm";
-  return streams ? WebAssembly.compileStreaming(response) : WebAssembly.compile(await response.arrayBuffer());
-}
-
-function compile(source?: WebAssembly.Module | Bytes | URL | string): Promise<WebAssembly.Module> {
-  compiled ??= compileFrom(source ?? ownLocation()).catch((cause) => {
-    compiled = undefined;
-    const message = `zscale.wasm cannot be loaded (\`init\` takes another place for it): ${messageOf(cause)}`;
-    throw new ZscaleError("io", message, { cause });
-  });
-  return compiled;
-}
-
-/**
- * Compiles the WebAssembly module, which otherwise happens on first use, from `zscale.wasm` beside this file.
- *
- * @param source Another place for it, its bytes, or the compiled module. It counts only before the first use.
- * @returns The compiled module, which can be posted to workers for their own `init`.
- */
-export function init(source?: WebAssembly.Module | Bytes | URL | string): Promise<WebAssembly.Module> {
-  return compile(source);
-}
 
 /** Lets go of the memory that is kept to make the next call quicker. Scenes are not affected. */
 export function releaseMemory(): void {
@@ -169,13 +143,16 @@ export function releaseMemory(): void {
 /** @internal */
 export async function withSharedEngine<T>(work: (engine: Engine) => T): Promise<T> {
   for (;;) {
-    shared ??= Engine.create();
+    shared ??= Engine.create(isAtHand("rest"));
     const awaited = shared;
     let engine: Engine | undefined;
     try {
       engine = await awaited;
       // Another call may have ended it during the wait.
       if (engine.isSound) return work(engine);
+    } catch (error) {
+      if (!engine?.mayHaveMissedTheRest) throw error;
+      await compile("rest");
     } finally {
       if (shared === awaited && !engine?.isWorthKeeping) shared = undefined;
     }
@@ -186,7 +163,7 @@ export async function withSharedEngine<T>(work: (engine: Engine) => T): Promise<
 export async function takeEngine(): Promise<Engine> {
   const engine = spare;
   spare = undefined;
-  return engine ?? Engine.create();
+  return engine ?? Engine.create(true);
 }
 
 /** @internal */

@@ -1,6 +1,7 @@
 // Zscale: 3D models to pictures with no GPU, and the same pixels everywhere.
 
-export { init, releaseMemory } from "./engine.js";
+export { init, type ModuleSource } from "./compiling.js";
+export { releaseMemory } from "./engine.js";
 export { type ErrorCode, ZscaleError } from "./errors.js";
 export { Frame } from "./frame.js";
 export { type MaterialProperties, OPTIONS, OUTPUT_VERSION, type PictureOptions, VERSION } from "./made/tables.js";
