@@ -54,7 +54,7 @@ fn names_globs_and_ids_choose_nodes_with_what_is_under_them() {
 #[test]
 fn a_builder_method_that_is_called_again_adds_names() {
     let mut frame = Frame::new().with_ids();
-    let options = plain([200, 20]).orbit([0.0; 2]).hide("screw1").hide("screw2");
+    let options = plain([200, 20]).orbit([0.0; 2]).hide("screw[1]").hide("screw2");
     Renderer::new().render_into(&assembly(), &options, &mut frame).unwrap();
     assert_eq!(BTreeSet::from_iter(frame.ids().unwrap()), BTreeSet::from([&0, &1, &2]));
 }

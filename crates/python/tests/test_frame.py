@@ -78,5 +78,6 @@ def test_the_package_needs_only_numpy_and_carries_its_types_and_licences():
     assert "zscale" in modules
     assert not {"pytest", "dask", "distributed", "trimesh", "PIL", "typing_extensions"}.intersection(modules)
     assert {"py.typed", "_native.pyi"} <= {file.name for file in resources.files(zscale).iterdir()}
-    licences = [file.read_text() for file in metadata.files("zscale") if file.name.startswith("LICENSE-")]
+    package = metadata.distribution("zscale")
+    licences = [package.read_text(f"licenses/{name}") for name in package.metadata.get_all("License-File")]
     assert len(licences) == 2 and min(map(len, licences)) > 1000
