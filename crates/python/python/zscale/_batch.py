@@ -30,7 +30,6 @@ if TYPE_CHECKING:
         pass
 
 
-
 class Job:
     """One view of one model, and the files to write for `render_jobs`. A wrong value is raised at once.
 
