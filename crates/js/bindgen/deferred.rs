@@ -22,7 +22,6 @@ const MODULES: &[&str] = &[
     "zscale_formats::collada",
     "zscale_formats::dds",
     "zscale_formats::off",
-    "zscale_formats::ply::splats",
     "zscale_formats::points",
     "zscale_formats::scene_file",
     "zscale_formats::splats",

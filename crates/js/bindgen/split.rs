@@ -48,9 +48,10 @@ pub fn split(whole: &[u8], is_deferred: impl Fn(&str, bool) -> bool) -> Result<[
     fill_gates(&mut rest, &gates);
     gc::run(&mut rest);
 
-    for function in core.funcs.iter() {
+    let wanted = HashSet::<&str>::from_iter(rest.imports.iter().map(|import| import.name.as_str()));
+    for function in core.funcs.iter().filter(|function| matches!(function.kind, FunctionKind::Local(_))) {
         let name = format!("f{}", function.id().index());
-        if rest.imports.find(CORE, &name).is_some() && core.exports.get_func(&name).is_err() {
+        if wanted.contains(name.as_str()) {
             core.exports.add(&name, function.id());
         }
     }
